@@ -1,0 +1,64 @@
+"""Compiled kernels, and the threads that run them."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from fleetroute import progress
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on its first call, keep it on disk, and run it without the GIL."""
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder is writable, so every run compiles
+        return cast(Function, numba.njit(**options)(function))
+
+
+@contextmanager
+def announce_compiling(function: Callable[..., Any], what: str) -> Iterator[None]:
+    """Explain the pause if the kernel `function` has yet to be compiled on this machine."""
+    dispatcher = cast(Any, function)
+    stats = getattr(dispatcher, "stats", None)
+    folder = stats.cache_path if stats else None
+    on_disk = folder and any(Path(folder).glob(f"*.{function.__name__}-*.nbi"))
+    if stats is None or dispatcher.signatures or on_disk:
+        yield
+    else:
+        with progress.stage(f"Compiling {what} (first run only)"):
+            yield
+
+
+def core_count() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def in_threads(
+    work: Callable[[Item], Result], items: Sequence[Item], title: str | None = None
+) -> list[Result]:
+    """`work` on each item, on all cores, in order. With a `title` it reports progress."""
+    pool = ThreadPoolExecutor(core_count())
+    try:
+        if title is None:
+            return list(pool.map(work, items))
+        results = []
+        with progress.stage(title) as update:
+            for result in pool.map(work, items):
+                results.append(result)
+                update(len(results) / len(items), "")
+        return results
+    finally:
+        pool.shutdown(cancel_futures=True)  # so that Ctrl-C does not wait for the queue
