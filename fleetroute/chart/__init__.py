@@ -1,0 +1,1 @@
+"""From coastlines and hazards to the water that a vessel may use."""

@@ -1,0 +1,210 @@
+"""Bellman-Ford: the one core behind every route.
+
+It corrects labels until none changes, so weights may be negative. Its speed is its scan order:
+only vertices below a threshold are scanned, first in first out, and the threshold rises by one
+band whenever they run out. On a sea chart that scans nearly every vertex just once.
+
+Invariant: a vertex whose label fell since its last scan waits in exactly one place. That is the
+queue if the label is below the threshold, the near list if it is below the horizon, and else the
+far list. Labels only fall and limits only rise, so a vertex never goes back to a farther list.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetroute.arrays import Floats, Ints
+from fleetroute.compiled import announce_compiling, kernel
+from fleetroute.errors import NoAnswerError
+
+NONE = -1
+IDLE, QUEUED, NEAR, FAR = 0, 1, 2, 3
+BANDS_TO_HORIZON = 24
+
+
+class Graph(NamedTuple):
+    """Arcs sorted by tail: those out of vertex v are `first_arc[v]` up to `first_arc[v + 1]`."""
+
+    first_arc: Ints
+    tail: Ints
+    head: Ints
+    weight: Floats
+    band: float
+
+    @classmethod
+    def from_arcs(cls, size: int, tail: Ints, head: Ints, weight: Floats) -> "Graph":
+        """The graph of `size` vertices with these one-way arcs."""
+        first_arc = np.concatenate([[0], np.cumsum(np.bincount(tail, minlength=size))])
+        order = _order_by_tail(tail.astype(np.int32), first_arc[:-1].copy())
+        # A band well below the usual arc leaves little to correct within it.
+        sample = np.abs(weight[:: len(weight) // 1000 + 1])
+        band = float(np.quantile(sample, 0.2)) if len(sample) else 0.0
+        tail, head = (ends[order].astype(np.int32, copy=False) for ends in (tail, head))
+        return cls(first_arc, tail, head, weight[order].astype(np.float64, copy=False), band)
+
+    @classmethod
+    def from_edges(cls, size: int, edges: Ints, weight: Floats) -> "Graph":
+        """The graph with an arc each way along each of the (n, 2) `edges`."""
+        return cls.from_arcs(size, edges.ravel(), edges[:, ::-1].ravel(), weight.repeat(2))
+
+    @classmethod
+    def from_matrix(cls, weights: Floats) -> "Graph":
+        """The graph of a square matrix in which `inf` is no arc."""
+        tail, head = np.nonzero(np.isfinite(weights))
+        return cls.from_arcs(len(weights), tail, head, weights[tail, head])
+
+    @property
+    def size(self) -> int:
+        return len(self.first_arc) - 1
+
+
+class NegativeCycleError(NoAnswerError):
+    """The source reaches a cycle of negative weight. `cycle` lists its vertices once, in order."""
+
+    def __init__(self, cycle: list[int]) -> None:
+        super().__init__(f"no shortest routes: vertices {cycle} form a negative cycle")
+        self.cycle = cycle
+
+
+@dataclass(frozen=True)
+class Tree:
+    """The shortest routes from one source: each vertex's distance, and its last arc."""
+
+    graph: Graph
+    distances: Floats
+    last_arc: Ints
+
+    def route_to(self, vertex: int) -> list[int]:
+        """The vertices from the source to `vertex`; none where there is no way."""
+        if np.isinf(self.distances[vertex]):
+            return []
+        route = [int(vertex)]
+        while (arc := self.last_arc[route[-1]]) != NONE:
+            route.append(int(self.graph.tail[arc]))
+        return route[::-1]
+
+
+def shortest_tree(graph: Graph, source: int, *, stop_at: int = NONE) -> Tree:
+    """Run Bellman-Ford from `source`. Several threads may do so on one graph.
+
+    With no negative weight, `stop_at` ends the search once the route to that vertex is final.
+    """
+    distances = np.full(graph.size, np.inf)
+    last_arc = np.full(graph.size, NONE, np.int32)
+    with announce_compiling(_correct_labels, "Bellman-Ford"):
+        on_cycle = _correct_labels(graph, int(source), int(stop_at), distances, last_arc)
+    if on_cycle != NONE:
+        cycle = [on_cycle]
+        while (before := int(graph.tail[last_arc[cycle[-1]]])) != on_cycle:
+            cycle.append(before)
+        cycle.reverse()
+        lowest = cycle.index(min(cycle))
+        raise NegativeCycleError(cycle[lowest:] + cycle[:lowest])
+    return Tree(graph, distances, last_arc)
+
+
+@kernel
+def _order_by_tail(tail: Ints, next_slot: Ints) -> Ints:
+    order = np.empty(len(tail), np.int32)
+    for arc in range(len(tail)):
+        order[next_slot[tail[arc]]] = arc
+        next_slot[tail[arc]] += 1
+    return order
+
+
+@kernel
+def _correct_labels(graph: Graph, source: int, stop_at: int, label: Floats, last_arc: Ints) -> int:
+    """Fill in `label` and `last_arc`. Returns a vertex on a negative cycle, or NONE."""
+    size = len(label)
+    first_arc, head, weight = graph.first_arc, graph.head, graph.weight
+    place = np.zeros(size, np.uint8)
+    queue = np.empty(size + 1, np.int32)  # a ring
+    near, far = np.empty(size, np.int32), np.empty(size, np.int32)
+    label[source], place[source], far[0] = 0.0, FAR, source
+    front = back = near_count = scans = 0
+    far_count = 1
+    threshold = horizon = -np.inf
+
+    while near_count + far_count > 0:
+        if stop_at != NONE and label[stop_at] <= threshold:
+            break
+        if near_count == 0:
+            horizon = _least(far[:far_count], FAR, place, label) + BANDS_TO_HORIZON * graph.band
+            far_count, near_count = _promote(far[:far_count], FAR, horizon, near, place, label)
+        threshold = min(_least(near[:near_count], NEAR, place, label) + graph.band, horizon)
+        near_count, back = _promote(near[:near_count], NEAR, threshold, queue, place, label)
+        front = 0
+
+        while front != back:
+            vertex = queue[front]
+            front = front + 1 if front < size else 0
+            place[vertex] = IDLE
+            reached = label[vertex]
+            # Unsigned indices spare the hot loop a test for wrap-around.
+            for arc in range(np.uint64(first_arc[vertex]), np.uint64(first_arc[vertex + 1])):
+                target = np.uint32(head[arc])
+                offer = reached + weight[arc]
+                if offer >= label[target]:
+                    continue
+                label[target], last_arc[target] = offer, arc
+                if offer <= threshold:
+                    if place[target] != QUEUED:
+                        place[target], queue[back] = QUEUED, target
+                        back = back + 1 if back < size else 0
+                elif offer <= horizon:
+                    if place[target] != NEAR:
+                        place[target], near[near_count] = NEAR, target
+                        near_count += 1
+                elif place[target] != FAR:
+                    place[target], far[far_count] = FAR, target
+                    far_count += 1
+            scans += 1
+            if scans > 2 * size:  # seldom reached without a negative cycle
+                scans = 0
+                on_cycle = _find_cycle(graph.tail, last_arc)
+                if on_cycle != NONE:
+                    return on_cycle
+    return NONE
+
+
+@kernel
+def _least(waiting: Ints, where: int, place: Ints, label: Floats) -> float:
+    """The least label among the vertices that still wait in this list."""
+    least = np.inf
+    for vertex in waiting:
+        if place[vertex] == where:
+            least = min(least, label[vertex])
+    return least
+
+
+@kernel
+def _promote(
+    waiting: Ints, where: int, limit: float, nearer: Ints, place: Ints, label: Floats
+) -> tuple[int, int]:
+    """Move vertices up to `limit` into the empty list `nearer`. Returns both new lengths."""
+    kept = moved = 0
+    for vertex in waiting:
+        if place[vertex] != where:
+            continue
+        if label[vertex] <= limit:
+            place[vertex], nearer[moved] = where - 1, vertex
+            moved += 1
+        else:
+            waiting[kept] = vertex
+            kept += 1
+    return kept, moved
+
+
+@kernel
+def _find_cycle(tail: Ints, last_arc: Ints) -> int:
+    """A vertex on a cycle of last arcs. Such a cycle is always negative."""
+    seen_from = np.full(len(last_arc), NONE, np.int32)
+    for origin in range(len(last_arc)):
+        vertex = origin
+        while seen_from[vertex] == NONE and last_arc[vertex] != NONE:
+            seen_from[vertex] = origin
+            vertex = tail[last_arc[vertex]]
+        if seen_from[vertex] == origin:
+            return vertex
+    return NONE
