@@ -1,0 +1,121 @@
+"""The keys of the area file. docs/area-file.md describes each."""
+
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, field_validator, model_validator
+
+from fleetroute import limits
+from fleetroute.config.values import (
+    number_between,
+    one_of,
+    parse_count,
+    parse_land,
+    parse_path,
+    parse_text,
+)
+from fleetroute.errors import InputError
+from fleetroute.read.positions import Position, parse_position
+from fleetroute.read.sites import Site
+from fleetroute.read.text import quoted
+
+Method = Literal["auto", "greedy", "greedy-all-orders"]
+Name = Annotated[str, BeforeValidator(parse_text)]
+parse_clearance_m = number_between(0, limits.MAX_CLEARANCE_M)
+_parse_snap_m = number_between(0, limits.MAX_SNAP_M)
+_parse_speed_kn = number_between(limits.MIN_SPEED_KN, limits.MAX_SPEED_KN)
+
+
+class Section(BaseModel):
+    """A set of keys. Those in `not_built` are reserved, and refused rather than ignored."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+    not_built: ClassVar[tuple[str, ...]] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _leave_out_blanks(cls, data: Any) -> Any:
+        """A known key with no value counts as left out."""
+        if not isinstance(data, Mapping):
+            return data
+        return {
+            key: value
+            for key, value in data.items()
+            if key not in cls.model_fields or not _is_blank(key, value)
+        }
+
+
+def _is_blank(key: str, value: object) -> bool:
+    blanks = ("",) if key == "name" else ("", "~", "null")
+    return value is None or (isinstance(value, str) and value in blanks)
+
+
+class Vessel(Section):
+    """One vessel of the fleet."""
+
+    not_built = ("end", "max_hours", "max_range_nm", "capacity", "depart")
+
+    name: Name
+    start: Annotated[Position, BeforeValidator(parse_position)]
+    speed_kn: Annotated[float, BeforeValidator(_parse_speed_kn)] = 10.0
+
+
+class ChartSettings(Section):
+    """What counts as land, and how far to keep from it."""
+
+    not_built = ("avoid", "depth", "min_depth_m")
+
+    land: Annotated[Literal["osm", "none"] | Path, BeforeValidator(parse_land)] = "osm"
+    clearance_m: Annotated[float, BeforeValidator(parse_clearance_m)] = 200.0
+    max_snap_m: Annotated[float, BeforeValidator(_parse_snap_m)] = 2000.0
+
+
+class SolverSettings(Section):
+    """How the sites are shared among the vessels."""
+
+    not_built = ("time_limit_s", "iterations", "seed")
+
+    method: Annotated[Method, BeforeValidator(one_of(*get_args(Method)))] = "auto"
+
+
+class SiteFile(Section):
+    """The long form of `sites`."""
+
+    not_built = ("sheet", "crs", "columns")
+
+    file: Annotated[Path, BeforeValidator(parse_path)]
+
+
+class AreaFile(Section):
+    """The top level of the file, with `sites` not yet read."""
+
+    not_built = ("hours_per_site", "depart")
+
+    name: Name = "Plan"
+    sites: Any
+    vessels: tuple[Vessel, ...]
+    sites_per_vessel: Annotated[int | None, BeforeValidator(parse_count)] = None
+    chart: ChartSettings = ChartSettings()
+    solver: SolverSettings = SolverSettings()
+    output: Annotated[Path, BeforeValidator(parse_path)] = Path("out/plan")
+
+    @field_validator("vessels")
+    @classmethod
+    def _check_fleet(cls, vessels: tuple[Vessel, ...]) -> tuple[Vessel, ...]:
+        if not 1 <= len(vessels) <= limits.MAX_VESSELS:
+            raise InputError(
+                f"there are {len(vessels):,} vessels. List from 1 to {limits.MAX_VESSELS}."
+            )
+        name, count = Counter(vessel.name for vessel in vessels).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"{count} vessels are called {quoted(name)}. Give each its own name.")
+        return vessels
+
+
+class Area(AreaFile):
+    """A whole job, ready to plan. `warnings` come from reading it."""
+
+    sites: tuple[Site, ...]
+    warnings: tuple[str, ...] = ()

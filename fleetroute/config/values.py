@@ -1,0 +1,86 @@
+"""How the text of the area file becomes typed values. Each complaint gives cause and remedy."""
+
+import os
+from collections.abc import Callable
+from numbers import Real
+from pathlib import Path
+
+from pydantic import ValidationInfo
+
+from fleetroute.errors import InputError
+from fleetroute.read.numbers import parse_number
+from fleetroute.read.text import nearest, quoted
+
+
+def number_between(least: float, most: float) -> Callable[[object], float]:
+    """A parser of numbers in this closed range."""
+
+    def parse(value: object) -> float:
+        if not least <= (number := parse_number(value)) <= most:
+            raise InputError(f"{number:g} is out of range. Give a number from {least} to {most}.")
+        return number
+
+    return parse
+
+
+def one_of(*choices: str) -> Callable[[object], str]:
+    """A parser of these words, in any case."""
+
+    def parse(value: object) -> str:
+        if (word := parse_text(value).casefold()) not in choices:
+            raise InputError(
+                f"{quoted(value)} is not known. Did you mean {nearest(word, choices)!r}? "
+                f"The choices are {', '.join(choices)}."
+            )
+        return word
+
+    return parse
+
+
+def parse_count(value: object) -> int:
+    """A whole number of at least 1."""
+    if (number := parse_number(value)) < 1 or not number.is_integer():
+        raise InputError(f"{number:g} is not a count. Give a whole number of 1 or more.")
+    return int(number)
+
+
+def parse_text(value: object) -> str:
+    """Text that is not blank."""
+    if not isinstance(value, str | Real | os.PathLike):
+        raise InputError(f"{quoted(value)} is not text. If it is meant as text, put it in quotes.")
+    if not (text := str(value).strip()):
+        raise InputError("this is empty. Give it a value.")
+    return text
+
+
+def parse_path(value: object) -> Path:
+    """A path, in which `~` is the home folder."""
+    if "\0" in (text := parse_text(value)):
+        raise InputError(f"{quoted(text)} is not a file name. Check the path.")
+    return Path(os.path.expanduser(text))  # noqa: PTH111 - pathlib's raises on "~$book.csv"
+
+
+def find_file(value: object, folder: Path) -> Path:
+    """An input file that exists. A relative path starts from `folder`."""
+    path = folder / parse_path(value)
+    if not os.path.exists(path):  # noqa: PTH110 - pathlib's raises on a name that is too long
+        start = "the current folder" if folder == Path() else folder
+        raise InputError(
+            f"there is no file {path}. Check the path; a relative one starts from {start}."
+        )
+    return path
+
+
+def parse_land(value: object, info: ValidationInfo) -> str | Path:
+    """The name of a built-in coastline, or a file beside the area file."""
+    word = value.strip().casefold() if isinstance(value, str) else None
+    if word in ("osm", "none"):
+        return word
+    if word == "gshhg" or parse_path(value).suffix == ".000":
+        raise InputError(
+            f"{quoted(value)} is not supported in this version yet. Use osm, none or a polygon file."
+        )
+    try:
+        return find_file(value, (info.context or {}).get("folder", Path())).absolute()
+    except InputError as error:
+        raise InputError(f"{error} The other choices are osm and none.") from None

@@ -1,0 +1,15 @@
+"""The stated limits. Input past one of them is refused before any real work starts."""
+
+MAX_SITES = 10_000
+MAX_VESSELS = 200
+MAX_CLEARANCE_M = 20_000
+MAX_SNAP_M = 50_000
+MAX_RADIUS_M = 3_000_000  # from the centre of the job
+MIN_SPEED_KN = 0.01
+MAX_SPEED_KN = 1_000
+
+MAX_AREA_FILE_BYTES = 2_000_000
+MAX_YAML_VALUES = 300_000  # with aliases written out
+MAX_YAML_DEPTH = 20
+MAX_TABLE_BYTES = 100_000_000
+MAX_TRACE_VERTICES = 200

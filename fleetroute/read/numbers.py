@@ -1,0 +1,23 @@
+"""Numbers as people type them. Python's `float` is too forgiving: it takes `nan` and `1_0`."""
+
+import math
+import re
+from decimal import Decimal
+from numbers import Real
+
+from fleetroute.errors import InputError
+from fleetroute.read.text import quoted
+
+_DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‐‑", "-"))
+
+
+def parse_number(value: object, *, decimal_comma: bool = False) -> float:
+    """A finite number. `decimal_comma` is for where a comma cannot be a thousands mark."""
+    if isinstance(value, str | Real | Decimal):
+        text = str(value).strip().translate(_MINUS_SIGNS)
+        if decimal_comma:
+            text = text.replace(",", ".")
+        if _DECIMAL.fullmatch(text) and math.isfinite(number := float(text)):
+            return number
+    raise InputError(f"{quoted(value)} is not a number. Write one like 12 or 7.5, with no unit.")

@@ -1,0 +1,103 @@
+"""Site lists of every source, brought to one shape: records of named text fields."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from fleetroute.errors import InputError
+from fleetroute.read.columns import find_columns, role_of
+from fleetroute.read.tables import Row, read_table
+from fleetroute.read.text import quoted
+from fleetroute.read.yaml_file import Document
+
+_OTHER_FORMATS = ".xlsx .xls .ods .gpx .kml .kmz .geojson .json .gpkg .shp .zip"
+
+
+class Record(NamedTuple):
+    """One entry of a site list, and how a message points to it."""
+
+    place: str
+    fields: dict[str, str]
+
+
+def file_records(path: Path) -> Iterator[Record]:
+    """The rows of a site file."""
+    if path.suffix.lower() in _OTHER_FORMATS.split():
+        raise InputError(
+            f"{path}: this version does not read {path.suffix} files yet. "
+            "Save the sites as CSV, with the columns name, lat and lon."
+        )
+    table = read_table(path)
+    titles = _titles(path, table.header)
+    for line, cells in table.rows:
+        place = f"{path}, line {line}"
+        # A decimal comma in a comma-separated row shifts the cells, even if the last is empty.
+        if len(cells) > len(titles) and (table.separator == "," or any(cells[len(titles) :])):
+            raise InputError(
+                f"{place}: the row has {len(cells)} cells and the header {len(titles)}. Write "
+                f"decimals with a point, and put text that holds {table.separator!r} in quotes."
+            )
+        cells += [""] * (len(titles) - len(cells))
+        fields = {
+            title or f"column {number}": cell
+            for number, (title, cell) in enumerate(zip(titles, cells, strict=False), 1)
+            if title or cell
+        }
+        yield Record(place, fields)
+
+
+def _titles(path: Path, header: Row) -> list[str]:
+    place = f"{path}, line {header.line}"
+    for title, count in Counter(header.cells).items():
+        if title and count > 1:
+            raise InputError(f"{place}: {count} columns are called {quoted(title)}. Keep one.")
+    try:
+        find_columns(tuple(header.cells))
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    return header.cells
+
+
+def inline_records(entries: Sequence[Any], document: Document) -> Iterator[Record]:
+    """The entries of a list under the `sites` key."""
+    for index, entry in enumerate(entries):
+        place = document.place("sites", index)
+        if not isinstance(entry, Mapping):
+            raise InputError(
+                f"{place}: {quoted(entry)} is not a site. "
+                "Write it like {name: Skrova, lat: 68.15, lon: 14.68}."
+            )
+        yield Record(place, {str(key): _text(value) for key, value in entry.items()})
+
+
+def frame_records(frame: Any, place: str) -> Iterator[Record]:
+    """The rows of a DataFrame, or the points of a GeoDataFrame in any CRS."""
+    if frame.index.name is not None and frame.index.name not in frame.columns:
+        frame = frame.reset_index()
+    if hasattr(frame, "to_crs"):
+        frame = _with_position_columns(frame, place)
+    cells = frame.astype(object).where(frame.notna(), None)
+    for label, *values in cells.itertuples(name=None):
+        fields = zip(map(str, frame.columns), map(_text, values), strict=True)
+        yield Record(f"{place}, row {label}", dict(fields))
+
+
+def _with_position_columns(frame: Any, place: str) -> Any:
+    """The geometry is the position: it replaces any columns that claim to be."""
+    if getattr(frame, "crs", None) is None:
+        raise InputError(f"{place}: the GeoDataFrame has no CRS. Declare one with set_crs().")
+    for label, kind in frame.geom_type.dropna().items():
+        if kind != "Point":
+            raise InputError(f"{place}, row {label}: this is a {kind}. Give each site as a Point.")
+    try:
+        points = frame.geometry.to_crs(4326)
+    except RuntimeError as error:  # pyproj's errors
+        raise InputError(f"{place}: its CRS has no way to WGS84 ({error}). Set another.") from None
+    stale = [title for title in frame.columns if role_of(str(title)) in ("lat", "lon")]
+    rest = frame.drop(columns=[frame.geometry.name, *stale])
+    return rest.assign(lat=points.y.to_numpy(), lon=points.x.to_numpy())
+
+
+def _text(value: object) -> str:
+    return "" if value is None else str(value).strip()

@@ -1,0 +1,93 @@
+"""From records to sites: each with a sound position and a name of its own."""
+
+from collections.abc import Iterable
+from itertools import islice
+from typing import NamedTuple
+
+from pydantic import BaseModel
+
+from fleetroute.errors import InputError
+from fleetroute.limits import MAX_SITES
+from fleetroute.read.columns import find_columns
+from fleetroute.read.positions import parse_latitude, parse_longitude
+from fleetroute.read.records import Record
+from fleetroute.read.text import first_few, quoted, refuse_all
+
+
+class Site(BaseModel, frozen=True):
+    """A place to visit. `extra` holds the user's other columns, which never change the plan."""
+
+    name: str
+    lat: float
+    lon: float
+    extra: dict[str, str] = {}
+
+
+class SiteList(NamedTuple):
+    """The sites, and what the user should know about how they were read."""
+
+    sites: tuple[Site, ...]
+    warnings: tuple[str, ...]
+
+
+def read_sites(records: Iterable[Record], *, place: str) -> SiteList:
+    """The sites among the records. `place` is how messages point to the whole list."""
+    entries = list(islice(records, MAX_SITES + 1))
+    if len(entries) > MAX_SITES:
+        raise InputError(
+            f"{place}: there are more than {MAX_SITES:,} sites, which is the limit. "
+            "Split them into several areas."
+        )
+    sites, skipped, problems = [], [], []
+    for record in entries:
+        try:
+            if site := _site(record):
+                sites.append(site)
+            else:
+                skipped.append(record.place)
+        except InputError as error:
+            problems.append(f"{record.place}: {error}")
+    refuse_all(problems)
+    if not sites:
+        raise InputError(f"{place}: there are no sites. Give at least one, with lat and lon.")
+    named, warnings = _with_distinct_names(sites)
+    if skipped:
+        warnings.insert(0, f"Rows with no position were skipped: {_counted(skipped, '; ')}.")
+    return SiteList(tuple(named), tuple(warnings))
+
+
+def _site(record: Record) -> Site | None:
+    fields = record.fields
+    columns = find_columns(tuple(fields))
+    if not fields[columns.lat] and not fields[columns.lon]:
+        return None
+    return Site(
+        name=fields[columns.name] if columns.name else "",
+        lat=parse_latitude(fields[columns.lat]),
+        lon=parse_longitude(fields[columns.lon]),
+        extra={title: text for title, text in fields.items() if title not in columns},
+    )
+
+
+def _with_distinct_names(sites: list[Site]) -> tuple[list[Site], list[str]]:
+    """Make up the missing names and number the repeats, never taking a name that the user gave."""
+    taken = {site.name for site in sites}
+    seen: set[str] = set()
+    last_suffix: dict[str, int] = {}
+    named, made_up, repeats = [], [], []
+    for number, site in enumerate(sites, 1):
+        name = stem = site.name or f"Site {number}"
+        if not site.name or stem in seen:
+            while name in taken:
+                last_suffix[stem] = last_suffix.get(stem, 1) + 1
+                name = f"{stem} ({last_suffix[stem]})"
+            taken.add(name)
+            (repeats if site.name else made_up).append(quoted(name))
+        seen.add(site.name)
+        named.append(site.model_copy(update={"name": name}))
+    notes = {"Sites with no name were given one": made_up, "Repeated names were numbered": repeats}
+    return named, [f"{note}: {_counted(names, ', ')}." for note, names in notes.items() if names]
+
+
+def _counted(items: list[str], separator: str) -> str:
+    return f"{len(items):,} in all ({first_few(items, separator)})"
