@@ -1,0 +1,1 @@
+"""From distances to tours. This stage takes arrays and knows no geography."""
