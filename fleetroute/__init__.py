@@ -1,3 +1,26 @@
 """Share sites among vessels and route them round the land."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fleetroute.errors import FleetrouteError, InputError, NoAnswerError
+
+if TYPE_CHECKING:
+    from fleetroute.planner import plan
+    from fleetroute.result import Plan
+
 __version__ = "0.1.0"
+__all__ = ["FleetrouteError", "InputError", "NoAnswerError", "Plan", "plan"]
+
+# These load numba and the geospatial libraries, which `fleetroute --help` has no use for.
+_LATE = {"Plan": "fleetroute.result", "plan": "fleetroute.planner"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LATE:
+        raise AttributeError(f"module 'fleetroute' has no attribute {name!r}")
+    return getattr(import_module(_LATE[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,103 @@
+"""A finished plan. Hours count from the plan's start; positions are WGS84 degrees."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+    from fleetroute.arrays import Floats
+    from fleetroute.chart.layers import Chart
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a start or a site is used, and how far it was moved from land to get there."""
+
+    lat: float
+    lon: float
+    moved_m: float
+    given_lat: float
+    given_lon: float
+
+
+@dataclass(frozen=True)
+class Stop(Place):
+    """A visit to a site."""
+
+    site: str
+    arrive_h: float
+    leave_h: float
+    sailed_nm: float  # from the vessel's start
+    extra: Mapping[str, Any] = field(repr=False)  # the user's other columns
+
+
+@dataclass(frozen=True)
+class Unvisited(Place):
+    """A site that no vessel visits."""
+
+    site: str
+    reason: str
+    extra: Mapping[str, Any] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Approach:
+    """A part of a track that is nearer to land than the clearance."""
+
+    least_clearance_m: float
+    length_m: float
+    lonlat: Floats = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Voyage:
+    """What one vessel does."""
+
+    name: str
+    start: Place
+    speed_kn: float
+    depart_h: float
+    finish_h: float
+    distance_nm: float
+    stops: tuple[Stop, ...]
+    approaches: tuple[Approach, ...]
+    lonlat: Floats = field(repr=False)  # the track, (n, 2); empty if the vessel stays put
+
+    @property
+    def sails(self) -> bool:
+        return len(self.lonlat) > 0
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Which vessel visits which site, when, and by which way."""
+
+    name: str
+    method: str
+    tmax_h: float
+    lower_bound_h: float
+    greedy_tmax_h: float | None
+    total_distance_nm: float
+    vessels: tuple[Voyage, ...] = field(repr=False)
+    unvisited: tuple[Unvisited, ...] = field(repr=False)
+    warnings: tuple[str, ...] = field(repr=False)
+    _chart: Chart = field(repr=False)  # the map draws the coast that was used
+
+    @property
+    def routes(self) -> GeoDataFrame:
+        """A row for each vessel that sails: `vessel`, `distance_nm`, `finish_h`, `sites`."""
+        from fleetroute.write.geojson import routes_frame
+
+        return routes_frame(self)
+
+    def write(self, folder: str | PathLike[str]) -> list[Path]:
+        """Write all the plan's files into `folder`, or none of them, and give their paths."""
+        from fleetroute.write.folder import write_plan
+
+        return write_plan(self, self._chart, Path(folder))

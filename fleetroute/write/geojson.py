@@ -1,0 +1,110 @@
+"""routes.geojson: an RFC 7946 FeatureCollection, longitude first and cut at the antimeridian."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+from fleetroute.arrays import Floats
+from fleetroute.geodesy import split_at_antimeridian
+from fleetroute.result import Place, Plan, Stop, Unvisited, Voyage
+from fleetroute.write.precision import DEGREES, HOURS, METRES, MILES
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+Json = dict[str, Any]
+
+
+def routes_geojson(plan: Plan) -> str:
+    """One feature on each line, so that the file can be read and compared as text."""
+    lines = (json.dumps(each, ensure_ascii=False, allow_nan=False) for each in _features(plan))
+    return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(lines) + "\n]}\n"
+
+
+def routes_frame(plan: Plan) -> GeoDataFrame:
+    """The features of kind `route`, as a table."""
+    from geopandas import GeoDataFrame
+    from shapely.geometry import shape
+
+    routes = [_route(voyage) for voyage in plan.vessels if voyage.sails]
+    return GeoDataFrame(
+        [route["properties"] for route in routes],
+        columns=["vessel", "distance_nm", "finish_h", "sites"],
+        geometry=[shape(route["geometry"]) for route in routes],
+        crs="EPSG:4326",
+    )
+
+
+def _features(plan: Plan) -> Iterator[Json]:
+    yield from (_route(voyage) for voyage in plan.vessels if voyage.sails)
+    for voyage in plan.vessels:
+        for approach in voyage.approaches:
+            least_m = round(approach.least_clearance_m, METRES)
+            line = _line(approach.lonlat)
+            yield _feature("approach", line, vessel=voyage.name, least_clearance_m=least_m)
+    for voyage in plan.vessels:
+        moved_m = round(voyage.start.moved_m, METRES)
+        yield _feature("start", _point(voyage.start), vessel=voyage.name, moved_m=moved_m)
+        for order, stop in enumerate(voyage.stops, start=1):
+            yield _site(stop, vessel=voyage.name, order=order)
+    for site in plan.unvisited:
+        yield _site(site, vessel=None, order=None)
+
+
+def _route(voyage: Voyage) -> Json:
+    return _feature(
+        "route",
+        _line(voyage.lonlat),
+        vessel=voyage.name,
+        distance_nm=round(voyage.distance_nm, MILES),
+        finish_h=round(voyage.finish_h, HOURS),
+        sites=[stop.site for stop in voyage.stops],
+    )
+
+
+def _site(site: Stop | Unvisited, *, vessel: str | None, order: int | None) -> Json:
+    feature = _feature(
+        "site",
+        _point(site),
+        name=site.site,
+        vessel=vessel,
+        order=order,
+        arrive_h=round(site.arrive_h, HOURS) if isinstance(site, Stop) else None,
+        reason=site.reason if isinstance(site, Unvisited) else None,
+        moved_m=round(site.moved_m, METRES),
+    )
+    properties = feature["properties"]
+    for column, value in site.extra.items():
+        while column in properties:  # the user's `vessel` must not pass for the plan's
+            column = f"site_{column}"
+        properties[column] = value
+    return feature
+
+
+def _feature(kind: str, geometry: Json, **properties: Any) -> Json:
+    return {"type": "Feature", "properties": {"kind": kind, **properties}, "geometry": geometry}
+
+
+def _point(place: Place) -> Json:
+    return {"type": "Point", "coordinates": [round(place.lon, DEGREES), round(place.lat, DEGREES)]}
+
+
+def _line(lonlat: Floats) -> Json:
+    parts = [_coordinates(part) for part in split_at_antimeridian(lonlat)]
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": parts[0]}
+    return {"type": "MultiLineString", "coordinates": parts}
+
+
+def _coordinates(line: Floats) -> list[tuple[float, float]]:
+    rounded = ((round(lon, DEGREES), round(lat, DEGREES)) for lon, lat in line.tolist())
+    points = [point for point, _ in groupby(rounded)]
+    if len(points) == 1:
+        # A site at its vessel's start. GIS tools reject a line of no length: give it a centimetre.
+        lon, lat = points[0]
+        points.append((lon, round(lat - math.copysign(10**-DEGREES, lat), DEGREES)))
+    return points

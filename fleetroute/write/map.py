@@ -1,0 +1,58 @@
+"""map.html: one file that needs no network. The page's own code is in page/."""
+
+import html
+import json
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import folium
+from branca.element import Element, Figure
+from xstatic.pkg import leaflet
+
+from fleetroute.chart.layers import Chart
+from fleetroute.result import Plan
+from fleetroute.write.map_data import map_data
+
+
+class _Verbatim(Element):
+    """Text that goes into the page as it is. A plain Element would run it as a template."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self._text = text
+
+    def render(self, **kwargs: Any) -> str:
+        return self._text
+
+
+def map_html(plan: Plan, chart: Chart) -> str:
+    view = folium.Map(tiles=None, prefer_canvas=True, zoom_control="topright", zoom_snap=0.25)
+    view.default_js, view.default_css = [], []  # these are links to other hosts
+    view.glyphicons_css = ""
+    view._id = "fleetroute"  # random by default; the same plan should give the same file
+    page = Figure(title=html.escape(plan.name))
+    page.add_child(view)
+    page.header.add_child(_Verbatim(f"<style>{_leaflet('leaflet.css')}</style>"))
+    page.header.add_child(_Verbatim(f"<script>{_leaflet('leaflet.js')}</script>"))
+    view.render()  # now, so that what follows comes after the map in the page
+    page.header.add_child(_Verbatim(f"<style>{_own('map.css')}</style>"))
+    page.html.add_child(_Verbatim(_own("panel.html")))
+    page.script.add_child(_Verbatim(_own("map.js")))
+    data = _script_safe(map_data(plan, chart))
+    page.script.add_child(_Verbatim(f"drawPlan({view.get_name()}, {data});"))
+    return page.render()
+
+
+def _script_safe(data: object) -> str:
+    """JSON in which no text can end the script element or open a comment in it."""
+    return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def _leaflet(name: str) -> str:
+    text = Path(leaflet.BASE_DIR, name).read_text(encoding="utf-8")
+    return text.partition("//# sourceMappingURL")[0]
+
+
+def _own(name: str) -> str:
+    return files("fleetroute.write").joinpath("page", name).read_text(encoding="utf-8")

@@ -1,0 +1,116 @@
+"""What the map's script is given.
+
+Points are [lat, lon], as Leaflet takes them. Longitudes run past ±180 where that keeps the job
+in one piece.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from fleetroute.arrays import Floats
+from fleetroute.chart.layers import Chart
+from fleetroute.geodesy import from_vectors, to_vectors, unwrap, wrap_degrees
+from fleetroute.result import Place, Plan, Stop, Unvisited, Voyage
+from fleetroute.write.coast import UNITS_PER_DEGREE, Box, coast_rings
+from fleetroute.write.precision import DEGREES
+
+MERCATOR_LIMIT = 85.0
+LEAST_SPAN_DEGREES = 0.05
+MOST_MARGIN_DEGREES = 6.0
+
+
+def map_data(plan: Plan, chart: Chart) -> dict[str, Any]:
+    starts = _lonlat([voyage.start for voyage in plan.vessels])
+    sailed = np.vstack([starts, *(voyage.lonlat for voyage in plan.vessels)])
+    meridian = float(from_vectors(to_vectors(sailed).mean(axis=0))[0])
+    tracks = [_unbroken(voyage.lonlat, meridian) for voyage in plan.vessels if voyage.sails]
+    view = _view(
+        np.vstack([_around(starts, meridian), *tracks]),
+        _around(_lonlat(list(plan.unvisited)), meridian),
+    )
+    charted = _with_margin(view)
+    return {
+        "name": plan.name,
+        "tmax_h": plan.tmax_h,
+        "total_distance_nm": plan.total_distance_nm,
+        "vessels": [_voyage(voyage, meridian) for voyage in plan.vessels],
+        "unvisited": [_site(site, meridian) | {"reason": site.reason} for site in plan.unvisited],
+        "warnings": plan.warnings,
+        "credit": chart.credit,
+        "view": _points(np.reshape(view, (2, 2))),
+        "charted": _points(np.reshape(charted, (2, 2))),
+        "coast": {"unitsPerDegree": UNITS_PER_DEGREE, "rings": coast_rings(chart, charted, tracks)},
+    }
+
+
+def _voyage(voyage: Voyage, meridian: float) -> dict[str, Any]:
+    return {
+        "name": voyage.name,
+        "distance_nm": voyage.distance_nm,
+        "finish_h": voyage.finish_h,
+        "start": _place(voyage.start, meridian),
+        "track": _points(_unbroken(voyage.lonlat, meridian)),
+        "stops": [_site(stop, meridian) | {"arrive_h": stop.arrive_h} for stop in voyage.stops],
+        "approaches": [
+            {
+                "track": _points(_unbroken(approach.lonlat, meridian)),
+                "least_clearance_m": approach.least_clearance_m,
+            }
+            for approach in voyage.approaches
+        ],
+    }
+
+
+def _site(site: Stop | Unvisited, meridian: float) -> dict[str, Any]:
+    return {"name": site.site, **_place(site, meridian)}
+
+
+def _place(place: Place, meridian: float) -> dict[str, Any]:
+    both = np.array([[place.lon, place.lat], [place.given_lon, place.given_lat]])
+    at, given = _points(_around(both, meridian))
+    return {"at": at, "given": given, "moved_m": place.moved_m}
+
+
+def _view(sailed: Floats, unvisited: Floats) -> Box:
+    """The box round the job. A stray site far away does not shrink the rest to a dot."""
+    low, high = sailed.min(axis=0), sailed.max(axis=0)
+    reach = max(*(high - low), 1.0)
+    nearby = ((unvisited > low - reach) & (unvisited < high + reach)).all(axis=1)
+    shown = np.vstack([sailed, unvisited[nearby]])
+    low, high = shown.min(axis=0), shown.max(axis=0)
+    pad = np.maximum(LEAST_SPAN_DEGREES - (high - low), 0) / 2
+    return _box(low - pad, high + pad)
+
+
+def _with_margin(view: Box) -> Box:
+    """The view, with enough around it to fill a wide or a tall screen."""
+    west, south, east, north = view
+    stretch = 1 / math.cos(math.radians((south + north) / 2))
+    margin = min(max(north - south, (east - west) / stretch), MOST_MARGIN_DEGREES)
+    pad = np.array([min(margin * stretch, max(360 - (east - west), 0) / 2), margin * 0.75])
+    return _box(np.array([west, south]) - pad, np.array([east, north]) + pad)
+
+
+def _box(low: Floats, high: Floats) -> Box:
+    south = min(max(low[1], -MERCATOR_LIMIT), MERCATOR_LIMIT - LEAST_SPAN_DEGREES)
+    north = max(min(high[1], MERCATOR_LIMIT), LEAST_SPAN_DEGREES - MERCATOR_LIMIT)
+    return float(low[0]), float(south), float(high[0]), float(north)
+
+
+def _lonlat(places: list[Place]) -> Floats:
+    return np.reshape([(place.lon, place.lat) for place in places], (-1, 2))
+
+
+def _around(lonlat: Floats, meridian: float) -> Floats:
+    """The same positions, with longitudes within 180° of `meridian`."""
+    return np.column_stack([meridian + wrap_degrees(lonlat[:, 0] - meridian), lonlat[:, 1]])
+
+
+def _unbroken(line: Floats, meridian: float) -> Floats:
+    return unwrap(_around(line, meridian))
+
+
+def _points(lonlat: Floats) -> list[list[float]]:
+    return lonlat[:, ::-1].round(DEGREES).tolist()

@@ -1,0 +1,81 @@
+"""plan.json: the whole plan, for programs. Pairs of numbers are latitude first."""
+
+import json
+import re
+from typing import Any
+
+from fleetroute.arrays import Floats
+from fleetroute.result import Approach, Place, Plan, Stop, Unvisited, Voyage
+from fleetroute.write.precision import DEGREES, HOURS, METRES, MILES
+
+FORMAT = 1
+
+# A line break is never part of a JSON string, so this cannot match within a user's text.
+_SPREAD_PAIR = re.compile(r"\[\n +(-?\d[^,\n]*),\n +(-?\d[^,\n]*)\n +\]")
+
+
+def plan_json(plan: Plan) -> str:
+    greedy_h = plan.greedy_tmax_h
+    record = {
+        "format": FORMAT,
+        "name": plan.name,
+        "method": plan.method,
+        "tmax_h": round(plan.tmax_h, HOURS),
+        "lower_bound_h": round(plan.lower_bound_h, HOURS),
+        "greedy_tmax_h": None if greedy_h is None else round(greedy_h, HOURS),
+        "total_distance_nm": round(plan.total_distance_nm, MILES),
+        "vessels": [_voyage(voyage) for voyage in plan.vessels],
+        "unvisited": [_unvisited(site) for site in plan.unvisited],
+        "warnings": plan.warnings,
+    }
+    text = json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False)
+    return _SPREAD_PAIR.sub(r"[\1, \2]", text) + "\n"
+
+
+def _voyage(voyage: Voyage) -> dict[str, Any]:
+    return {
+        "name": voyage.name,
+        "distance_nm": round(voyage.distance_nm, MILES),
+        "finish_h": round(voyage.finish_h, HOURS),
+        "depart_h": round(voyage.depart_h, HOURS),
+        "speed_kn": voyage.speed_kn,
+        "start": _place(voyage.start),
+        "stops": [_stop(stop) for stop in voyage.stops],
+        "approaches": [_approach(approach) for approach in voyage.approaches],
+        "track": _track(voyage.lonlat),
+    }
+
+
+def _stop(stop: Stop) -> dict[str, Any]:
+    return {
+        "site": stop.site,
+        **_place(stop),
+        "arrive_h": round(stop.arrive_h, HOURS),
+        "leave_h": round(stop.leave_h, HOURS),
+        "sailed_nm": round(stop.sailed_nm, MILES),
+    }
+
+
+def _unvisited(site: Unvisited) -> dict[str, Any]:
+    return {"site": site.site, "reason": site.reason, **_place(site)}
+
+
+def _place(place: Place) -> dict[str, float]:
+    record = {"lat": round(place.lat, DEGREES), "lon": round(place.lon, DEGREES)}
+    if place.moved_m:
+        record["moved_m"] = round(place.moved_m, METRES)
+        record["given_lat"] = round(place.given_lat, DEGREES)
+        record["given_lon"] = round(place.given_lon, DEGREES)
+    return record
+
+
+def _approach(approach: Approach) -> dict[str, Any]:
+    return {
+        "least_clearance_m": round(approach.least_clearance_m, METRES),
+        "length_m": round(approach.length_m, METRES),
+        "track": _track(approach.lonlat),
+    }
+
+
+def _track(lonlat: Floats) -> list[list[float]]:
+    return [[round(lat, DEGREES), round(lon, DEGREES)] for lon, lat in lonlat.tolist()]

@@ -1,0 +1,6 @@
+"""How many decimals the files carry."""
+
+DEGREES = 7  # about a centimetre
+HOURS = 6
+MILES = 4
+METRES = 1
