@@ -23,11 +23,11 @@ def load_area(source: str | PathLike[str] | Mapping[str, Any]) -> Area:
     """Read and check a whole job. Paths in a dict start from the current folder."""
     document = Document(source) if isinstance(source, Mapping) else _read_area_file(source)
     settings = _validate(AreaFile, document.data, document)
-    sites, warnings = _load_sites(settings.sites, document)
     given = {key: getattr(settings, key) for key in settings.model_fields_set}
+    given["sites"], warnings = _load_sites(settings.sites, document)
     if path := document.path:
         given = {"name": path.stem, "output": Path("out", path.stem)} | given
-    return Area.model_construct(**(given | {"sites": sites, "warnings": warnings}))
+    return Area.model_construct(**given, warnings=warnings)
 
 
 def load_chart_settings(path: str | PathLike[str]) -> ChartSettings:

@@ -78,7 +78,8 @@ def parse_land(value: object, info: ValidationInfo) -> str | Path:
         return word
     if word == "gshhg" or parse_path(value).suffix == ".000":
         raise InputError(
-            f"{quoted(value)} is not supported in this version yet. Use osm, none or a polygon file."
+            f"{quoted(value)} is not supported in this version yet. "
+            "Use osm, none or a polygon file."
         )
     try:
         return find_file(value, (info.context or {}).get("folder", Path())).absolute()

@@ -21,3 +21,8 @@ def parse_number(value: object, *, decimal_comma: bool = False) -> float:
         if _DECIMAL.fullmatch(text) and math.isfinite(number := float(text)):
             return number
     raise InputError(f"{quoted(value)} is not a number. Write one like 12 or 7.5, with no unit.")
+
+
+def is_number(text: str) -> bool:
+    """Whether the text is a number, with a decimal point or a decimal comma."""
+    return bool(_DECIMAL.fullmatch(text.translate(_MINUS_SIGNS).replace(",", ".")))

@@ -74,7 +74,9 @@ def _with_distinct_names(sites: list[Site]) -> tuple[list[Site], list[str]]:
     taken = {site.name for site in sites}
     seen: set[str] = set()
     last_suffix: dict[str, int] = {}
-    named, made_up, repeats = [], [], []
+    named: list[Site] = []
+    made_up: list[str] = []
+    repeats: list[str] = []
     for number, site in enumerate(sites, 1):
         name = stem = site.name or f"Site {number}"
         if not site.name or stem in seen:
