@@ -1,6 +1,7 @@
 """A square matrix of arc weights, with labels in its first row and column."""
 
 import math
+import re
 from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +16,8 @@ from fleetroute.read.tables import Row, read_table
 from fleetroute.read.text import first_few, quoted
 
 _NO_ARC = ("", "inf", "+inf", "infinity", "∞")
+# `matrix` puts an apostrophe before a name that a spreadsheet would run as a formula.
+_FORMULA_GUARD = re.compile(r"^'(?=[=+@-])")
 _LAYOUT = "Put the same labels in the first row and the first column, and leave the corner empty."
 
 
@@ -31,8 +34,8 @@ def read_matrix(path: Path) -> Matrix:
     labels = _labels(table.header, f"{path}, line {table.header.line}")
     known = set(labels)
     rows: dict[str, Floats] = {}
-    for line, (label, *cells) in table.rows:
-        place = f"{path}, line {line}"
+    for line, (first, *cells) in table.rows:
+        place, label = f"{path}, line {line}", _label(first)
         if label not in known:
             raise InputError(f"{place}: row {quoted(label)} has no column. {_LAYOUT}")
         if label in rows:
@@ -46,8 +49,12 @@ def read_matrix(path: Path) -> Matrix:
     return Matrix(labels, np.array([rows[label] for label in labels]))
 
 
+def _label(cell: str) -> str:
+    return _FORMULA_GUARD.sub("", cell)
+
+
 def _labels(header: Row, place: str) -> list[str]:
-    corner, *labels = header.cells
+    corner, *labels = map(_label, header.cells)
     while labels and not labels[-1]:
         labels.pop()
     # A symmetric matrix with no labels would otherwise pass for a smaller one with labels.

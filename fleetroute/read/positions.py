@@ -45,7 +45,7 @@ def parse_position(value: object) -> Position:
     elif isinstance(value, Mapping):
         parts += [value["lat"], value["lon"]] if set(value) == {"lat", "lon"} else []
     elif isinstance(value, Iterable) and not isinstance(value, Set | bytes):
-        parts += value
+        parts += list(value)
     if len(parts) != 2:
         raise InputError(
             f"{quoted(value)} is not a position. "

@@ -12,6 +12,7 @@ from fleetroute.limits import MAX_TABLE_BYTES
 from fleetroute.read.text import read_text
 
 _SEPARATORS = ",;\t|"
+_SAMPLE_ROWS = 20
 _EXCEL_HINT = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\n', re.IGNORECASE)
 
 
@@ -44,9 +45,15 @@ def read_table(path: Path) -> Table:
 
 
 def _find_separator(text: str) -> str:
-    """The header decides, since it holds no decimal commas."""
-    header = re.sub('"[^"]*"', "", text).lstrip("\n ").partition("\n")[0]
-    return max(_SEPARATORS, key=header.count)
+    """Of the separators in the header, the one that cuts most rows into as many cells."""
+    unquoted = re.sub('"[^"]*"', "", text).lstrip("\n ")
+    header, *rows = unquoted.split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]
+
+    def fit(separator: str) -> tuple[int, int]:
+        cuts = header.count(separator)
+        return sum(row.count(separator) == cuts > 0 for row in rows), cuts
+
+    return max(_SEPARATORS, key=fit)
 
 
 def _rows(path: Path, text: str, separator: str) -> Iterator[Row]:
