@@ -13,6 +13,8 @@ from fleetroute.read.positions import parse_latitude, parse_longitude
 from fleetroute.read.records import Record
 from fleetroute.read.text import first_few, quoted, refuse_all
 
+_FOOTER_NAMES = ("total", "totals", "grand total", "sum", "average", "mean")
+
 
 class Site(BaseModel, frozen=True):
     """A place to visit. `extra` holds the user's other columns, which never change the plan."""
@@ -53,6 +55,8 @@ def read_sites(records: Iterable[Record], *, place: str) -> SiteList:
     named, warnings = _with_distinct_names(sites)
     if skipped:
         warnings.insert(0, f"Rows with no position were skipped: {_counted(skipped, '; ')}.")
+    if (last := sites[-1].name).casefold().rstrip(":") in _FOOTER_NAMES:
+        warnings.append(f"{place}: the last row, {quoted(last)}, was read as a site. Is it one?")
     return SiteList(tuple(named), tuple(warnings))
 
 

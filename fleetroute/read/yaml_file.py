@@ -53,7 +53,7 @@ def _compose(path: Path, text: str) -> Node | None:
         with warnings.catch_warnings(action="ignore"):  # of anchors used again, which is valid
             return YAML(typ="base", pure=True).compose(text)
     except MarkedYAMLError as error:
-        raise InputError(_syntax_problem(path, error)) from None
+        raise InputError(_syntax_problem(path, text, error)) from None
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise InputError(f"{path}, line {line}: there is a control character. Remove it.") from None
@@ -63,7 +63,7 @@ def _compose(path: Path, text: str) -> Node | None:
         raise InputError(f"{path}: this is not valid YAML ({error}). Correct that.") from None
 
 
-def _syntax_problem(path: Path, error: MarkedYAMLError) -> str:
+def _syntax_problem(path: Path, text: str, error: MarkedYAMLError) -> str:
     mark, cause = error.problem_mark or error.context_mark, str(error.problem)
     if error.context and error.context_mark:
         cause += f", {error.context} from line {error.context_mark.line + 1}"
@@ -71,6 +71,9 @@ def _syntax_problem(path: Path, error: MarkedYAMLError) -> str:
         remedy = "Use spaces, not tabs."
     elif "escape" in cause:
         remedy = "Put text that holds a backslash in single quotes."
+    elif "\u00a0" in text:
+        line = text.count("\n", 0, text.index("\u00a0")) + 1
+        remedy = f"Replace the no-break spaces, from line {line} on, with plain ones."
     else:
         remedy = "Check the indentation, brackets and quotes."
     return f"{path}, line {mark.line + 1}: this is not valid YAML ({cause}). {remedy}"

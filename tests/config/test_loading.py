@@ -74,6 +74,7 @@ def test_merged_keys_yield_to_own_keys(area_file):
         ("name,lat,lon\n", "not an area file"),
         (AREA + "chart: [1\n", "line 6: this is not valid YAML"),
         (AREA + "chart:\n\tland: osm\n", "line 6: .*Use spaces"),
+        ("name:\u00a0Cod\n" + AREA, "no-break spaces, from line 1"),
         (AREA + "name: \x07\n", "line 5: there is a control character"),
         (AREA + "---\n" + AREA, "line 5: this is not valid YAML"),
         (AREA + SITES, "line 5: 'sites' is already set on line 1"),

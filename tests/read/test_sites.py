@@ -71,6 +71,11 @@ def test_nothing_is_skipped_or_renamed_silently(read):
     assert "line 5" in skipped and "'Site 4'" in made_up and "'A (3)'" in numbered
 
 
+def test_a_row_of_totals_is_pointed_out(read):
+    (warning,) = read(PLAIN + "Total,67.6,-12.7\n").warnings
+    assert "'Total', was read as a site" in warning
+
+
 @given(st.lists(st.sampled_from(["", "A", "A (2)", "Site 2", "Site 2 (2)"]), min_size=1))
 def test_names_end_distinct_and_first_users_keep_theirs(names):
     records = [Record("", {"name": name, "lat": "1", "lon": "2"}) for name in names]
