@@ -16,7 +16,7 @@ from fleetroute.compiled import announce_compiling, kernel
 from fleetroute.errors import InputError
 from fleetroute.fleet.problem import Problem
 from fleetroute.fleet.solution import Solution, evaluate
-from fleetroute.fleet.timetable import can_conclude, conclude, set_out, suits_site, visit
+from fleetroute.fleet.timetable import Underway, can_conclude, conclude, set_out, suits_site, visit
 
 # Work is counted in looks at a distance, which take a nanosecond or two each.
 MAX_WORK = 2e11
@@ -122,25 +122,47 @@ def _begin_search(problem: Problem) -> Orders:
 
 
 @kernel
+def _nearest(legs: Floats, free: Ints) -> int:
+    """A tie goes to the site listed first, however the pool has been shuffled."""
+    nearest, best = 0, (legs[free[0]], free[0])
+    for slot in range(1, len(free)):
+        if legs[free[slot]] <= best[0] and (legs[free[slot]], free[slot]) < best:
+            nearest, best = slot, (legs[free[slot]], free[slot])
+    return nearest
+
+
+@kernel
+def _may_visit(problem: Problem, vessel: int, now: Underway, site: int) -> bool:
+    there = visit(problem, vessel, now, site)
+    return suits_site(problem, vessel, there) & can_conclude(problem, vessel, there)
+
+
+@kernel
+def _nearest_allowed(problem: Problem, vessel: int, now: Underway, free: Ints) -> int:
+    """As `_nearest`, among the sites that break no limit, or -1. It is several times slower."""
+    nearest, best = -1, (np.inf, free[0])
+    for slot, site in enumerate(free):
+        candidate = problem.distance[now.node, site], site
+        if candidate < best and _may_visit(problem, vessel, now, site):
+            nearest, best = slot, candidate
+    return nearest
+
+
+@kernel
 def _take_nearest(
     problem: Problem, vessel: int, pool: Ints, taken: int
 ) -> tuple[int, float, float]:
     """Move the vessel's tour to pool[taken:]. Gives its site count, finish time and distance."""
     now = set_out(problem, vessel)
     for first_free in range(taken, min(len(pool), taken + problem.max_sites[vessel])):
-        legs = problem.distance[now.node]
-        nearest, shortest, then = -1, np.inf, now
-        for slot in range(first_free, len(pool)):
-            site = pool[slot]
-            # A tie goes to the site listed first, however the pool has been shuffled.
-            if legs[site] < shortest or (legs[site] == shortest and site < then.node):
-                there = visit(problem, vessel, now, site)
-                if suits_site(problem, vessel, there) and can_conclude(problem, vessel, there):
-                    nearest, shortest, then = slot, legs[site], there
-        if nearest < 0:
-            break
-        pool[first_free], pool[nearest] = pool[nearest], pool[first_free]
-        now = then
+        free = pool[first_free:]
+        slot = _nearest(problem.distance[now.node], free)
+        if not _may_visit(problem, vessel, now, free[slot]):
+            slot = _nearest_allowed(problem, vessel, now, free)
+            if slot < 0:
+                break
+        free[0], free[slot] = free[slot], free[0]
+        now = visit(problem, vessel, now, free[0])
     finish, distance = conclude(problem, vessel, now)
     return now.site_count, finish, distance
 

@@ -1,4 +1,8 @@
-"""What a tour costs and whether it keeps the limits: the one place that says so."""
+"""What a tour costs and whether it keeps the limits: the one place that says so.
+
+Tests are joined by `&`, not `and`: across a branch numba counts references to every array of the
+problem, which costs far more than the tests.
+"""
 
 from typing import NamedTuple
 
@@ -64,7 +68,7 @@ def suits_site(problem: Problem, vessel: int, now: Underway) -> bool:
     """Whether the site just visited takes this vessel, at the time that it came."""
     only = problem.only_vessel[now.node]
     allowed = (only == ANY_VESSEL) | (only == vessel)
-    return allowed and now.arrived <= problem.latest[now.node] + SLACK
+    return allowed & (now.arrived <= problem.latest[now.node] + SLACK)
 
 
 @kernel
@@ -72,11 +76,11 @@ def can_conclude(problem: Problem, vessel: int, now: Underway) -> bool:
     """Whether the vessel keeps its own limits, if it visits no more sites."""
     finish, distance = conclude(problem, vessel, now)
     return (
-        distance < np.inf
-        and distance <= problem.max_range[vessel] + SLACK
-        and finish - problem.depart[vessel] <= problem.max_duration[vessel] + SLACK
-        and now.load <= problem.capacity[vessel] + SLACK
-        and now.site_count <= problem.max_sites[vessel]
+        (distance < np.inf)
+        & (distance <= problem.max_range[vessel] + SLACK)
+        & (finish - problem.depart[vessel] <= problem.max_duration[vessel] + SLACK)
+        & (now.load <= problem.capacity[vessel] + SLACK)
+        & (now.site_count <= problem.max_sites[vessel])
     )
 
 
