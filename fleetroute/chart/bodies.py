@@ -1,0 +1,179 @@
+"""Bodies of water: which basins and channels connect, and which of them each position can use.
+
+Windows open round every position that is not in open water, and round every basin but the largest
+that holds one. While the positions touch more than one body, the windows round the smaller bodies
+widen, until each has joined the largest or is seen whole and so is cut off for certain.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from fleetroute.arrays import Floats, Ints
+from fleetroute.chart.gauge import Gauge
+from fleetroute.chart.inshore import GATE_OFFSET_M, Window, open_window
+from fleetroute.chart.layers import Chart
+from fleetroute.chart.plane import Plane
+from fleetroute.chart.shapes import polygons_in
+from fleetroute.chart.water import NO_BASIN, Water
+
+LEAST_PAD_M = 1000.0
+STEP_INSIDE_M = 0.25
+OPEN_WATER = -1
+
+
+class Mooring(NamedTuple):
+    """A place where a position could lie: in the job's plane, in a window or in OPEN_WATER."""
+
+    moved_m: float
+    xy: Floats
+    body: int
+    window: int
+
+
+@dataclass(frozen=True)
+class Bodies:
+    """For each position, its nearest mooring in each body within reach, nearest first."""
+
+    moorings: list[list[Mooring]]
+    basin_of_position: Ints
+    open_area: dict[int, float]  # of each body's basins, in the plane
+    windows: list[Window]
+
+
+class _Part(NamedTuple):
+    """A window with what it says about the whole: its channels' basins, and their bounds."""
+
+    window: Window
+    channel_basin_pairs: Ints
+    channel_bounds: Floats
+    moorings: dict[int, list[tuple[float, Floats, int]]]  # by position: distance, place, channel
+
+
+def find_bodies(xy: Floats, water: Water, chart: Chart, gauge: Gauge) -> Bodies:
+    """Survey the water round positions given in the job's plane."""
+    basin = water.basin_at(xy, margin_m=GATE_OFFSET_M)
+    inshore = np.flatnonzero(basin == NO_BASIN)
+    pad_m = LEAST_PAD_M + 2 * chart.reach_m
+    stretch = 1.01 / water.plane.cosine_to(water.plane.unproject(xy[inshore])) ** 2
+    half_widths = (max(chart.max_snap_m + chart.reach_m, pad_m) + 100.0) * stretch[:, None]
+    boxes = list(np.hstack([xy[inshore] - half_widths, xy[inshore] + half_widths]))
+    held = np.unique(basin[basin != NO_BASIN])
+    smaller = held[np.argsort(-water.basin_areas[held])[1:]]
+    boxes += [_padded(bounds, pad_m) for bounds in shapely.bounds(water.basins[smaller])]
+
+    parts: dict[bytes, _Part] = {}
+    while True:
+        seen = shapely.union_all([shapely.box(*box) for box in boxes])
+        parts = {
+            outline.wkb: parts.get(outline.wkb)
+            or _survey(open_window(outline, water, chart, gauge), xy, inshore, water, chart)
+            for outline in shapely.normalize(polygons_in(seen))
+        }
+        bodies, bounds_of = _connect(list(parts.values()), xy, basin, water)
+        largest = max(bounds_of, key=lambda body: bodies.open_area[body], default=None)
+        unseen = [
+            bounds
+            for body, bounds in bounds_of.items()
+            if body != largest and not seen.covers(shapely.box(*_padded(bounds, 1.0, share=0.0)))
+        ]
+        if not unseen:
+            return bodies
+        boxes += [_padded(bounds, pad_m) for bounds in unseen]
+
+
+def _padded(bounds: Floats, least_m: float, *, share: float = 0.5) -> Floats:
+    pad = max(least_m, share * float((bounds[2:] - bounds[:2]).max()))
+    return bounds + pad * np.array([-1, -1, 1, 1])
+
+
+def _survey(window: Window, xy: Floats, inshore: Ints, water: Water, chart: Chart) -> _Part:
+    _, channel, basin = window.find_gates(shapely.get_coordinates(window.rim), water)
+    channels = water.plane.adopt_shapes(window.channels, window.plane)
+    lonlat = water.plane.unproject(xy[inshore])
+    stretch = 1.01 / water.plane.cosine_to(lonlat) ** 2
+    reach = (chart.max_snap_m + 2 * STEP_INSIDE_M) * stretch + 10.0
+    points = shapely.points(xy[inshore])
+    near_point, near_channel = shapely.STRtree(channels).query(points, "dwithin", distance=reach)
+
+    moorings: dict[int, list[tuple[float, Floats, int]]] = {}
+    for point, number in zip(near_point.tolist(), near_channel.tolist(), strict=True):
+        place = xy[inshore[point]]
+        moved_m, place = _nearest_within(channels[number], place, reach[point], water.plane)
+        moorings.setdefault(int(inshore[point]), []).append((moved_m, place, number))
+    pairs = np.unique(np.column_stack([channel, basin]), axis=0)
+    return _Part(window, pairs, shapely.bounds(channels).reshape(-1, 4), moorings)
+
+
+def _nearest_within(
+    channel: shapely.Polygon, xy: Floats, reach: float, plane: Plane
+) -> tuple[float, Floats]:
+    """The true distance to the nearest place strictly inside a channel, and that place."""
+    shapely.prepare(channel)
+    if shapely.contains_properly(channel, shapely.box(*(xy - 0.001), *(xy + 0.001))):
+        return 0.0, xy
+    here = Plane(*plane.unproject(xy))
+    nearby = shapely.intersection(channel, shapely.box(*(xy - reach - 1), *(xy + reach + 1)))
+    nearby = shapely.make_valid(here.adopt_shapes(nearby, plane))
+    edge = shapely.get_point(shapely.shortest_line(nearby, shapely.Point(0, 0)), 0)
+    inside = shapely.intersection(nearby, edge.buffer(STEP_INSIDE_M)).point_on_surface()
+    place = shapely.get_coordinates(inside)[0]
+    return float(np.hypot(*place)), plane.adopt(place, here)
+
+
+def _connect(
+    parts: list[_Part], xy: Floats, basin: Ints, water: Water
+) -> tuple[Bodies, dict[int, Floats]]:
+    """Join basins and channels into bodies. Also gives the bounds of each body that matters."""
+    counts = [len(water.basins)] + [len(part.channel_bounds) for part in parts]
+    first_channel = np.cumsum(counts)[:-1].tolist()
+    pairs = [
+        part.channel_basin_pairs + np.array([first, 0])
+        for part, first in zip(parts, first_channel, strict=True)
+    ]
+    body = _components(sum(counts), np.vstack([np.empty((0, 2), dtype=int), *pairs]))
+
+    moorings = [
+        [] if number == NO_BASIN else [Mooring(0.0, place, int(body[number]), OPEN_WATER)]
+        for place, number in zip(xy, basin, strict=True)
+    ]
+    area = np.bincount(body[: counts[0]], water.basin_areas, minlength=len(body))
+    for window, (part, first) in enumerate(zip(parts, first_channel, strict=True)):
+        for position, found in part.moorings.items():
+            moorings[position] += [
+                Mooring(moved_m, place, int(body[first + channel]), window)
+                for moved_m, place, channel in found
+            ]
+    moorings = [_choices(found, area) for found in moorings]
+
+    bounds = np.vstack([shapely.bounds(water.basins), *(part.channel_bounds for part in parts)])
+    bounds_of = {}
+    for number in sorted({mooring.body for found in moorings for mooring in found}):
+        members = bounds[body == number]
+        bounds_of[number] = np.r_[members[:, :2].min(axis=0), members[:, 2:].max(axis=0)]
+    open_area = {number: float(area[number]) for number in bounds_of}
+    return Bodies(moorings, basin, open_area, [part.window for part in parts]), bounds_of
+
+
+def _choices(found: list[Mooring], open_area: Floats) -> list[Mooring]:
+    """The nearest mooring in each body. A position afloat stays, unless it is in a mere pool."""
+    nearest: dict[int, Mooring] = {}
+    for mooring in sorted(found, key=lambda mooring: mooring.moved_m):
+        nearest.setdefault(mooring.body, mooring)
+    choices = list(nearest.values())
+    if choices and choices[0].moved_m == 0 and open_area[choices[0].body] > 0:
+        return choices[:1]
+    return choices
+
+
+def _components(size: int, pairs: Ints) -> Ints:
+    """For each item, the lowest item that the pairs connect it to."""
+    label = np.arange(size)
+    while (label[pairs[:, 0]] != label[pairs[:, 1]]).any():
+        lower = label[pairs].min(axis=1)
+        for column in pairs.T:
+            np.minimum.at(label, column, lower)
+        label = label[label]
+    return label
