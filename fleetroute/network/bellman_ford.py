@@ -39,7 +39,7 @@ class Graph(NamedTuple):
         order = _order_by_tail(tail.astype(np.int32), first_arc[:-1].copy())
         # A band well below the usual arc leaves little to correct within it.
         sample = np.abs(weight[:: len(weight) // 1000 + 1])
-        band = float(np.quantile(sample, 0.2)) if len(sample) else 0.0
+        band = float(np.quantile(sample[sample > 0], 0.2)) if sample.any() else 0.0
         tail, head = (ends[order].astype(np.int32, copy=False) for ends in (tail, head))
         return cls(first_arc, tail, head, weight[order].astype(np.float64, copy=False), band)
 

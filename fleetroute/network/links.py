@@ -1,0 +1,137 @@
+"""Links: the ways through inshore water that a job cannot do without.
+
+Within the windows, open water is free and every inshore metre counts, so each basin becomes one
+vertex. The shortest routes between the positions then spend the fewest metres inshore, and just
+the edges that they use are kept.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from fleetroute.arrays import Floats, Geometries, Ints
+from fleetroute.chart.bodies import OPEN_WATER, Bodies, Mooring
+from fleetroute.chart.inshore import Window, standoff_m
+from fleetroute.chart.layers import Chart
+from fleetroute.chart.shapes import edges_of
+from fleetroute.chart.water import NO_BASIN, Water
+from fleetroute.network.bellman_ford import Graph
+from fleetroute.network.routes import edge_lengths_m, survey
+from fleetroute.network.sea_room import give_sea_room
+from fleetroute.network.visibility import sight_lines
+
+
+class Links(NamedTuple):
+    """A small graph in the job's plane. Its gates are also in open water."""
+
+    xy: Floats
+    edges: Ints
+    gates: Ints
+    node_of_position: dict[int, int]
+
+
+class _Inshore(NamedTuple):
+    """The whole visibility graph of one window, in the window's plane."""
+
+    window: Window
+    xy: Floats
+    edges: Ints
+    basin: Ints  # of each node that is a gate
+    node_of_position: dict[int, int]
+
+
+def find_links(bodies: Bodies, moorings: list[Mooring | None], water: Water, chart: Chart) -> Links:
+    """The links that lead each inshore position out, and that join basins through narrows."""
+    moored: list[dict[int, Floats]] = [{} for _ in bodies.windows]
+    for position, mooring in enumerate(moorings):
+        if mooring and mooring.window != OPEN_WATER:
+            moored[mooring.window][position] = mooring.xy
+    parts = [
+        part
+        for window, places in zip(bodies.windows, moored, strict=True)
+        if (part := _inshore_graph(window, places, water, chart))
+    ]
+    if not parts:
+        return Links(np.empty((0, 2)), np.empty((0, 2), dtype=int), np.empty(0, dtype=int), {})
+
+    firsts = np.cumsum([0] + [len(part.xy) for part in parts]).tolist()
+    placed = list(zip(parts, firsts, strict=False))
+    node_of = {p: first + n for part, first in placed for p, n in part.node_of_position.items()}
+    basin = np.concatenate([part.basin for part in parts])
+    held = np.unique(bodies.basin_of_position[bodies.basin_of_position != NO_BASIN])
+    edges = _needed_edges(placed, basin, list(node_of.values()), held)
+
+    moved = []
+    for part, first in placed:
+        own = edges[(edges[:, 0] >= first) & (edges[:, 0] < first + len(part.xy))] - first
+        fixed = np.r_[np.flatnonzero(part.basin != NO_BASIN), list(part.node_of_position.values())]
+        bends = np.setdiff1d(own, fixed)
+        xy = give_sea_room(
+            part.xy, own, bends, part.window.obstacles, standoff_m(chart), chart.kept_m / 2
+        )
+        moved.append(water.plane.adopt(xy, part.window.plane))
+    kept = np.unique(np.r_[edges.ravel(), list(node_of.values())].astype(int))
+    return Links(
+        np.vstack(moved)[kept],
+        np.searchsorted(kept, edges),
+        np.flatnonzero(basin[kept] != NO_BASIN),
+        {position: int(np.searchsorted(kept, node)) for position, node in node_of.items()},
+    )
+
+
+def _needed_edges(
+    placed: list[tuple[_Inshore, int]], basin: Ints, nodes: list[int], held_basins: Ints
+) -> Ints:
+    """The inshore edges on the shortest routes among these nodes and basins."""
+    size = len(basin)
+    gates = np.flatnonzero(basin != NO_BASIN)
+    edges = [part.edges + first for part, first in placed]
+    lengths_m = [edge_lengths_m(p.window.plane.unproject(p.xy), p.edges) for p, _ in placed]
+    edges.append(np.column_stack([gates, size + basin[gates]]))
+    lengths_m.append(np.zeros(len(gates)))
+    basin_count = max(basin.max(), held_basins.max(initial=0)) + 1
+    graph = Graph.from_edges(size + basin_count, np.vstack(edges), np.concatenate(lengths_m))
+    ends = np.unique(np.r_[nodes, size + held_basins].astype(int))
+    used = survey(graph, ends.tolist(), ends)[1]
+    return np.unique(np.sort(used[used.max(axis=1) < size], axis=1), axis=0)
+
+
+def _inshore_graph(
+    window: Window, places: dict[int, Floats], water: Water, chart: Chart
+) -> _Inshore | None:
+    """The graph of the window's channels that hold a position or join two basins, if any do."""
+    moored = window.plane.adopt(np.reshape(list(places.values()), (-1, 2)), water.plane)
+    corners = shapely.get_coordinates(window.rim)
+    _, channel, basin = window.find_gates(corners, water)
+    joining = np.flatnonzero(np.bincount(np.unique([channel, basin], axis=1)[0]) > 1)
+    holding = shapely.STRtree(window.channels).query_nearest(shapely.points(moored))[1]
+    needed = np.union1d(joining, holding)
+    if not len(needed):
+        return None
+
+    shores = shapely.get_rings(window.channels[needed])
+    feet = _feet_on_rim(edges_of(window.rim), moored, shores, chart.reach_m)
+    gates, channel, basin = window.find_gates(np.unique(np.vstack([corners, feet]), axis=0), water)
+    gates, basin = gates[np.isin(channel, needed)], basin[np.isin(channel, needed)]
+    xy, edges, nodes = sight_lines(shores, np.vstack([moored, gates]))
+    node_basin = np.full(len(xy), NO_BASIN)
+    node_basin[nodes[len(moored) :]] = basin
+    a, b = node_basin[edges].T
+    node_of = dict(zip(places, nodes.tolist(), strict=False))
+    return _Inshore(window, xy, edges[(a != b) | (a == NO_BASIN)], node_basin, node_of)
+
+
+def _feet_on_rim(rim: Geometries, moored: Floats, shores: Geometries, reach_m: float) -> Floats:
+    """Where a way out meets the rim at right angles, from a position or from a last corner."""
+    tree = shapely.STRtree(rim)
+    positions = shapely.points(moored)
+    corners = shapely.points(shapely.get_coordinates(shores))
+    position, near = tree.query(positions, "dwithin", distance=3 * reach_m)
+    (corner, nearest), gap_m = tree.query_nearest(corners, return_distance=True, all_matches=False)
+    off_rim = gap_m > 0.2  # the others are the channel's own edge along the rim
+    ways = shapely.shortest_line(
+        rim[np.r_[near, nearest[off_rim]]],
+        np.concatenate([positions[position], corners[corner[off_rim]]]),
+    )
+    return shapely.get_coordinates(ways)[::2]
