@@ -12,7 +12,7 @@ from fleetroute.fleet.problem import NO_END, Problem
 from fleetroute.fleet.solution import Solution
 from fleetroute.fleet.solve import Outcome
 from fleetroute.geodesy import length_m
-from fleetroute.network.build import Leg
+from fleetroute.network.legs import Leg
 from fleetroute.result import Approach, Plan, Stop, Unvisited, Voyage
 
 
