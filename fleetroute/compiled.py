@@ -18,7 +18,7 @@ Result = TypeVar("Result")
 
 def kernel(function: Function) -> Function:
     """Compile `function` on its first call, keep it on disk, and run it without the GIL."""
-    options = {"nogil": True, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder is writable, so every run compiles

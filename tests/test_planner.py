@@ -123,9 +123,7 @@ def test_many_moves_make_one_warning(island):
     assert re.match(r"8 positions.*'s8'", moves)
 
 
-INSIDE_THE_CLEARANCE = pytest.param(
-    (0.0, -0.001), marks=pytest.mark.xfail(reason="a leg of no length has no approach", strict=True)
-)
+INSIDE_THE_CLEARANCE = (0.0, -0.001)
 
 
 @pytest.mark.parametrize("at", [HARBOUR, INSIDE_THE_CLEARANCE, (10.0, 180.0)])

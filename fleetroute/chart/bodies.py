@@ -139,7 +139,7 @@ def _connect(
         [] if number == NO_BASIN else [Mooring(0.0, place, int(body[number]), OPEN_WATER)]
         for place, number in zip(xy, basin, strict=True)
     ]
-    area = np.bincount(body[: counts[0]], water.basin_areas, minlength=len(body))
+    area = np.bincount(body[: counts[0]], water.basin_areas, minlength=len(body)).astype(float)
     for window, (part, first) in enumerate(zip(parts, first_channel, strict=True)):
         for position, found in part.moorings.items():
             moorings[position] += [

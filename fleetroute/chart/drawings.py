@@ -33,8 +33,9 @@ def rhumb(a: Floats, b: Floats, share: Floats) -> Floats:
 
 def geodesic(a: Floats, b: Floats, share: Floats) -> Floats:
     """The shortest way on WGS84."""
-    azimuth, _, length_m = WGS84.inv(*a.T.tolist(), *b.T.tolist())
-    lon, lat, _ = WGS84.fwd(*a.T.tolist(), azimuth, (share * length_m).tolist())
+    lon_a, lat_a = a.T.tolist()
+    azimuth, _, length_m = WGS84.inv(lon_a, lat_a, b[:, 0].tolist(), b[:, 1].tolist())
+    lon, lat, _ = WGS84.fwd(lon_a, lat_a, azimuth, (share * length_m).tolist())
     return np.column_stack([a[:, 0] + wrap_degrees(lon - a[:, 0]), lat])
 
 

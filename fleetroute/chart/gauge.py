@@ -83,6 +83,8 @@ class Gauge:
         self, shapes: Geometries, reach_m: float
     ) -> Iterator[tuple[Ints, Geometries, Geometries]]:
         """For each pair within reach: the shape's index, the shape and the obstacle, in metres."""
+        # GEOS finds a line of no length near nothing, so it is measured as the point that it is.
+        shapes = np.where(shapely.length(shapes) > 0, shapes, shapely.centroid(shapes))
         shape, tile = tiles.tiles_near(shapely.bounds(shapes), reach_m + 1.0)
         for number in np.unique(tile).tolist():
             sheet = self._sheet(number)

@@ -17,7 +17,7 @@ from fleetroute.compiled import in_threads
 from fleetroute.config import ChartSettings
 from fleetroute.geodesy import METRES_PER_DEGREE
 
-ROCK_RADIUS_M = 20.0  # how large a rock given as a point or line is drawn
+ROCK_RADIUS_DEG = 20.0 / METRES_PER_DEGREE  # how large a rock given as a point or line is drawn
 
 
 @dataclass
@@ -67,7 +67,7 @@ class Chart:
         for tile in numbers[self.occupied[numbers]].tolist():
             pieces = joined([layer.pieces(tile) for layer in self.layers_of(kind)])
             thin = shapely.get_dimensions(pieces) < 2
-            pieces[thin] = shapely.buffer(pieces[thin], ROCK_RADIUS_M / METRES_PER_DEGREE, 2)
+            pieces[thin] = shapely.buffer(pieces[thin], ROCK_RADIUS_DEG, quad_segs=2)
             shift = 360.0 * np.ceil((west - 1 - tiles.south_west(tile)[0] + 1e-9) / 360.0)
             if shift:
                 pieces = shapely.transform(pieces, lambda xy, by=shift: np.add(xy, (by, 0.0)))

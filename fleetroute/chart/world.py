@@ -56,7 +56,8 @@ def _read_gshhg() -> Geometries:
     land = polygons_in(repaired(polygons[~np.isin(level, [GSHHG_LAKE, GSHHG_ISLAND_IN_LAKE])]))
     holder, lake = shapely.STRtree(lakes).query(land, predicate="intersects")
     for index in np.unique(holder):
-        land[index] = land[index].difference(shapely.union_all(lakes[lake[holder == index]]))
+        own_lakes = shapely.union_all(lakes[lake[holder == index]])
+        land[index] = shapely.difference(land[index], own_lakes)
     return polygons_in(joined([land, repaired(polygons[level == GSHHG_ISLAND_IN_LAKE])]))
 
 

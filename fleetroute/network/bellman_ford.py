@@ -118,7 +118,7 @@ def _correct_labels(graph: Graph, source: int, stop_at: int, label: Floats, last
     """Fill in `label` and `last_arc`. Returns a vertex on a negative cycle, or NONE."""
     size = len(label)
     first_arc, head, weight = graph.first_arc, graph.head, graph.weight
-    place = np.zeros(size, np.uint8)
+    place = np.zeros(size, np.int8)
     queue = np.empty(size + 1, np.int32)  # a ring
     near, far = np.empty(size, np.int32), np.empty(size, np.int32)
     label[source], place[source], far[0] = 0.0, FAR, source

@@ -59,8 +59,10 @@ def _moor_starts(
     sites = [found for found, start in zip(choices, is_start, strict=True) if not start]
     served = Counter(mooring.body for found in sites for mooring in found)
     needed = {found[0].body for found in sites if len(found) == 1}
+    afloat = Counter(found[0].body for found in sites if found and found[0].moved_m == 0)
+    rank = {body: (served[body], afloat[body], area) for body, area in open_area.items()}
     best = {
-        position: max(choices[position], key=lambda m: (served[m.body], open_area[m.body]))
+        position: max(choices[position], key=lambda mooring: rank[mooring.body])
         for position in np.flatnonzero(is_start).tolist()
         if choices[position]
     }

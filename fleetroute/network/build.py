@@ -17,7 +17,7 @@ from fleetroute.errors import NoAnswerError
 from fleetroute.geodesy import distance_m
 from fleetroute.network.berths import Berth, choose_moorings, why_stranded
 from fleetroute.network.extent import RADIUS, find_centre, typing_hint
-from fleetroute.network.legs import Leg, draw_legs
+from fleetroute.network.legs import Leg, draw_legs, find_approaches
 from fleetroute.network.links import find_links
 from fleetroute.network.routes import survey
 from fleetroute.network.sea_graph import SeaGraph, build_sea_graph, without_tolls
@@ -55,7 +55,9 @@ class Network:
         def leg(a: int, b: int) -> Leg:
             ends = np.array([[self.berths[i].lon, self.berths[i].lat] for i in (a, b)])
             if self.distance_m[a, b] == 0:
-                return Leg(ends, 0.0)
+                return Leg(
+                    ends, 0.0, find_approaches(ends, self._frame.chart.clearance_m, self.gauge)
+                )
             found = drawn[a, b] if a < b else drawn[b, a].reversed()
             return replace(found, line=np.vstack([ends[0], found.line[1:-1], ends[1]]))
 

@@ -37,7 +37,9 @@ def find_centre(lonlat: Floats, is_start: Flags) -> tuple[Floats, Flags]:
         starts, others = lonlat[is_start], lonlat[~is_start if (~is_start).any() else is_start]
         remotest = np.argmax([distance_m(start, others).min() for start in starts])
         outside = lonlat[order[fitting]]
-        hint = typing_hint(starts[remotest], others) or typing_hint(outside, lonlat[within])
+        # A start is the suspect only where several sites agree against it.
+        hint = typing_hint(starts[remotest], others) if len(others) > 1 else ""
+        hint = hint or typing_hint(outside, lonlat[order[:fitting]])
         raise InputError(
             f"The job is too wide: {_text(outside)} lies "
             f"{distance_m(centre, outside) / 1000:,.0f} km from {_text(centre)}, and all positions "

@@ -59,7 +59,7 @@ def draw_legs(
         approaches = [
             approach
             for first, last in _runs(flags)
-            for approach in _approaches(line[first : last + 1], chart.clearance_m, gauge)
+            for approach in find_approaches(line[first : last + 1], chart.clearance_m, gauge)
         ]
         legs.append(Leg(line, length_m(line), tuple(approaches)))
     return legs
@@ -110,10 +110,10 @@ def _runs(flags: Flags) -> list[list[int]]:
     return np.flatnonzero(np.diff(np.r_[0, flags, 0])).reshape(-1, 2).tolist()
 
 
-def _approaches(line: Floats, clearance_m: float, gauge: Gauge) -> list[Approach]:
+def find_approaches(line: Floats, clearance_m: float, gauge: Gauge) -> tuple[Approach, ...]:
     """The stretches of an inshore line that really come inside the clearance."""
     if clearance_m == 0:
-        return []
+        return ()
     step_m = max(clearance_m / SAMPLES_PER_CLEARANCE, 0.5)
     counts = (distance_m(line[:-1], line[1:]) / step_m).astype(int) + 1
     shares = np.concatenate([k + np.arange(n) / n for k, n in enumerate(counts)] + [[len(counts)]])
@@ -131,4 +131,4 @@ def _approaches(line: Floats, clearance_m: float, gauge: Gauge) -> list[Approach
         stretch = shapely.linestrings([smooth[first : last + 1]])
         least_m = min(float(gauge.distances_m(stretch, clearance_m)[0]), clearance_m)
         found.append(Approach(points[kept], least_m))
-    return found
+    return tuple(found)

@@ -4,7 +4,7 @@ Coordinates are rounded to whole steps of about a micrometre. Their differences 
 floating point, which lets `cross` always give the right sign.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pythoncdt as cdt
@@ -35,7 +35,7 @@ def triangulate(shores: Geometries, points: Floats) -> tuple[Mesh, Ints]:
     edges = edges[edges[:, 0] != edges[:, 1]]
 
     # Rounding can make edges cross where they all but touched, and the library then splits them.
-    triangulation = cdt.Triangulation(
+    triangulation: Any = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, 2.0
     )
     triangulation.insert_vertices(unique.view(np.float64).reshape(-1, 2))
