@@ -18,9 +18,19 @@ class Outcome:
     solution: Solution
     lower_bound: float
     greedy_tmax: float | None  # None where the greedy rule visits fewer sites
+    optimal: bool = False
+    interrupted: bool = False
 
 
-def solve(problem: Problem, *, method: str, sites_per_vessel: int | None = None) -> Outcome:
+def solve(
+    problem: Problem,
+    *,
+    method: str,
+    sites_per_vessel: int | None = None,
+    time_limit_s: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+) -> Outcome:
     """Share out the sites. Without `sites_per_vessel`, the greedy rule takes an even share."""
     problem = _without_unreachable(problem)
     even_share = math.ceil(len(problem.sites) / len(problem.start))
