@@ -18,11 +18,30 @@ Result = TypeVar("Result")
 
 def kernel(function: Function) -> Function:
     """Compile `function` on its first call, keep it on disk, and run it without the GIL."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    return _compiled(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so need not count references to the arrays it passes."""
+    return _compiled(function, _nrt=False)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A lean kernel that only other kernels call, which spares compiling a way in from Python."""
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True, cache=False)
+
+
+def inlined_kernel(function: Function) -> Function:
+    """An inner kernel so short that passing its arguments would cost more than its work."""
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True, cache=False, forceinline=True)
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    options = {"cache": True, "nogil": True, "no_cfunc_wrapper": True} | options
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return cast(Function, numba.njit(error_model="numpy", **options)(function))
     except RuntimeError:  # no folder is writable, so every run compiles
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, numba.njit(error_model="numpy", **options | {"cache": False})(function))
 
 
 @contextmanager
