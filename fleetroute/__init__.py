@@ -6,14 +6,20 @@ from typing import TYPE_CHECKING, Any
 from fleetroute.errors import FleetrouteError, InputError, NoAnswerError
 
 if TYPE_CHECKING:
+    from fleetroute.assignment import Assignment, assign
     from fleetroute.planner import plan
     from fleetroute.result import Plan
 
 __version__ = "0.1.0"
-__all__ = ["FleetrouteError", "InputError", "NoAnswerError", "Plan", "plan"]
+__all__ = ["Assignment", "FleetrouteError", "InputError", "NoAnswerError", "Plan", "assign", "plan"]
 
 # These load numba and the geospatial libraries, which `fleetroute --help` has no use for.
-_LATE = {"Plan": "fleetroute.result", "plan": "fleetroute.planner"}
+_LATE = {
+    "Assignment": "fleetroute.assignment",
+    "assign": "fleetroute.assignment",
+    "Plan": "fleetroute.result",
+    "plan": "fleetroute.planner",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -10,6 +10,8 @@ from fleetroute.arrays import Ints
 from fleetroute.fleet.problem import Problem
 from fleetroute.fleet.timetable import Timetable, walk
 
+ROUNDING = 1e-13  # the share by which the same sum may differ when taken in another order
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -29,6 +31,10 @@ class Solution:
     @property
     def distance(self) -> float:
         return sum(timetable.distance for timetable in self.timetables)
+
+    @property
+    def feasible(self) -> bool:
+        return all(timetable.feasible for timetable in self.timetables)
 
     @property
     def rank(self) -> tuple[int, float, float]:

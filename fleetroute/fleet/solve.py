@@ -1,16 +1,26 @@
 """Run the chosen method, and measure its answer against the greedy rule and the lower bound."""
 
 import math
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+from typing import NoReturn
 
 import numpy as np
 
-from fleetroute.fleet.bounds import farthest_site_bound
-from fleetroute.fleet.greedy import greedy, greedy_all_orders, search_orders
-from fleetroute.fleet.problem import Problem
+from fleetroute import progress
+from fleetroute.compiled import announce_compiling
+from fleetroute.errors import NoAnswerError
+from fleetroute.fleet import exact, forest, search
+from fleetroute.fleet.bounds import LowerBound
+from fleetroute.fleet.greedy import greedy, greedy_all_orders
+from fleetroute.fleet.problem import Problem, make_problem
+from fleetroute.fleet.reach import reachable_sites
 from fleetroute.fleet.solution import Solution
 
-AUTO_WORK = 1e9  # a second or two
+BOUND_SHARE = 0.2  # of a time limit, at most
+MET_WITHIN = 1e-9  # the bound and Tmax are summed in different ways
 
 
 @dataclass(frozen=True)
@@ -18,8 +28,8 @@ class Outcome:
     solution: Solution
     lower_bound: float
     greedy_tmax: float | None  # None where the greedy rule visits fewer sites
-    optimal: bool = False
-    interrupted: bool = False
+    optimal: bool = False  # proved: no plan has more sites, or as many and a lower Tmax
+    interrupted: bool = False  # by Ctrl-C
 
 
 def solve(
@@ -31,41 +41,138 @@ def solve(
     iterations: int | None = None,
     seed: int = 0,
 ) -> Outcome:
-    """Share out the sites. Without `sites_per_vessel`, the greedy rule takes an even share."""
-    problem = _without_unreachable(problem)
+    """Share out the sites. Without `sites_per_vessel`, the greedy rule takes an even share.
+
+    The time limit leaves out the compiling and loading of kernels. It does not cut short the
+    greedy methods, whose answers are fixed.
+    """
+    # Sites with no way to them must not swell the even share.
+    problem = problem._replace(sites=reachable_sites(problem))
     even_share = math.ceil(len(problem.sites) / len(problem.start))
     limited = _at_most(problem, sites_per_vessel or len(problem.sites))
     shared = _at_most(problem, sites_per_vessel or even_share)
-    baseline = greedy(shared)
-    if method == "greedy":
-        solution = baseline
-    elif method == "greedy-all-orders":
-        solution = greedy_all_orders(shared)
-    else:
-        solution = _auto(limited, shared)
-    return Outcome(
-        solution,
-        # The two are summed in different ways, so where they meet rounding could cross them.
-        lower_bound=min(farthest_site_bound(limited, solution.site_count), solution.tmax),
-        greedy_tmax=baseline.tmax if baseline.site_count == solution.site_count else None,
+    is_exact = method == "auto" and exact.is_small(limited, time_limit_s)
+    _warm_up_greedy()
+    run = _Run(limited, shared, math.inf if time_limit_s is None else time_limit_s)
+    try:
+        if is_exact:
+            run.solve_exactly()
+        elif method == "auto":
+            run.search(iterations=iterations, seed=seed)
+        else:
+            if method == "greedy-all-orders":
+                run.offer(greedy_all_orders(shared))
+            run.measure()
+    except KeyboardInterrupt:
+        run.interrupted = True
+    return run.outcome()
+
+
+class _Run:
+    """What is known so far. It makes a sound outcome wherever Ctrl-C stops the work."""
+
+    def __init__(self, limited: Problem, shared: Problem, time_limit_s: float) -> None:
+        self.began, self.time_limit_s = time.monotonic(), time_limit_s
+        self.problem = limited
+        self.best = self.baseline = greedy(shared)
+        self.bound: LowerBound | None = None
+        self.is_exact = self.interrupted = False
+
+    def offer(self, solution: Solution) -> None:
+        self.best = min(self.best, solution, key=lambda found: (not found.feasible, found.rank))
+
+    def solve_exactly(self) -> None:
+        self._off_the_clock(_warm_up_exact)
+        try:
+            with progress.stage("Trying every way to share the sites"):
+                self.best = exact.exact(self.problem, deadline=self._after(0.9))
+            self.is_exact = True
+        except TimeoutError:
+            self.measure()
+
+    def measure(self) -> None:
+        self._off_the_clock(_warm_up_bound)
+        self.bound = LowerBound(self.problem, deadline=self._after(1.0))
+        self.bound.tighten(self.best.site_count, deadline=self._after(1.0))
+
+    def search(self, *, iterations: int | None, seed: int) -> None:
+        self._off_the_clock(_warm_up_bound)
+        self._off_the_clock(search.warm_up)
+        with progress.stage("Finding a lower bound"):
+            bound = self.bound = LowerBound(self.problem, deadline=self._after(BOUND_SHARE))
+            if np.isinf(bound.soonest_end).any():
+                _refuse(int(bound.soonest_end.argmax()), "has no way to its end")
+            bound.tighten(bound.most_sites, deadline=self._after(BOUND_SHARE))
+        is_timed = math.isfinite(self.time_limit_s)
+        self.best, self.interrupted = search.search(
+            bound.problem,
+            self.best,
+            seed=seed,
+            iterations=iterations,
+            deadline=self._after(0.99) if is_timed else None,
+            good_enough=bound.tmax(bound.most_sites),
+        )
+        if self.best.site_count < bound.most_sites and not self.interrupted:
+            bound.tighten(self.best.site_count, deadline=self._after(1.0))
+
+    def outcome(self) -> Outcome:
+        best, baseline = self.best, self.baseline
+        if not best.feasible:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            vessel = [timetable.feasible for timetable in best.timetables].index(False)
+            _refuse(vessel, "found no way to its end within its limits")
+        lower_bound, has_most_sites = (best.tmax, True) if self.is_exact else (0.0, False)
+        if self.bound:
+            lower_bound = self.bound.tmax(best.site_count)
+            has_most_sites = best.site_count == self.bound.most_sites
+        is_met = best.tmax <= lower_bound * (1 + MET_WITHIN)
+        is_match = baseline.feasible and baseline.site_count == best.site_count
+        return Outcome(
+            best,
+            lower_bound=best.tmax if is_met else lower_bound,
+            # The same tour sailed backwards may differ in the last digit.
+            greedy_tmax=max(baseline.tmax, best.tmax) if is_match else None,
+            optimal=is_met and has_most_sites,
+            interrupted=self.interrupted,
+        )
+
+    def _after(self, share: float) -> float:
+        return self.began + share * self.time_limit_s
+
+    def _off_the_clock(self, work: Callable[[], None]) -> None:
+        paused = time.monotonic()
+        work()
+        self.began += time.monotonic() - paused
+
+
+def _refuse(vessel: int, cause: str) -> NoReturn:
+    raise NoAnswerError(
+        f"Vessel {vessel + 1} (counting from 1) {cause}. Give it another end, or wider limits."
     )
-
-
-def _auto(limited: Problem, shared: Problem) -> Solution:
-    """The even share is no limit of the user's, so it gives way where it would cost a site."""
-    solution = search_orders(shared, max_work=AUTO_WORK)
-    if solution.site_count < len(shared.sites) and (limited.max_sites > shared.max_sites).any():
-        uneven = search_orders(limited, max_work=AUTO_WORK)
-        return min(solution, uneven, key=lambda found: found.rank)
-    return solution
-
-
-def _without_unreachable(problem: Problem) -> Problem:
-    """Drop the sites with no way from any start, which must not swell the even share."""
-    reachable = np.isfinite(problem.distance[np.ix_(problem.start, problem.sites)]).any(axis=0)
-    return problem._replace(sites=problem.sites[reachable])
 
 
 def _at_most(problem: Problem, site_count: int) -> Problem:
     limit = min(site_count, len(problem.sites))
     return problem._replace(max_sites=np.minimum(problem.max_sites, limit))
+
+
+def _toy() -> Problem:
+    return make_problem(np.ones((3, 3)), sites=[1, 2], start=[0, 0])
+
+
+@cache
+def _warm_up_greedy() -> None:
+    greedy(_toy())
+
+
+@cache
+def _warm_up_exact() -> None:
+    with announce_compiling(exact._fill_tours, "the exact method"):
+        exact.exact(_toy())
+
+
+@cache
+def _warm_up_bound() -> None:
+    with announce_compiling(forest._prim, "the lower bound"):
+        LowerBound(_toy()).tighten(2)
