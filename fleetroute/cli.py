@@ -90,7 +90,10 @@ def plan(
     ] = False,
     open_map: OpenOption = False,
 ) -> None:
-    """Plan the fleet, and write its map and routes."""
+    """Plan the fleet, and write its map and routes.
+
+    Ctrl-C during the search writes the best plan so far.
+    """
     from fleetroute.config import load_area
     from fleetroute.terminal.watchers import showing_progress
 

@@ -7,6 +7,11 @@ MAX_SNAP_M = 50_000
 MAX_RADIUS_M = 3_000_000  # from the centre of the job
 MIN_SPEED_KN = 0.01
 MAX_SPEED_KN = 1_000
+MAX_HOURS = 1_000_000
+MAX_AMOUNT = 10**12  # of catch, capacity or range
+MAX_TIME_LIMIT_S = 1_000_000
+MAX_ITERATIONS = 10**15
+MAX_SEED = 2**32 - 1
 
 MAX_AREA_FILE_BYTES = 2_000_000
 MAX_YAML_VALUES = 300_000  # with aliases written out

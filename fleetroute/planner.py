@@ -24,7 +24,14 @@ def plan(source: str | PathLike[str] | Mapping[str, Any] | Area) -> Plan:
     area = source if isinstance(source, Area) else load_area(source)
     job = survey(area)
     problem = fleet_problem(job)
-    outcome = solve(problem, method=area.solver.method, sites_per_vessel=area.sites_per_vessel)
+    outcome = solve(
+        problem,
+        method=area.solver.method,
+        sites_per_vessel=area.sites_per_vessel,
+        time_limit_s=area.solver.time_limit_s,
+        iterations=area.solver.iterations,
+        seed=area.solver.seed,
+    )
     return assemble_plan(job, problem, outcome)
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Place:
-    """Where a start or a site is used, and how far it was moved from land to get there."""
+    """Where a start, a site or an end is used, and how far it was moved from land to get there."""
 
     lat: float
     lon: float
@@ -32,8 +34,10 @@ class Stop(Place):
 
     site: str
     arrive_h: float
+    wait_h: float  # for the site's `earliest`
     leave_h: float
     sailed_nm: float  # from the vessel's start
+    catch: float
     extra: Mapping[str, Any] = field(repr=False)  # the user's other columns
 
 
@@ -61,6 +65,7 @@ class Voyage:
 
     name: str
     start: Place
+    end: Place | None  # None: it stops at its last site
     speed_kn: float
     depart_h: float
     finish_h: float
@@ -68,6 +73,10 @@ class Voyage:
     stops: tuple[Stop, ...]
     approaches: tuple[Approach, ...]
     lonlat: Floats = field(repr=False)  # the track, (n, 2); empty if the vessel stays put
+
+    @property
+    def catch(self) -> float:
+        return math.fsum(stop.catch for stop in self.stops)
 
     @property
     def sails(self) -> bool:
@@ -80,7 +89,9 @@ class Plan:
 
     name: str
     method: str
+    depart: datetime | None  # hour 0, in UTC; None if the job has no dates
     tmax_h: float
+    optimal: bool  # proven, not merely found
     lower_bound_h: float
     greedy_tmax_h: float | None
     total_distance_nm: float

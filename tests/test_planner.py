@@ -130,7 +130,8 @@ INSIDE_THE_CLEARANCE = (0.0, -0.001)
 def test_site_at_the_start_and_idle_vessel_give_valid_geometry(at, island, tmp_path, route_faults):
     plan = fleetroute.plan(area({"here": at}, [at, at], land=island))
     record, features = written(plan, tmp_path)
-    assert (plan.tmax_h, len(plan.routes), record["vessels"][1]["track"]) == (0, 1, [])
+    (idle,) = (vessel for vessel in record["vessels"] if not vessel["stops"])
+    assert (plan.tmax_h, len(plan.routes), idle["track"]) == (0, 1, [])
     assert features.is_valid.all()
     assert route_faults(tmp_path / "routes.geojson", land=island) == []
 

@@ -1,13 +1,16 @@
-"""An area laid on its chart: each start and site as a node of the network."""
+"""An area laid on its chart: each start, site and end as a node of the network."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from fleetroute.arrays import Floats
 from fleetroute.chart.layers import Chart, open_chart
-from fleetroute.config import Area, Position, Site
-from fleetroute.fleet.problem import Problem, make_problem
+from fleetroute.config import Area, Position, Site, Vessel
+from fleetroute.fleet.problem import ANY_VESSEL, NO_END, Problem, make_problem
+from fleetroute.fleet.timetable import SLACK
 from fleetroute.geodesy import METRES_PER_NM
 from fleetroute.network.build import Network, build_network
 from fleetroute.read.text import quoted, refuse_all
@@ -23,6 +26,10 @@ class Job:
     distance_nm: Floats  # by node and node
     start_nodes: tuple[int, ...]  # by vessel; those that start together share a node
     site_nodes: range  # by site
+    end_nodes: tuple[int, ...]  # by vessel, or NO_END; an end at a start shares its node
+
+    def site(self, node: int) -> Site:
+        return self.area.sites[self.site_nodes.index(node)]
 
     def place(self, node: int) -> Place:
         lon, lat = self.given[node].tolist()
@@ -30,6 +37,15 @@ class Job:
         if berth.problem or not berth.moved_m:
             return Place(lat, lon, 0.0, lat, lon)
         return Place(float(berth.lat), float(berth.lon), float(berth.moved_m), lat, lon)
+
+    def vessel_positions(self) -> Iterator[tuple[str, int]]:
+        """How a message names each start, and each end that lies elsewhere, with its node."""
+        for vessel, start, end in zip(
+            self.area.vessels, self.start_nodes, self.end_nodes, strict=True
+        ):
+            yield f"The start of {quoted(vessel.name)}", start
+            if end not in (NO_END, start):
+                yield f"The end of {quoted(vessel.name)}", end
 
     def labels(self) -> list[str]:
         """Distinct names for the starts, and then the sites."""
@@ -46,31 +62,99 @@ class Job:
 
 
 def survey(area: Area) -> Job:
-    """Find the sea distances between all starts and sites. Refuses a start that is not afloat."""
+    """Find the sea distances between all positions. Refuses a start or end that is not afloat."""
     harbours = list(dict.fromkeys(vessel.start for vessel in area.vessels))
-    places: list[Position | Site] = [*harbours, *area.sites]
+    ends = [vessel.end_position for vessel in area.vessels]
+    landings = list(dict.fromkeys(end for end in ends if end and end not in harbours))
+    places: list[Position | Site] = [*harbours, *area.sites, *landings]
     given = np.array([(place.lon, place.lat) for place in places], dtype=np.float64)
     chart = open_chart(area.chart)
     network = build_network(chart, given, is_start=np.arange(len(given)) < len(harbours))
-    start_nodes = tuple(harbours.index(vessel.start) for vessel in area.vessels)
-    refuse_all(
-        [
-            f"The start of {quoted(vessel.name)} at {vessel.start.lat}, {vessel.start.lon} "
-            f"{network.berths[node].problem}. Give a position on the water, latitude first."
-            for vessel, node in zip(area.vessels, start_nodes, strict=True)
-            if network.berths[node].problem
-        ]
+    nodes = {place: node for node, place in enumerate(places) if isinstance(place, Position)}
+    job = Job(
+        area,
+        chart,
+        network,
+        given,
+        distance_nm=network.distance_m / METRES_PER_NM,
+        start_nodes=tuple(nodes[vessel.start] for vessel in area.vessels),
+        site_nodes=range(len(harbours), len(harbours) + len(area.sites)),
+        end_nodes=tuple(nodes[end] if end else NO_END for end in ends),
     )
-    distance_nm = network.distance_m / METRES_PER_NM
-    site_nodes = range(len(harbours), len(given))
-    return Job(area, chart, network, given, distance_nm, start_nodes, site_nodes)
+    refuse_all(list(_aground(job)))
+    return job
+
+
+def _aground(job: Job) -> Iterator[str]:
+    for subject, node in job.vessel_positions():
+        if problem := job.network.berths[node].problem:
+            lon, lat = job.given[node].tolist()
+            yield (
+                f"{subject} at {lat}, {lon} {problem}. "
+                "Give a position on the water, latitude first."
+            )
 
 
 def fleet_problem(job: Job) -> Problem:
-    """The job in nautical miles, knots and hours."""
+    """The job in nautical miles, knots and hours. Refuses an end that is out of reach."""
+    refuse_all(
+        [
+            problem
+            for vessel, start, end in zip(
+                job.area.vessels, job.start_nodes, job.end_nodes, strict=True
+            )
+            if end != NO_END
+            and (problem := _why_end_is_missed(vessel, job.distance_nm[start, end]))
+        ]
+    )
+    area, clock = job.area, job.area.clock
+    vessels, sites = area.vessels, area.sites
+    numbers = {vessel.name: number for number, vessel in enumerate(vessels)}
+
+    def by_node(values: list[float], default: float = 0.0) -> Floats:
+        filled = np.full(len(job.given), default, dtype=np.float64)
+        filled[job.site_nodes] = values
+        return filled
+
     return make_problem(
         job.distance_nm,
         sites=[node for node in job.site_nodes if not job.network.berths[node].problem],
         start=job.start_nodes,
-        speed=[vessel.speed_kn for vessel in job.area.vessels],
+        end=job.end_nodes,
+        speed=[vessel.speed_kn for vessel in vessels],
+        depart=[clock.hours(vessel.depart or 0.0) for vessel in vessels],
+        max_duration=[vessel.max_hours for vessel in vessels],
+        max_range=[vessel.max_range_nm for vessel in vessels],
+        capacity=[vessel.capacity for vessel in vessels],
+        service=by_node([area.hours_per_site if s.hours is None else s.hours for s in sites]),
+        catch=by_node([site.catch for site in sites]),
+        earliest=by_node([max(clock.hours(site.earliest or 0.0), 0.0) for site in sites]),
+        latest=by_node(
+            [np.inf if s.latest is None else clock.hours(s.latest) for s in sites], np.inf
+        ),
+        only_vessel=by_node(
+            [numbers.get(s.assigned_to or "", ANY_VESSEL) for s in sites], ANY_VESSEL
+        ),
     )
+
+
+def _why_end_is_missed(vessel: Vessel, direct_nm: float) -> str | None:
+    cannot = f"Vessel {quoted(vessel.name)} cannot reach its end"
+    if math.isinf(direct_nm):
+        return f"{cannot}: there is no way by sea from its start. Check both positions."
+    if direct_nm > vessel.max_range_nm + SLACK:
+        return (
+            f"{cannot}: that is {rounded_up(direct_nm)} nm by sea, and its max_range_nm is "
+            f"{vessel.max_range_nm:g}. Raise that, or give a nearer end."
+        )
+    if (direct_h := direct_nm / vessel.speed_kn) > vessel.max_hours + SLACK:
+        return (
+            f"{cannot}: that takes {rounded_up(direct_h)} h at {vessel.speed_kn:g} kn, and its "
+            f"max_hours is {vessel.max_hours:g}. Raise that, or give a nearer end."
+        )
+    return None
+
+
+def rounded_up(needed: float) -> str:
+    """A figure such that a limit which is raised to it is enough."""
+    return f"{math.ceil((needed - SLACK) * 100) / 100:.10g}"

@@ -7,7 +7,8 @@ import numpy as np
 
 from fleetroute.arrays import Floats
 from fleetroute.assemble.job import Job
-from fleetroute.assemble.remarks import plan_warnings, unvisited_reason
+from fleetroute.assemble.reasons import unvisited_reasons
+from fleetroute.assemble.remarks import plan_warnings
 from fleetroute.fleet.problem import NO_END, Problem
 from fleetroute.fleet.solution import Solution
 from fleetroute.fleet.solve import Outcome
@@ -25,13 +26,15 @@ def assemble_plan(job: Job, problem: Problem, outcome: Outcome) -> Plan:
     return Plan(
         name=job.area.name,
         method=job.area.solver.method,
+        depart=job.area.clock.start,
         tmax_h=solution.tmax,
+        optimal=outcome.optimal,
         lower_bound_h=outcome.lower_bound,
         greedy_tmax_h=outcome.greedy_tmax,
         total_distance_nm=solution.distance,
         vessels=voyages,
-        unvisited=tuple(_unvisited(job, solution)),
-        warnings=plan_warnings(job, voyages),
+        unvisited=tuple(_unvisited(job, problem, solution)),
+        warnings=plan_warnings(job, voyages, interrupted=outcome.interrupted),
         _chart=job.chart,
     )
 
@@ -40,7 +43,8 @@ def _legs_by_vessel(job: Job, problem: Problem, solution: Solution) -> list[list
     """The network is asked once for all legs, so that it can share the work among them."""
     pairs = []
     for start, tour, end in zip(problem.start, solution.tours, problem.end, strict=True):
-        calls = [start, *tour] if end == NO_END else [start, *tour, end]
+        no_last_leg = end == NO_END or (end == start and not len(tour))
+        calls = [start, *tour] if no_last_leg else [start, *tour, end]
         pairs.append(list(pairwise(map(int, calls))))
     legs = iter(job.network.legs([pair for own in pairs for pair in own]))
     return [list(islice(legs, len(own))) for own in pairs]
@@ -50,14 +54,16 @@ def _voyage(
     job: Job, problem: Problem, solution: Solution, vessel: int, legs: Sequence[Leg]
 ) -> Voyage:
     timetable = solution.timetables[vessel]
+    end = job.end_nodes[vessel]
     return Voyage(
         name=job.area.vessels[vessel].name,
         start=job.place(job.start_nodes[vessel]),
+        end=None if end == NO_END else job.place(end),
         speed_kn=float(problem.speed[vessel]),
         depart_h=float(problem.depart[vessel]),
         finish_h=timetable.finish,
         distance_nm=timetable.distance,
-        stops=tuple(_stops(job, solution, vessel)),
+        stops=tuple(_stops(job, problem, solution, vessel)),
         approaches=tuple(
             Approach(float(part.least_clearance_m), length_m(part.line), part.line)
             for leg in legs
@@ -67,16 +73,18 @@ def _voyage(
     )
 
 
-def _stops(job: Job, solution: Solution, vessel: int) -> Iterator[Stop]:
+def _stops(job: Job, problem: Problem, solution: Solution, vessel: int) -> Iterator[Stop]:
     timetable = solution.timetables[vessel]
     for order, node in enumerate(solution.tours[vessel].tolist()):
-        site = job.area.sites[job.site_nodes.index(node)]
+        site = job.site(node)
         yield Stop(
             **vars(job.place(node)),
             site=site.name,
             arrive_h=float(timetable.arrive[order]),
+            wait_h=max(float(problem.earliest[node] - timetable.arrive[order]), 0.0),
             leave_h=float(timetable.leave[order]),
             sailed_nm=float(timetable.sailed[order]),
+            catch=site.catch,
             extra=site.extra,
         )
 
@@ -88,10 +96,7 @@ def _track(legs: Sequence[Leg]) -> Floats:
     return np.vstack([legs[0].line[:1], *(leg.line[1:] for leg in legs)])
 
 
-def _unvisited(job: Job, solution: Solution) -> Iterator[Unvisited]:
-    visited = {node for tour in solution.tours for node in tour.tolist()}
-    for node, site in zip(job.site_nodes, job.area.sites, strict=True):
-        if node not in visited:
-            reason = unvisited_reason(job, solution, node)
-            place = vars(job.place(node))
-            yield Unvisited(**place, site=site.name, reason=reason, extra=site.extra)
+def _unvisited(job: Job, problem: Problem, solution: Solution) -> Iterator[Unvisited]:
+    for node, reason in unvisited_reasons(job, problem, solution).items():
+        site = job.site(node)
+        yield Unvisited(**vars(job.place(node)), site=site.name, reason=reason, extra=site.extra)

@@ -1,33 +1,18 @@
-"""What a plan says in words: its warnings, and why a site is not visited."""
+"""What a plan says in words: its warnings."""
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from fleetroute.assemble.job import Job
-from fleetroute.fleet.solution import Solution
 from fleetroute.read.text import quoted
 from fleetroute.result import Voyage
 
 MOST_TOLD_SINGLY = 5
+_INTERRUPTED = "The search was interrupted. This is the best plan that it had found by then."
 
 
-def unvisited_reason(job: Job, solution: Solution, node: int) -> str:
-    """A clause that follows the site's name."""
-    if problem := job.network.berths[node].problem:
-        return problem
-    can_reach = np.flatnonzero(np.isfinite(job.distance_nm[job.start_nodes, node]))
-    if not len(can_reach):
-        return "lies in water that is cut off from every start"
-    share = max(len(solution.tours[vessel]) for vessel in can_reach)
-    full = f"is left over: each vessel that can reach it has its {share} site{'s' * (share != 1)}"
-    if job.area.sites_per_vessel:
-        return f"{full}; raise sites_per_vessel or add a vessel"
-    return f"{full}, an even share; set sites_per_vessel or use method: auto"
-
-
-def plan_warnings(job: Job, voyages: Sequence[Voyage]) -> tuple[str, ...]:
-    return (*_job_warnings(job), *_approach_warnings(job, voyages))
+def plan_warnings(job: Job, voyages: Sequence[Voyage], *, interrupted: bool) -> tuple[str, ...]:
+    search = [_INTERRUPTED] if interrupted else []
+    return (*search, *_job_warnings(job), *_approach_warnings(job, voyages))
 
 
 def matrix_warnings(job: Job) -> tuple[str, ...]:
@@ -47,12 +32,10 @@ def _job_warnings(job: Job) -> list[str]:
 
 
 def _move_warnings(job: Job) -> list[str]:
-    subjects = [f"The start of {quoted(vessel.name)}" for vessel in job.area.vessels]
-    subjects += [f"Site {quoted(site.name)}" for site in job.area.sites]
+    subjects = list(job.vessel_positions())
+    subjects += [(f"Site {quoted(job.site(node).name)}", node) for node in job.site_nodes]
     moves = [
-        (moved_m, subject)
-        for subject, node in zip(subjects, (*job.start_nodes, *job.site_nodes), strict=True)
-        if (moved_m := job.place(node).moved_m)
+        (moved_m, subject) for subject, node in subjects if (moved_m := job.place(node).moved_m)
     ]
     if len(moves) <= MOST_TOLD_SINGLY:
         return [f"{subject} was moved {_metres(moved_m)} to water." for moved_m, subject in moves]

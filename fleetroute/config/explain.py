@@ -11,6 +11,7 @@ from fleetroute.config.schema import (
     SolverSettings,
     Vessel,
 )
+from fleetroute.read.columns import OPTIONAL_ROLES
 from fleetroute.read.text import nearest, quoted
 from fleetroute.read.yaml_file import Document, Keys
 
@@ -46,6 +47,8 @@ def explain_unknown_key(key: str, section: type[Section]) -> str:
     if key in section.not_built:
         return f"{key!r} is not supported in this version yet. Remove it."
     known = [*section.model_fields, *section.not_built]
+    if key in OPTIONAL_ROLES:
+        return f"{key!r} is not a key here. It belongs to a site, or is a column of the site file."
     for parent, other in _SECTIONS.items():
         if key in other.model_fields:
             return f"{key!r} is not a key here. It belongs under {parent!r}; check the indentation."

@@ -1,18 +1,20 @@
 """From an area file, or a dict of the same shape, to an `Area`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from fleetroute.config.agreement import check_departures, check_site, clock_warnings
 from fleetroute.config.explain import explain, explain_unknown_key
 from fleetroute.config.schema import Area, AreaFile, ChartSettings, Section, SiteFile
 from fleetroute.config.values import find_file
 from fleetroute.errors import InputError
-from fleetroute.read.records import file_records, frame_records, inline_records
-from fleetroute.read.sites import SiteList, read_sites
+from fleetroute.read.records import Record, file_records, frame_records, inline_records
+from fleetroute.read.sites import read_sites
 from fleetroute.read.text import first_few, quoted, refuse_all
 from fleetroute.read.yaml_file import Document, read_yaml
 
@@ -24,7 +26,11 @@ def load_area(source: str | PathLike[str] | Mapping[str, Any]) -> Area:
     document = Document(source) if isinstance(source, Mapping) else _read_area_file(source)
     settings = _validate(AreaFile, document.data, document)
     given = {key: getattr(settings, key) for key in settings.model_fields_set}
-    given["sites"], warnings = _load_sites(settings.sites, document)
+    check_departures(settings, settings.clock, document)
+    records, place = _site_records(settings.sites, document)
+    check = partial(check_site, vessels=settings.vessels, clock=settings.clock)
+    given["sites"], warnings = read_sites(records, place=place, check=check)
+    warnings += tuple(clock_warnings(settings, given["sites"], settings.clock))
     if path := document.path:
         given = {"name": path.stem, "output": Path("out", path.stem)} | given
     return Area.model_construct(**given, warnings=warnings)
@@ -67,16 +73,17 @@ def _validate(section: type[SectionT], data: object, document: Document, *keys: 
         raise InputError(first_few(explain(error, document, keys), "\n")) from None
 
 
-def _load_sites(value: Any, document: Document) -> SiteList:
+def _site_records(value: Any, document: Document) -> tuple[Iterator[Record], str]:
+    """The entries of the site list, and how a message points to the whole of it."""
     place = document.place("sites")
     if isinstance(value, list | tuple):
-        return read_sites(inline_records(value, document), place=place)
+        return inline_records(value, document), place
     if hasattr(value, "itertuples"):  # a DataFrame, told without importing pandas
-        return read_sites(frame_records(value, place), place=place)
+        return frame_records(value, place), place
     if isinstance(value, Mapping):
         value = _validate(SiteFile, value, document, "sites").file
     try:
         path = find_file(value, _folder(document))
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-    return read_sites(file_records(path), place=str(path))
+    return file_records(path), str(path)

@@ -1,31 +1,41 @@
 """The keys of the area file. docs/area-file.md describes each."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, field_validator, model_validator
 
 from fleetroute import limits
+from fleetroute.config.clock import Clock, plan_start
 from fleetroute.config.values import (
     number_between,
     one_of,
     parse_count,
+    parse_end,
     parse_land,
     parse_path,
     parse_text,
+    whole_between,
 )
 from fleetroute.errors import InputError
+from fleetroute.read.numbers import parse_amount
 from fleetroute.read.positions import Position, parse_position
 from fleetroute.read.sites import Site
 from fleetroute.read.text import quoted
+from fleetroute.read.times import Moment, parse_date_and_time, parse_hours, parse_moment
 
 Method = Literal["auto", "greedy", "greedy-all-orders"]
 Name = Annotated[str, BeforeValidator(parse_text)]
 parse_clearance_m = number_between(0, limits.MAX_CLEARANCE_M)
 _parse_snap_m = number_between(0, limits.MAX_SNAP_M)
 _parse_speed_kn = number_between(limits.MIN_SPEED_KN, limits.MAX_SPEED_KN)
+_parse_time_limit_s = number_between(0, limits.MAX_TIME_LIMIT_S)
+_parse_iterations = whole_between(0, limits.MAX_ITERATIONS)
+_parse_seed = whole_between(0, limits.MAX_SEED)
 
 
 class Section(BaseModel):
@@ -55,11 +65,18 @@ def _is_blank(key: str, value: object) -> bool:
 class Vessel(Section):
     """One vessel of the fleet."""
 
-    not_built = ("end", "max_hours", "max_range_nm", "capacity", "depart")
-
     name: Name
     start: Annotated[Position, BeforeValidator(parse_position)]
     speed_kn: Annotated[float, BeforeValidator(_parse_speed_kn)] = 10.0
+    end: Annotated[Position | Literal["start"] | None, BeforeValidator(parse_end)] = None
+    max_hours: Annotated[float, BeforeValidator(parse_hours)] = math.inf
+    max_range_nm: Annotated[float, BeforeValidator(parse_amount)] = math.inf
+    capacity: Annotated[float, BeforeValidator(parse_amount)] = math.inf
+    depart: Annotated[Moment | None, BeforeValidator(parse_moment)] = None
+
+    @property
+    def end_position(self) -> Position | None:
+        return self.start if isinstance(self.end, str) else self.end
 
 
 class ChartSettings(Section):
@@ -75,9 +92,10 @@ class ChartSettings(Section):
 class SolverSettings(Section):
     """How the sites are shared among the vessels."""
 
-    not_built = ("time_limit_s", "iterations", "seed")
-
     method: Annotated[Method, BeforeValidator(one_of(*get_args(Method)))] = "auto"
+    time_limit_s: Annotated[float | None, BeforeValidator(_parse_time_limit_s)] = None
+    iterations: Annotated[int | None, BeforeValidator(_parse_iterations)] = None
+    seed: Annotated[int, BeforeValidator(_parse_seed)] = 0
 
 
 class SiteFile(Section):
@@ -91,15 +109,19 @@ class SiteFile(Section):
 class AreaFile(Section):
     """The top level of the file, with `sites` not yet read."""
 
-    not_built = ("hours_per_site", "depart")
-
     name: Name = "Plan"
     sites: Any
     vessels: tuple[Vessel, ...]
     sites_per_vessel: Annotated[int | None, BeforeValidator(parse_count)] = None
+    hours_per_site: Annotated[float, BeforeValidator(parse_hours)] = 0.0
+    depart: Annotated[datetime | None, BeforeValidator(parse_date_and_time)] = None
     chart: ChartSettings = ChartSettings()
     solver: SolverSettings = SolverSettings()
     output: Annotated[Path, BeforeValidator(parse_path)] = Path("out/plan")
+
+    @property
+    def clock(self) -> Clock:
+        return Clock(plan_start(self.depart, [vessel.depart for vessel in self.vessels]))
 
     @field_validator("vessels")
     @classmethod

@@ -9,6 +9,7 @@ from pydantic import ValidationInfo
 
 from fleetroute.errors import InputError
 from fleetroute.read.numbers import parse_number
+from fleetroute.read.positions import Position, parse_position
 from fleetroute.read.text import nearest, quoted
 
 
@@ -21,6 +22,29 @@ def number_between(least: float, most: float) -> Callable[[object], float]:
         return number
 
     return parse
+
+
+def whole_between(least: int, most: int) -> Callable[[object], int]:
+    """A parser of whole numbers in this closed range."""
+
+    def parse(value: object) -> int:
+        if not (number := parse_number(value)).is_integer() or not least <= number <= most:
+            raise InputError(
+                f"{quoted(value)} will not do. Give a whole number from {least} to {most:,}."
+            )
+        return int(number)
+
+    return parse
+
+
+def parse_end(value: object) -> Position | str:
+    """The word `start`, or a position."""
+    if isinstance(value, str) and value.strip().casefold() == "start":
+        return "start"
+    try:
+        return parse_position(value)
+    except InputError as error:
+        raise InputError(f"{error} Or write `end: start` to come back.") from None
 
 
 def one_of(*choices: str) -> Callable[[object], str]:

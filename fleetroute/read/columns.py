@@ -1,5 +1,6 @@
 """Which column of a site list holds what."""
 
+import difflib
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -15,7 +16,8 @@ _ROLES = {
     "lng": "lon",
     "longitude": "lon",
 }
-_NOT_BUILT = ("hours", "catch", "earliest", "latest", "assigned_to")
+OPTIONAL_ROLES = ("hours", "catch", "earliest", "latest", "assigned_to")
+_ROLES |= {role: role for role in OPTIONAL_ROLES}
 
 
 class Columns(NamedTuple):
@@ -24,30 +26,36 @@ class Columns(NamedTuple):
     name: str | None
     lat: str
     lon: str
+    hours: str | None
+    catch: str | None
+    earliest: str | None
+    latest: str | None
+    assigned_to: str | None
 
 
 def role_of(title: str) -> str | None:
-    """`name`, `lat` or `lon`, if the title means one of them."""
+    """The field of `Columns` that the title means, if any."""
     return _ROLES.get(title.casefold())
 
 
 @lru_cache(maxsize=16)
 def find_columns(titles: tuple[str, ...]) -> Columns:
     """Pick the columns by their titles, in any order and any case."""
-    for title in titles:
-        if title.casefold() in _NOT_BUILT:
-            raise InputError(
-                f"{quoted(title)} is not supported in this version yet, and the plan would not "
-                "honour it. Remove it, or rename it to carry it along as a note."
-            )
-    name, lat, lon = (_only(role, titles) for role in Columns._fields)
+    name, lat, lon, *optional = (_only(role, titles) for role in Columns._fields)
     if lat is None or lon is None:
         found = first_few([quoted(title) for title in titles]) or "nothing"
         raise InputError(
             f"there is no {'lat' if lat is None else 'lon'!r}, only {found}. Give each site "
             "name, lat and lon; in a table, these titles go in the first row."
         )
-    return Columns(name, lat, lon)
+    return Columns(name, lat, lon, *optional)
+
+
+def lookalike(title: str) -> str | None:
+    """The optional column of which this title may be a misspelling."""
+    return next(
+        iter(difflib.get_close_matches(title.casefold(), OPTIONAL_ROLES, cutoff=0.82)), None
+    )
 
 
 def _only(role: str, titles: tuple[str, ...]) -> str | None:

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from fleetroute.errors import InputError
-from fleetroute.read.columns import find_columns, role_of
+from fleetroute.read.columns import OPTIONAL_ROLES, find_columns, role_of
 from fleetroute.read.tables import Row, read_table
 from fleetroute.read.text import quoted
 from fleetroute.read.yaml_file import Document
@@ -68,7 +69,7 @@ def inline_records(entries: Sequence[Any], document: Document) -> Iterator[Recor
                 f"{place}: {quoted(entry)} is not a site. "
                 "Write it like {name: Skrova, lat: 68.15, lon: 14.68}."
             )
-        yield Record(place, {str(key): _text(value) for key, value in entry.items()})
+        yield Record(place, {str(key): _text(key, value) for key, value in entry.items()})
 
 
 def frame_records(frame: Any, place: str) -> Iterator[Record]:
@@ -79,7 +80,7 @@ def frame_records(frame: Any, place: str) -> Iterator[Record]:
         frame = _with_position_columns(frame, place)
     cells = frame.astype(object).where(frame.notna(), None)
     for label, *values in cells.itertuples(name=None):
-        fields = zip(map(str, frame.columns), map(_text, values), strict=True)
+        fields = zip(map(str, frame.columns), map(_text, frame.columns, values), strict=True)
         yield Record(f"{place}, row {label}", dict(fields))
 
 
@@ -99,5 +100,13 @@ def _with_position_columns(frame: Any, place: str) -> Any:
     return rest.assign(lat=points.y.to_numpy(), lon=points.x.to_numpy())
 
 
-def _text(value: object) -> str:
+def _text(title: object, value: object) -> str:
+    """A value as a person would type it. pandas has its own ways with gaps and durations."""
+    if role_of(str(title)) in OPTIONAL_ROLES and not isinstance(value, str):
+        if str(value) in ("nan", "NaT", "<NA>"):
+            return ""
+        if isinstance(value, timedelta):
+            return str(value / timedelta(hours=1))
+        if isinstance(value, float):  # a gap turns a column of vessels' numbers into floats
+            return str(value).removesuffix(".0")
     return "" if value is None else str(value).strip()

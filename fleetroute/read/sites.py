@@ -1,19 +1,28 @@
 """From records to sites: each with a sound position and a name of its own."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_SITES
-from fleetroute.read.columns import find_columns
+from fleetroute.read.columns import Columns, find_columns, lookalike
+from fleetroute.read.numbers import parse_amount
 from fleetroute.read.positions import parse_latitude, parse_longitude
 from fleetroute.read.records import Record
 from fleetroute.read.text import first_few, quoted, refuse_all
+from fleetroute.read.times import Moment, parse_hours, parse_moment
 
 _FOOTER_NAMES = ("total", "totals", "grand total", "sum", "average", "mean")
+_OPTIONAL_PARSERS: dict[str, Callable[[str], object]] = {
+    "hours": parse_hours,
+    "catch": parse_amount,
+    "earliest": parse_moment,
+    "latest": parse_moment,
+    "assigned_to": str,
+}
 
 
 class Site(BaseModel, frozen=True):
@@ -22,6 +31,11 @@ class Site(BaseModel, frozen=True):
     name: str
     lat: float
     lon: float
+    hours: float | None = None  # None: the area's `hours_per_site`
+    catch: float = 0.0
+    earliest: Moment | None = None
+    latest: Moment | None = None
+    assigned_to: str | None = None
     extra: dict[str, str] = {}
 
 
@@ -32,8 +46,13 @@ class SiteList(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def read_sites(records: Iterable[Record], *, place: str) -> SiteList:
-    """The sites among the records. `place` is how messages point to the whole list."""
+def read_sites(
+    records: Iterable[Record], *, place: str, check: Callable[[Site], None] = lambda site: None
+) -> SiteList:
+    """The sites among the records. `place` is how messages point to the whole list.
+
+    `check` may refuse a site with an InputError, which is then given the site's place.
+    """
     entries = list(islice(records, MAX_SITES + 1))
     if len(entries) > MAX_SITES:
         raise InputError(
@@ -44,6 +63,7 @@ def read_sites(records: Iterable[Record], *, place: str) -> SiteList:
     for record in entries:
         try:
             if site := _site(record):
+                check(site)
                 sites.append(site)
             else:
                 skipped.append(record.place)
@@ -57,7 +77,7 @@ def read_sites(records: Iterable[Record], *, place: str) -> SiteList:
         warnings.insert(0, f"Rows with no position were skipped: {_counted(skipped, '; ')}.")
     if (last := sites[-1].name).casefold().rstrip(":") in _FOOTER_NAMES:
         warnings.append(f"{place}: the last row, {quoted(last)}, was read as a site. Is it one?")
-    return SiteList(tuple(named), tuple(warnings))
+    return SiteList(tuple(named), (*warnings, *_lookalike_warnings(sites, place)))
 
 
 def _site(record: Record) -> Site | None:
@@ -70,7 +90,29 @@ def _site(record: Record) -> Site | None:
         lat=parse_latitude(fields[columns.lat]),
         lon=parse_longitude(fields[columns.lon]),
         extra={title: text for title, text in fields.items() if title not in columns},
+        **_optional_values(fields, columns),
     )
+
+
+def _optional_values(fields: dict[str, str], columns: Columns) -> dict[str, Any]:
+    """A blank cell counts as left out."""
+    values = {}
+    for role, parse in _OPTIONAL_PARSERS.items():
+        if text := fields.get(getattr(columns, role)):
+            try:
+                values[role] = parse(text)
+            except InputError as error:
+                raise InputError(f"{role} {error}") from None
+    return values
+
+
+def _lookalike_warnings(sites: list[Site], place: str) -> list[str]:
+    titles = dict.fromkeys(title for site in sites for title in site.extra)
+    return [
+        f"{place}: {quoted(title)} does not change the plan. Did you mean {role!r}?"
+        for title in titles
+        if (role := lookalike(title))
+    ]
 
 
 def _with_distinct_names(sites: list[Site]) -> tuple[list[Site], list[str]]:

@@ -1,5 +1,6 @@
 """Results as text: a plan's summary, and the routes and steps of `paths`."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -12,19 +13,54 @@ _MOST_UNVISITED_SHOWN = 10
 
 
 def format_plan(plan: "Plan") -> str:
-    """A row for each vessel, then Tmax, then the sites that are left out."""
+    """A row for each vessel, then Tmax and how good it is, then the sites that are left out."""
     rows = [["Vessel", "Sites", "Distance (nm)", "Done at (h)"]]
     rows += [
         [vessel.name, str(len(vessel.stops)), f"{vessel.distance_nm:.1f}", f"{vessel.finish_h:.2f}"]
         for vessel in plan.vessels
     ]
+    if any(vessel.catch for vessel in plan.vessels):
+        catches = ["Catch", *(f"{vessel.catch:.10g}" for vessel in plan.vessels)]
+        rows = [[*row, catch] for row, catch in zip(rows, catches, strict=True)]
     visited = sum(len(vessel.stops) for vessel in plan.vessels)
     totals = (
         f"Tmax {plan.tmax_h:.2f} h, {plan.total_distance_nm:.1f} nm in all, "
         f"{visited} of {visited + len(plan.unvisited)} sites visited"
     )
-    parts = [printable(plan.name), format_table(rows, align="<>>>"), totals]
+    verdict = [totals, _format_saving(plan), _format_gap(plan)]
+    if plan.depart:
+        verdict.append(f"Hours count from {plan.depart:%Y-%m-%d %H:%M} UTC.")
+    table = format_table(rows, align="<>>>>")
+    parts = [printable(plan.name), table, "\n".join(filter(None, verdict))]
     return "\n\n".join([*parts, _format_unvisited(plan)] if plan.unvisited else parts)
+
+
+def _format_saving(plan: "Plan") -> str:
+    if plan.method == "greedy":
+        return ""
+    if (greedy_h := plan.greedy_tmax_h) is None:
+        return "The paper's greedy rule cannot serve the same sites."
+    if (saved_h := greedy_h - plan.tmax_h) < 0.005:
+        return f"The paper's greedy rule takes {greedy_h:.2f} h, so nothing is saved over it."
+    return (
+        f"That saves {saved_h:.2f} h ({saved_h / greedy_h:.1%}) over the paper's greedy rule, "
+        f"which takes {greedy_h:.2f} h."
+    )
+
+
+def _format_gap(plan: "Plan") -> str:
+    """The gap is rounded up and the bound down, so that both stay true."""
+    if plan.optimal:
+        return "The plan is optimal."
+    gap_h = plan.tmax_h - plan.lower_bound_h
+    if plan.lower_bound_h > 0:
+        gap = f"{math.ceil(1000 * gap_h / plan.lower_bound_h) / 10:.1f}%"
+    else:
+        gap = f"{math.ceil(100 * gap_h) / 100:.2f} h"
+    return (
+        f"Tmax is at most {gap} above the optimum: no plan with as many sites is done before "
+        f"{math.floor(100 * plan.lower_bound_h) / 100:.2f} h."
+    )
 
 
 def _format_unvisited(plan: "Plan") -> str:

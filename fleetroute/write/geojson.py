@@ -51,6 +51,9 @@ def _features(plan: Plan) -> Iterator[Json]:
         yield _feature("start", _point(voyage.start), vessel=voyage.name, moved_m=moved_m)
         for order, stop in enumerate(voyage.stops, start=1):
             yield _site(stop, vessel=voyage.name, order=order)
+        if voyage.end:
+            moved_m = round(voyage.end.moved_m, METRES)
+            yield _feature("end", _point(voyage.end), vessel=voyage.name, moved_m=moved_m)
     for site in plan.unvisited:
         yield _site(site, vessel=None, order=None)
 

@@ -51,6 +51,7 @@ def _voyage(voyage: Voyage, meridian: float) -> dict[str, Any]:
         "distance_nm": voyage.distance_nm,
         "finish_h": voyage.finish_h,
         "start": _place(voyage.start, meridian),
+        "end": voyage.end and _place(voyage.end, meridian),
         "track": _points(_unbroken(voyage.lonlat, meridian)),
         "stops": [_site(stop, meridian) | {"arrive_h": stop.arrive_h} for stop in voyage.stops],
         "approaches": [

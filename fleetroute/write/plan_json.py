@@ -6,7 +6,7 @@ from typing import Any
 
 from fleetroute.arrays import Floats
 from fleetroute.result import Approach, Place, Plan, Stop, Unvisited, Voyage
-from fleetroute.write.precision import DEGREES, HOURS, METRES, MILES
+from fleetroute.write.precision import CATCH, DEGREES, HOURS, METRES, MILES
 
 FORMAT = 1
 
@@ -20,7 +20,9 @@ def plan_json(plan: Plan) -> str:
         "format": FORMAT,
         "name": plan.name,
         "method": plan.method,
+        "depart": plan.depart and plan.depart.isoformat().replace("+00:00", "Z"),
         "tmax_h": round(plan.tmax_h, HOURS),
+        "optimal": plan.optimal,
         "lower_bound_h": round(plan.lower_bound_h, HOURS),
         "greedy_tmax_h": None if greedy_h is None else round(greedy_h, HOURS),
         "total_distance_nm": round(plan.total_distance_nm, MILES),
@@ -39,7 +41,9 @@ def _voyage(voyage: Voyage) -> dict[str, Any]:
         "finish_h": round(voyage.finish_h, HOURS),
         "depart_h": round(voyage.depart_h, HOURS),
         "speed_kn": voyage.speed_kn,
+        "catch": round(voyage.catch, CATCH),
         "start": _place(voyage.start),
+        "end": voyage.end and _place(voyage.end),
         "stops": [_stop(stop) for stop in voyage.stops],
         "approaches": [_approach(approach) for approach in voyage.approaches],
         "track": _track(voyage.lonlat),
@@ -51,8 +55,10 @@ def _stop(stop: Stop) -> dict[str, Any]:
         "site": stop.site,
         **_place(stop),
         "arrive_h": round(stop.arrive_h, HOURS),
+        "wait_h": round(stop.wait_h, HOURS),
         "leave_h": round(stop.leave_h, HOURS),
         "sailed_nm": round(stop.sailed_nm, MILES),
+        "catch": stop.catch,
     }
 
 

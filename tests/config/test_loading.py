@@ -120,12 +120,8 @@ def test_bad_files_are_refused_with_place_and_cause(area_file, text, message):
 @pytest.mark.parametrize(
     "text",
     [
-        AREA + "hours_per_site: 1\n",
-        AREA + "    end: start\n",
         AREA + "chart: {avoid: [closure.kml]}\n",
         AREA + "chart: {land: gshhg}\n",
-        AREA + "solver: {seed: 1}\n",
-        AREA.replace("lat:", "latest: 4, lat:"),
         VESSELS + "sites: {file: sites.csv, crs: 32633}\n",
     ],
 )

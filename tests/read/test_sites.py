@@ -49,7 +49,7 @@ def test_ways_of_saving_one_list(read, content):
         ("Bank,68.1,14.7\n", "line 1: there is no 'lat'"),
         ("lat,lon,lat\n1,2,3\n", "line 1: 2 columns are called 'lat'"),
         ("lat,lon,Latitude\n1,2,3\n", "line 1: 'lat' and 'Latitude' could each be"),
-        ("lat,lon,catch\n1,2,3\n", "line 1: 'catch' is not supported"),
+        ("lat,lon,catch\n1,2,3 t\n", "line 2: catch '3 t' is not a number"),
         (PLAIN + "Bank,68,1,14,7,net\n", "line 3: the row has 6 cells"),
         (PLAIN + "Bank,68,1,14,\n", "line 3: the row has 5 cells"),
         (PLAIN + "Bank,68.1\n", "line 3: longitude is empty"),

@@ -64,3 +64,18 @@ def test_job_and_coast_are_in_one_piece_across_the_antimeridian(opened):
     )
     land = shapely.union_all([shapely.Polygon([(x % 360, y) for x, y in ring]) for ring in rings])
     assert land.symmetric_difference(shapely.box(179.9, -0.1, 180.1, 0.1)).area < 1e-6
+
+
+def test_starts_and_ends_at_one_position_do_not_hide_each_other(opened, tmp_path):
+    vessels = [
+        {"name": "A", "start": [0, 0], "end": "start"},
+        {"name": "B", "start": [0, 0]},
+        {"name": "C", "start": [0, 1], "end": [0, 0]},
+    ]
+    sites = [{"name": "S", "lat": 0.3, "lon": 0.5}]
+    fleetroute.plan({"sites": sites, "vessels": vessels, "chart": {"land": "none"}}).write(tmp_path)
+    page = opened[0].context.browser.new_page(offline=True)
+    for title in ("Start and end of A", "Start of B", "End of C"):
+        page.goto((tmp_path / "map.html").as_uri())
+        page.get_by_title(title).click(timeout=5000)  # refused if another pin covers it
+        assert page.text_content(".leaflet-popup strong") == title

@@ -14,6 +14,7 @@ function drawPlan(map, plan) {
   map.attributionControl.addAttribution(element("span", plan.credit).innerHTML);
   drawCoast(map, plan);
   plan.vessels.forEach((vessel, index) => drawVoyage(map, vessel, colourOf(index)));
+  drawHarbours(map, plan.vessels);
   for (const site of plan.unvisited) {
     const notes = [`Not visited: ${site.reason}`];
     drawPlace(map, site, pin("unvisited", "×", GREY), site.name, notes);
@@ -62,8 +63,11 @@ function decodeRing(steps, unitsPerDegree) {
   return ring;
 }
 
+function summaryOf(vessel) {
+  return `${vessel.distance_nm.toFixed(1)} nm, done at ${vessel.finish_h.toFixed(2)} h`;
+}
+
 function drawVoyage(map, vessel, colour) {
-  const summary = `${vessel.distance_nm.toFixed(1)} nm, done at ${vessel.finish_h.toFixed(2)} h`;
   for (const approach of vessel.approaches) {
     const note = `Passes ${Math.round(approach.least_clearance_m)} m from land`;
     L.polyline(approach.track, { color: CAUTION, weight: 11, smoothFactor: 0 })
@@ -71,17 +75,47 @@ function drawVoyage(map, vessel, colour) {
       .addTo(map);
   }
   L.polyline(vessel.track, { color: colour, weight: 3, smoothFactor: 0 })
-    .bindPopup(() => popup(vessel.name, [summary]))
+    .bindPopup(() => popup(vessel.name, [summaryOf(vessel)]))
     .addTo(map);
-  drawPlace(map, vessel.start, pin("start", "", colour), `Start of ${vessel.name}`, [summary]);
   vessel.stops.forEach((stop, index) => {
     const note = `${vessel.name}, stop ${index + 1}, arrives at ${stop.arrive_h.toFixed(2)} h`;
     drawPlace(map, stop, pin("stop", String(index + 1), colour), stop.name, [note]);
   });
 }
 
+// Starts and ends at one position stand side by side, so that none hides another.
+function drawHarbours(map, vessels) {
+  const harbours = new Map();
+  const add = (place, mark) => {
+    const key = String(place.at);
+    harbours.set(key, [...(harbours.get(key) ?? []), { place, ...mark }]);
+  };
+  vessels.forEach((vessel, index) => {
+    const returns = String(vessel.end?.at) === String(vessel.start.at);
+    const mark = { vessel, colour: colourOf(index) };
+    add(vessel.start, { ...mark, kind: "start", role: returns ? "Start and end" : "Start" });
+    if (vessel.end && !returns) add(vessel.end, { ...mark, kind: "end", role: "End" });
+  });
+  for (const marks of harbours.values()) {
+    marks.forEach(({ place, vessel, colour, kind, role }, index) => {
+      const icon = harbourPin(kind, colour, index, marks.length);
+      drawPlace(map, place, icon, `${role} of ${vessel.name}`, [summaryOf(vessel)]);
+    });
+  }
+}
+
+function harbourPin(kind, colour, index, count) {
+  const size = 16;
+  const columns = Math.ceil(Math.sqrt(count));
+  const rows = Math.ceil(count / columns);
+  const cell = [columns / 2 - (index % columns), rows / 2 - Math.floor(index / columns)];
+  const html = coloured(`pin ${kind}`, colour);
+  const iconAnchor = cell.map((steps) => steps * size);
+  return L.divIcon({ html, className: "", iconSize: [size, size], iconAnchor });
+}
+
 function pin(kind, label, colour) {
-  const size = kind === "start" ? 16 : Math.max(20, 8 * label.length + 2);
+  const size = Math.max(20, 8 * label.length + 2);
   const html = coloured(`pin ${kind}`, colour, label);
   return L.divIcon({ html, className: "", iconSize: [size, size] });
 }
