@@ -254,3 +254,16 @@ def test_misspelt_column_is_pointed_out():
 def test_bad_limit_is_refused(on_site, on_vessel, on_plan, message):
     with pytest.raises(fleetroute.InputError, match=message):
         load_area(area([site("S", 1, **on_site)], [vessel(**on_vessel)]) | on_plan)
+
+
+def test_interrupted_search_gives_a_sound_plan_with_a_warning(tmp_path, monkeypatch):
+    def press_ctrl_c(*_, **settings):
+        assert (settings["seed"], settings["iterations"]) == (5, 77)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("fleetroute.fleet.search.search", press_ctrl_c)
+    sites = [site(f"S{number}", number / 64) for number in range(-20, 21)]
+    job = area(sites, [vessel(), vessel("B")], solver={"seed": 5, "iterations": 77})
+    record = record_of(job, tmp_path)
+    check_limits(job, record)
+    assert "interrupted" in record["warnings"][0] and not record["unvisited"]
