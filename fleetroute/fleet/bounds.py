@@ -18,7 +18,7 @@ ROUNDS_S = 1.0  # large problems get as many rounds as should fit in this
 STEP_SIZES = 0.5, 0.005  # the first and the last, in mean edges of the tree
 MOMENTUM = 0.5
 REFINEMENTS = 8
-OUTER_SHARES = 0.8, 0.55, 0.3, 0.12  # of the sites, the farthest first
+OUTER_SHARES = 0.75, 0.5, 0.25  # of the sites, the farthest first
 MAX_OUTER_NODES = 600  # their bound needs shortest ways between all nodes
 
 
@@ -76,7 +76,10 @@ class LowerBound:
                 return
             outer = LowerBound(self.problem._replace(distance=distance, sites=sites))
             outer._ascend(outer.most_sites, deadline)
-            self._outer = max(self._outer, outer.tmax(outer.most_sites))
+            found = outer.tmax(outer.most_sites)
+            if found <= self.tmax(len(self._alone)):
+                return
+            self._outer = found
 
     def _ascend(self, site_count: int, deadline: float) -> None:
         """Look for the tolls that give the best bound for `site_count` sites."""

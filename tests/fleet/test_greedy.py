@@ -1,6 +1,5 @@
 """The compiled rule and its pruned search, against a plain reading of the rule."""
 
-import math
 from itertools import permutations
 
 import numpy as np
@@ -9,70 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fleetroute.errors import InputError
-from fleetroute.fleet.bounds import farthest_site_bound
 from fleetroute.fleet.greedy import greedy, greedy_all_orders, search_orders
 from fleetroute.fleet.problem import make_problem
 from fleetroute.fleet.solution import evaluate
 from fleetroute.fleet.solve import solve
+from tests.fleet.cases import on_a_line, plain_rank, random_problem, sail
 
 SEEDS = st.integers(0, 2**32)
-
-
-def on_a_line(starts, sites, **limits):
-    x = np.array([*starts, *sites], dtype=float)
-    nodes = np.arange(len(x))
-    count = len(starts)
-    return make_problem(abs(x[:, None] - x), start=nodes[:count], sites=nodes[count:], **limits)
-
-
-def random_problem(seed):
-    """Small whole numbers, so that ties and limits met exactly are common."""
-    rng = np.random.default_rng(seed)
-    vessels, nodes = rng.integers(1, 5), rng.integers(3, 12)
-    distance = rng.integers(0, 9, (nodes, nodes)).astype(float)
-    distance[2:][rng.random((nodes - 2, nodes)) < 0.1] = np.inf
-    limits = {
-        "end": rng.integers(-1, 2, vessels),
-        "speed": rng.choice([1, 2], vessels),
-        "depart": rng.integers(0, 3, vessels),
-        "max_duration": rng.integers(8, 25, vessels),
-        "max_range": rng.integers(8, 20, vessels),
-        "capacity": rng.integers(0, 8, vessels),
-        "max_sites": rng.integers(0, 4, vessels),
-        "service": rng.integers(0, 3, nodes),
-        "catch": rng.integers(0, 4, nodes),
-        "earliest": rng.integers(0, 6, nodes),
-        "latest": rng.integers(5, 20, nodes),
-        "only_vessel": np.where(rng.random(nodes) < 0.3, rng.integers(0, vessels, nodes), -1),
-    }
-    chosen = {name: values for name, values in limits.items() if rng.random() < 0.35}
-    chosen.setdefault("max_sites", rng.integers(1, 5))
-    start = rng.integers(0, 2, vessels)
-    return make_problem(distance, sites=range(2, nodes), start=start, **chosen)
-
-
-def sail(p, vessel, tour):
-    """Finish time and distance, or None if a limit is broken."""
-    at, time, sailed = p.start[vessel], p.depart[vessel], 0.0
-    for site in tour:
-        time += p.distance[at, site] / p.speed[vessel]
-        if time > p.latest[site] or p.only_vessel[site] not in (-1, vessel):
-            return None
-        time = max(time, p.earliest[site]) + p.service[site]
-        at, sailed = site, sailed + p.distance[at, site]
-    if p.end[vessel] >= 0:
-        time += p.distance[at, p.end[vessel]] / p.speed[vessel]
-        sailed += p.distance[at, p.end[vessel]]
-    elif not tour:
-        return 0.0, 0.0
-    broken = (
-        math.isinf(sailed)
-        or sailed > p.max_range[vessel]
-        or time - p.depart[vessel] > p.max_duration[vessel]
-        or sum(p.catch[site] for site in tour) > p.capacity[vessel]
-        or len(tour) > p.max_sites[vessel]
-    )
-    return None if broken else (time, sailed)
 
 
 def plain_greedy(p, order):
@@ -84,11 +26,6 @@ def plain_greedy(p, order):
             tour.append(min(allowed, key=legs.__getitem__))
             free.remove(tour[-1])
     return tours
-
-
-def plain_rank(p, tours):
-    times, lengths = zip(*(sail(p, *each) for each in enumerate(tours)), strict=True)
-    return -sum(map(len, tours)), max(times), sum(lengths)
 
 
 @settings(max_examples=300)
@@ -169,11 +106,3 @@ def test_no_reachable_site_gives_an_empty_plan():
     problem = make_problem([[0, np.inf], [np.inf, 0]], sites=[1], start=[0])
     outcome = solve(problem, method="auto")
     assert (outcome.solution.rank, outcome.lower_bound) == ((0, 0, 0), 0)
-
-
-@given(SEEDS, st.sampled_from([-1, 0]))
-def test_bound_is_never_above_the_optimum_even_where_sites_are_chosen(seed, end):
-    rng = np.random.default_rng(seed)
-    problem = on_a_line(rng.random(2), rng.random(5), speed=[1, 2], end=end, service=0.1)
-    plans = (plain_rank(problem, [[a, b], [c]]) for a, b, c in permutations(problem.sites, 3))
-    assert 0 < farthest_site_bound(problem, 3) <= min(plans)[1] + 1e-12
