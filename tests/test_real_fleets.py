@@ -215,7 +215,7 @@ def test_frame_and_file_with_gaps_give_the_same_sites(tmp_path):
     }
     frame = geopandas.GeoDataFrame(columns, geometry=shapely.points([1, 2], [0, 0]), crs=4326)
     (tmp_path / "s.csv").write_text(
-        "name;lat;lon;Hours;catch;latest;assigned_to\na;0;1;1,5;;2027-02-01T11:00Z;7\nb;0;2;;2,5;;"
+        "name;lat;lon;Hours;catch;latest;Assigned To\na;0;1;1,5;;2027-02-01T11:00Z;7\nb;0;2;;2,5;;"
     )
     rows = frame.drop(columns="geometry").assign(lat=0, lon=[1, 2]).to_dict("records")
     first, *others = (

@@ -35,7 +35,7 @@ class Columns(NamedTuple):
 
 def role_of(title: str) -> str | None:
     """The field of `Columns` that the title means, if any."""
-    return _ROLES.get(title.casefold())
+    return _ROLES.get("_".join(title.casefold().split()))
 
 
 @lru_cache(maxsize=16)
