@@ -8,7 +8,7 @@ import numpy as np
 from fleetroute.arrays import Floats
 from fleetroute.fleet.forest import Edges, Relaxation, spanning_tree, spanning_tree_within
 from fleetroute.fleet.problem import NO_END, Problem
-from fleetroute.fleet.reach import ROW_CELL_S, both_ways, shorten_ways, soonest_finish
+from fleetroute.fleet.reach import both_ways, shorten_ways, soonest_finish
 from fleetroute.fleet.solution import ROUNDING
 
 MOST_ROUNDS = 25  # each ends with a tree over all pairs of sites, which alone proves a bound
@@ -20,6 +20,7 @@ MOMENTUM = 0.5
 REFINEMENTS = 8
 OUTER_SHARES = 0.75, 0.5, 0.25  # of the sites, the farthest first
 MAX_OUTER_NODES = 600  # their bound needs shortest ways between all nodes
+SHORTCUT_S = 1e-9  # to try one node as a way between two others
 
 
 class LowerBound:
@@ -66,7 +67,7 @@ class LowerBound:
 
         No tour gets longer by that, as long as its legs become shortest ways.
         """
-        if time.monotonic() + len(self.problem.distance) ** 3 * ROW_CELL_S > deadline:
+        if time.monotonic() + len(self.problem.distance) ** 3 * SHORTCUT_S > deadline:
             return
         distance = self.problem.distance.copy()
         shorten_ways(distance)

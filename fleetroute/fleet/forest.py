@@ -30,7 +30,7 @@ class Edges(NamedTuple):
         return Edges(self.tail[places], self.head[places], self.length[places])
 
     def joined(self, other: "Edges") -> "Edges":
-        both = Edges(*map(np.concatenate, zip(self, other, strict=True)))
+        both = Edges._make(np.hstack(pair) for pair in zip(self, other, strict=True))
         pairs = np.minimum(both.tail, both.head) << 32 | np.maximum(both.tail, both.head)
         return both.take(np.unique(pairs, return_index=True)[1])
 

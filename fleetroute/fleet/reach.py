@@ -15,8 +15,9 @@ from fleetroute.fleet.solution import ROUNDING
 from fleetroute.fleet.timetable import SLACK
 
 MAX_CELLS = 2e7  # of the matrix, read in each direction; past that, vessels share their sweeps
-ROW_CELL_S = 1.5e-9  # to sweep a cell of the matrix along its row
-COLUMN_CELL_S = 6e-9
+ROW_CELL_S = 3e-9  # to sweep a cell of the matrix along its row
+COLUMN_CELL_S = 1e-8
+SWEEPS_IN_HAND = 4  # with less time than that, the forest bound makes better use of it
 TILE = 32
 
 
@@ -35,7 +36,7 @@ class Legs(NamedTuple):
 def both_ways(problem: Problem, deadline: float) -> tuple[Legs, Legs]:
     """The matrix and its transpose. Where they are equal both go by rows, which is far quicker."""
     forward = Legs(problem.distance.ravel(), len(problem.distance), 1)
-    in_time = time.monotonic() + 3 * forward.sweep_s(len(problem.distance)) < deadline
+    in_time = time.monotonic() + 2 * forward.sweep_s(len(problem.distance)) < deadline
     if in_time and _is_symmetric(problem.distance):
         return forward, forward
     return forward, Legs(forward.flat, 1, forward.from_step)
@@ -87,7 +88,7 @@ def _quickest(
     for sweep in np.unique(sweep_of):
         sharing = sweep_of == sweep
         times = direct[sharing].min(axis=0)
-        if times.any() and time.monotonic() + legs.sweep_s(len(sites)) < deadline:
+        if times.any() and time.monotonic() + SWEEPS_IN_HAND * legs.sweep_s(len(sites)) < deadline:
             pace, slots = 1 / problem.speed[sharing].max(), np.arange(len(sites))
             _dijkstra(legs, sites, pace, earliest, problem.service[sites], times, slots)
         else:

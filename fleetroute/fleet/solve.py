@@ -20,6 +20,7 @@ from fleetroute.fleet.reach import reachable_sites
 from fleetroute.fleet.solution import Solution
 
 BOUND_SHARE = 0.2  # of a time limit, at most
+SEARCH_SETUP_S = 1.5e-8  # for each cell of the matrix; the search cannot be cut shorter
 MET_WITHIN = 1e-9  # the bound and Tmax are summed in different ways
 
 
@@ -98,11 +99,16 @@ class _Run:
     def search(self, *, iterations: int | None, seed: int) -> None:
         self._off_the_clock(_warm_up_bound)
         self._off_the_clock(search.warm_up)
+        setup_s = SEARCH_SETUP_S * self.problem.distance.size
+        if self.best.feasible and time.monotonic() + setup_s > self._after(1.0):
+            self.measure()
+            return
+        deadline = min(self._after(BOUND_SHARE), self._after(1.0) - setup_s)
         with progress.stage("Finding a lower bound"):
-            bound = self.bound = LowerBound(self.problem, deadline=self._after(BOUND_SHARE))
+            bound = self.bound = LowerBound(self.problem, deadline=deadline)
             if np.isinf(bound.soonest_end).any():
                 _refuse(int(bound.soonest_end.argmax()), "has no way to its end")
-            bound.tighten(bound.most_sites, deadline=self._after(BOUND_SHARE))
+            bound.tighten(bound.most_sites, deadline=deadline)
         is_timed = math.isfinite(self.time_limit_s)
         self.best, self.interrupted = search.search(
             bound.problem,
