@@ -19,7 +19,7 @@ from fleetroute.fleet.problem import Problem, make_problem
 from fleetroute.fleet.reach import reachable_sites
 from fleetroute.fleet.solution import Solution
 
-BOUND_SHARE = 0.2  # of a time limit, at most
+BOUND_SHARE = 0.25  # of a time limit, at most
 SEARCH_SETUP_S = 1.5e-8  # for each cell of the matrix; the search cannot be cut shorter
 MET_WITHIN = 1e-9  # the bound and Tmax are summed in different ways
 
@@ -103,7 +103,8 @@ class _Run:
         if self.best.feasible and time.monotonic() + setup_s > self._after(1.0):
             self.measure()
             return
-        deadline = min(self._after(BOUND_SHARE), self._after(1.0) - setup_s)
+        bound_s = BOUND_SHARE * self.time_limit_s
+        deadline = min(time.monotonic() + bound_s, self._after(1.0) - setup_s)
         with progress.stage("Finding a lower bound"):
             bound = self.bound = LowerBound(self.problem, deadline=deadline)
             if np.isinf(bound.soonest_end).any():
