@@ -7,12 +7,11 @@ or misses one that is only the round trip to the farthest node.
 """
 
 import argparse
-import csv
 import sys
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial.distance import cdist
+from instances import read_instance, read_rows
 from timing import timed
 
 from fleetroute.fleet.bounds import LowerBound
@@ -21,15 +20,9 @@ from fleetroute.fleet.problem import make_problem
 LAST_DIGIT = 1e-4  # of the published values
 
 
-def read_problem(folder, row):
-    points = np.loadtxt(folder / "instances" / f"{row['instance']}.csv", delimiter=",", skiprows=1)
-    distance = cdist(points, points)
-    if row["distance"] == "att":
-        distance = np.ceil(np.sqrt(cdist(points, points, "sqeuclidean") / 10))
-    depots = int(row["depots"])
-    counts = np.broadcast_to(list(map(int, row["vehicles_per_depot"].split())), depots)
-    start = np.repeat(np.arange(depots), counts)
-    return make_problem(distance, sites=range(depots, len(points)), start=start, end=start)
+def problem_of(instance):
+    sites = range(instance.depots, len(instance.distance))
+    return make_problem(instance.distance, sites=sites, start=instance.starts, end=instance.starts)
 
 
 def lower_bound(problem):
@@ -43,12 +36,11 @@ def main():
     parser.add_argument("folder", type=Path)
     parser.add_argument("--max-nodes", type=int, default=sys.maxsize)
     arguments = parser.parse_args()
-    with (arguments.folder / "best_known.csv").open(encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if int(row["nodes"]) <= arguments.max_nodes]
+    rows = [row for row in read_rows(arguments.folder) if int(row["nodes"]) <= arguments.max_nodes]
     lower_bound(make_problem(np.ones((3, 3)), sites=[1, 2], start=[0]))  # load the kernels
     gaps, faults = [], 0
     for row in rows:
-        problem, best = read_problem(arguments.folder, row), float(row["best_known"])
+        problem, best = problem_of(read_instance(arguments.folder, row)), float(row["best_known"])
         seconds, bound = timed(lambda problem=problem: lower_bound(problem))
         is_trivial = row["trivial"] == "yes"
         faults += bound > best + LAST_DIGIT or (is_trivial and bound < best - LAST_DIGIT)

@@ -37,11 +37,13 @@ def inlined_kernel(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    options = {"cache": True, "nogil": True, "no_cfunc_wrapper": True} | options
+    usual = {"cache": True, "nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    options = usual | options
     try:
-        return cast(Function, numba.njit(error_model="numpy", **options)(function))
+        return cast(Function, numba.njit(**options)(function))
     except RuntimeError:  # no folder is writable, so every run compiles
-        return cast(Function, numba.njit(error_model="numpy", **options | {"cache": False})(function))
+        options["cache"] = False
+        return cast(Function, numba.njit(**options)(function))
 
 
 @contextmanager

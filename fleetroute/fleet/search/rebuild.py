@@ -1,0 +1,227 @@
+"""Ruin and recreate: take out strings of sites that lie close together, and put each back where
+it costs least. After Christiaens and Vanden Berghe's slack induction by string removals.
+
+Unvisited sites join the pool too, which is how the search chooses the sites to visit.
+"""
+
+import numpy as np
+
+from fleetroute.compiled import inlined_kernel, inner_kernel
+from fleetroute.fleet.search.chain import MOST_POOLED, NOWHERE, Chain
+from fleetroute.fleet.search.chance import allowance, below, uniform
+from fleetroute.fleet.search.placing import best_place, place_in_slack_route
+from fleetroute.fleet.search.routes import (
+    link,
+    rescore,
+    unlink,
+)
+
+MOST_REMOVED = 30
+LONGEST_STRING = 10
+RECRUIT_CHANCE = 0.1  # of giving the first site to a route with time to spare
+MOST_IDLE_TRIED = 8
+HARBOUR_CHANCE = 0.2  # of trying the first and last leg of every route too
+# With a missing or slow leg, two sites may fit together where neither fits alone.
+LENIENT_CHANCE = 0.02
+ESCAPE_CHANCE = 0.01  # of keeping any step at all, while no plan keeps the limits
+
+
+@inner_kernel
+def ruin_and_recreate(chain: Chain) -> bool:
+    """One step, kept by the Metropolis rule or undone. Says whether it was kept."""
+    status = chain.status[0]
+    allowed, broken_before = allowance(chain), status.broken_count
+    status.pooled_count = status.touched_count = 0
+    seed = below(chain, status.site_count)
+    remove_strings(chain, seed)
+    removed = status.pooled_count
+    if status.idle_count:
+        _pool_idle_sites(chain, seed)
+    placed = _recreate(chain, removed, allowed if broken_before == 0 else np.inf)
+
+    if status.broken_count != broken_before:
+        is_kept = status.broken_count < broken_before
+    elif broken_before and uniform(chain) < ESCAPE_CHANCE:
+        is_kept = True
+    elif placed != removed:
+        is_kept = placed > removed
+    else:
+        is_kept = _energy_change(chain) <= allowed
+    if is_kept:
+        _update_idle(chain)
+    else:
+        _undo(chain)
+    for slot in range(status.touched_count):
+        chain.routes[chain.touched[slot]].is_touched = False
+    return is_kept
+
+
+@inner_kernel
+def remove_strings(chain: Chain, seed: int) -> None:
+    """Move strings of sites round `seed` into the pool."""
+    status, nodes = chain.status[0], chain.nodes
+    wanted = 1 + below(chain, min(MOST_REMOVED, status.site_count))
+    longest = 1 + below(chain, LONGEST_STRING)
+    for rank in range(-1, chain.near.shape[1]):
+        site = seed if rank < 0 else chain.near[seed, rank]
+        number = nodes[site].route
+        if status.pooled_count >= wanted:
+            break
+        if number == NOWHERE or _borders_gap(chain, site):
+            continue
+        _touch(chain, number)
+        length = min(1 + below(chain, longest), wanted - status.pooled_count)
+        for _ in range(below(chain, length)):
+            if nodes[site].prev < status.site_count:
+                site = nodes[site].prev
+        for _ in range(length):
+            if site < status.site_count:
+                _add_to_pool(chain, site)
+                unlink(chain, site)
+                site = nodes[site].next
+    for slot in range(status.touched_count):
+        rescore(chain, chain.touched[slot])
+
+
+@inlined_kernel
+def _borders_gap(chain: Chain, site: int) -> bool:
+    """Whether a string was just taken from beside the site. Another strand is the better pick."""
+    if chain.status[0].site_count <= MOST_REMOVED:
+        return False
+    for slot in range(chain.status[0].pooled_count):
+        before = chain.pool[slot].old_prev
+        if site == before or chain.nodes[site].prev == before:
+            return True
+    return False
+
+
+@inlined_kernel
+def _add_to_pool(chain: Chain, site: int) -> None:
+    status, node = chain.status[0], chain.nodes[site]
+    entry = chain.pool[status.pooled_count]
+    entry.node, entry.old_prev, entry.old_route = site, node.prev, node.route
+    status.pooled_count += 1
+
+
+@inner_kernel
+def _pool_idle_sites(chain: Chain, seed: int) -> None:
+    """Add unvisited sites from round the ruin, or from round one anywhere."""
+    status = chain.status[0]
+    removed = status.pooled_count
+    full = min(removed + 1 + below(chain, MOST_IDLE_TRIED), MOST_POOLED)
+    if uniform(chain) < 0.5:
+        seed = chain.idle[below(chain, status.idle_count)]
+    for rank in range(-1, min(chain.near.shape[1], status.site_count - 1)):
+        site = seed if rank < 0 else chain.near[seed, rank]
+        if status.pooled_count < full and chain.nodes[site].idle_slot != NOWHERE:
+            _add_to_pool(chain, site)
+
+
+@inlined_kernel
+def _touch(chain: Chain, number: int) -> None:
+    status, route = chain.status[0], chain.routes[number]
+    if not route.is_touched:
+        route.is_touched, route.saved_energy = True, route.energy
+        chain.touched[status.touched_count] = number
+        status.touched_count += 1
+
+
+@inlined_kernel
+def _energy_change(chain: Chain) -> float:
+    change = 0.0
+    for slot in range(chain.status[0].touched_count):
+        route = chain.routes[chain.touched[slot]]
+        change += route.energy - route.saved_energy
+    return change
+
+
+@inner_kernel
+def _recreate(chain: Chain, removed: int, allowed: float) -> int:
+    """Put back as many pooled sites as fit, or give up once the step is lost. Counts them."""
+    status = chain.status[0]
+    pooled, placed = status.pooled_count, 0
+    is_lenient = uniform(chain) < (0.5 if status.broken_count else LENIENT_CHANCE)
+    with_harbours = uniform(chain) < HARBOUR_CHANCE
+    recruits = uniform(chain) < RECRUIT_CHANCE
+    cheapest_first = pooled > removed and uniform(chain) < 0.3
+    stop_at = below(chain, pooled + 1) if is_lenient and pooled > removed else pooled
+    _choose_order(chain)
+    for turn in range(pooled):
+        if cheapest_first:
+            for slot in range(pooled):
+                entry = chain.pool[slot]
+                if entry.key < np.inf:
+                    entry.key = min(best_place(chain, entry.node, with_harbours, False)[1], 1e300)
+        site = _take_next(chain)
+        before = place_in_slack_route(chain, site) if turn == 0 and recruits else NOWHERE
+        if before == NOWHERE:
+            before = best_place(chain, site, with_harbours, is_lenient and turn < stop_at)[0]
+        if before != NOWHERE:
+            _touch(chain, chain.nodes[before].route)
+            link(chain, site, before)
+            rescore(chain, chain.nodes[site].route)
+            placed += 1
+        at_best = placed + pooled - turn - 1
+        is_lost = at_best < removed or (at_best == removed and _energy_change(chain) > allowed)
+        if is_lost and not is_lenient and turn < pooled - 1:
+            return -1
+    return placed
+
+
+@inner_kernel
+def _choose_order(chain: Chain) -> None:
+    """Key the pool at random, by distance from a start, or by how hard a site is to fit."""
+    choice = uniform(chain)
+    harbour = chain.routes[chain.touched[0]].start
+    for slot in range(chain.status[0].pooled_count):
+        entry = chain.pool[slot]
+        node, away = chain.nodes[entry.node], chain.distance[harbour, entry.node]
+        if choice < 0.2:
+            entry.key = -away
+        elif choice < 0.3:
+            entry.key = away
+        elif choice < 0.4 and node.latest < np.inf:
+            entry.key = -1.0 / (1e-9 + abs(node.latest - node.earliest))
+        elif 0.4 <= choice < 0.5:
+            entry.key = -(node.catch + node.service + 1e-9) * (1 + uniform(chain))
+        else:
+            entry.key = uniform(chain)
+
+
+@inlined_kernel
+def _take_next(chain: Chain) -> int:
+    least = 0
+    for slot in range(1, chain.status[0].pooled_count):
+        if chain.pool[slot].key < chain.pool[least].key:
+            least = slot
+    chain.pool[least].key = np.inf
+    return chain.pool[least].node
+
+
+@inner_kernel
+def _update_idle(chain: Chain) -> None:
+    status, nodes = chain.status[0], chain.nodes
+    for slot in range(status.pooled_count):
+        site = chain.pool[slot].node
+        node = nodes[site]
+        if node.route != NOWHERE and node.idle_slot != NOWHERE:
+            status.idle_count -= 1
+            last = chain.idle[node.idle_slot] = chain.idle[status.idle_count]
+            nodes[last].idle_slot = node.idle_slot
+            node.idle_slot = NOWHERE
+        elif node.route == NOWHERE and node.idle_slot == NOWHERE:
+            chain.idle[status.idle_count], node.idle_slot = site, status.idle_count
+            status.idle_count += 1
+
+
+@inner_kernel
+def _undo(chain: Chain) -> None:
+    status = chain.status[0]
+    for slot in range(status.pooled_count):
+        if chain.nodes[chain.pool[slot].node].route != NOWHERE:
+            unlink(chain, chain.pool[slot].node)
+    for slot in range(status.pooled_count - 1, -1, -1):
+        if chain.pool[slot].old_route != NOWHERE:
+            link(chain, chain.pool[slot].node, chain.pool[slot].old_prev)
+    for slot in range(status.touched_count):
+        rescore(chain, chain.touched[slot])

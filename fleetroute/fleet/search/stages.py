@@ -1,0 +1,33 @@
+"""The stages of a search. One set of numbers serves every problem, in units of its own legs."""
+
+from typing import NamedTuple
+
+
+class Stage(NamedTuple):
+    """One cooling. Pairs are the values at its beginning and its end."""
+
+    share: float  # of the budget that is left
+    temperature: tuple[float, float]  # in typical legs
+    softness: tuple[float, float]  # in typical legs with a site's work
+    bias_rate: float = 0.0
+    balance_weight: float = 1.0
+    distance_weight: float = 0.02
+    load_weight: float = 0.0
+    selections: int = 6  # how often the better chains replace the worse
+    from_best: bool = True  # else each chain goes on from where it is
+
+
+# A good plan early, for whoever presses Ctrl-C, and for a bound that is easy to meet.
+DESCEND = Stage(0.02, (0.3, 0.03), (10.0, 0.5), bias_rate=0.2, selections=1, from_best=False)
+# While limits leave sites out, spend as little time, range and hold as can be, to make room.
+PACK = Stage(0.35, (1.5, 0.05), (1e3, 1e3), distance_weight=0.5, load_weight=1.0, from_best=False)
+EXPLORE = Stage(0.8, (2.0, 0.07), (30.0, 1.0), bias_rate=0.4, selections=12, from_best=False)
+BALANCE = Stage(0.8, (0.3, 0.03), (1.0, 0.1), bias_rate=0.1, selections=8)
+# Tmax is settled and becomes a limit. Only distance counts.
+TIDY = Stage(1.0, (0.4, 0.02), (1.0, 1.0), balance_weight=0.0, distance_weight=1.0)
+TIDY_AFTER_EARLY_STOP = TIDY._replace(share=0.04)
+
+
+def on_the_way(ends: tuple[float, float], share: float) -> float:
+    """The value after this share of a geometric fall."""
+    return float(ends[0] * (ends[1] / ends[0]) ** share)
