@@ -37,8 +37,8 @@ def inlined_kernel(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    usual = {"cache": True, "nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    options = usual | options
+    options |= {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    options.setdefault("cache", True)
     try:
         return cast(Function, numba.njit(**options)(function))
     except RuntimeError:  # no folder is writable, so every run compiles

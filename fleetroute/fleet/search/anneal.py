@@ -5,11 +5,13 @@ import numpy as np
 from fleetroute.compiled import inlined_kernel, inner_kernel, lean_kernel
 from fleetroute.fleet.search.chain import NOWHERE, Chain
 from fleetroute.fleet.search.chance import allowance
+from fleetroute.fleet.search.polish import polish
 from fleetroute.fleet.search.rebuild import ruin_and_recreate
 from fleetroute.fleet.search.routes import index_route, rescore, steepness
 from fleetroute.fleet.search.segments import move_segments, swap_tours
 
 SEGMENT_MOVES_PER_STEP = 6
+SHORTEST_POLISHED, SITES_PER_TRY = 40, 24
 SEGMENT_MOVES_WITH_RULES = 2  # each may cost a walk along two routes
 MOVES_PER_ALLOWANCE = 4
 LONGEST_LEAD, LOWEST_BIAS = 3.0, -5.0  # in softnesses
@@ -30,6 +32,10 @@ def anneal(chain: Chain, steps: int) -> None:
                 _keep_if_best(chain)
         for number in range(len(chain.routes)):
             index_route(chain, number)
+            count = chain.routes[number].count
+            if count >= SHORTEST_POLISHED and not status.has_windows:
+                polish(chain, number, count // SITES_PER_TRY)
+        _keep_if_best(chain)
         swap_tours(chain, allowance(chain))
         for _ in range(batch * moves_per_step // MOVES_PER_ALLOWANCE):
             allowed = allowance(chain)

@@ -15,6 +15,7 @@ from fleetroute.arrays import Floats, Ints
 Records = NDArray[Any]
 NOWHERE = -1
 MOST_POOLED = 64
+DEEPEST = 16  # reversals in one try of the polish
 
 
 def _record(whole: str, real: str) -> np.dtype[Any]:
@@ -41,7 +42,7 @@ ROUTE = _record(
 STATUS = _record(
     "site_count has_windows has_rules idle_count broken_count touched_count pooled_count "
     "best_idle_count",
-    "temperature softness bias_rate balance_weight distance_weight load_weight ceiling "
+    "temperature softness bias_rate balance_weight distance_weight load_weight site_prize ceiling "
     "reference best_tmax best_distance recent_tmax",
 )
 
@@ -62,6 +63,7 @@ class Chain(NamedTuple):
     touched: Ints  # the routes that the present step has changed
     pool: Records  # the sites that the present step places
     scratch: Ints  # two rows, each long enough for any route
+    flips: Ints  # for each reversal of the polish: its two ends, and the site that it joined to
 
 
 def copy_of(chain: Chain, random: NDArray[np.uint64]) -> Chain:

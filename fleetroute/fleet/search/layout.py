@@ -7,7 +7,16 @@ import numpy as np
 from fleetroute.arrays import Floats, Ints
 from fleetroute.compiled import in_threads, lean_kernel
 from fleetroute.fleet.problem import NO_END, Problem
-from fleetroute.fleet.search.chain import MOST_POOLED, NODE, NOWHERE, POOLED, ROUTE, STATUS, Chain
+from fleetroute.fleet.search.chain import (
+    DEEPEST,
+    MOST_POOLED,
+    NODE,
+    NOWHERE,
+    POOLED,
+    ROUTE,
+    STATUS,
+    Chain,
+)
 from fleetroute.fleet.solution import Solution
 from fleetroute.fleet.timetable import SLACK
 
@@ -62,6 +71,7 @@ def lay_out(problem: Problem, solution: Solution) -> Layout:
         touched=np.zeros(route_count, np.int32),
         pool=np.zeros(MOST_POOLED, POOLED),
         scratch=np.zeros((2, site_count + 2), np.int32),
+        flips=np.zeros((DEEPEST, 3), np.int32),
     )
     pace = float(routes["pace"].mean())
     leg_time = _typical_leg(chain, no_way) * pace

@@ -13,6 +13,8 @@ from fleetroute.fleet.search.chain import Chain, copy_of
 from fleetroute.fleet.search.layout import Layout
 from fleetroute.fleet.search.stages import Stage, on_the_way
 
+SHORT_ROUTE_SITES = 80
+
 
 class Best(NamedTuple):
     """The best plan that a chain has held."""
@@ -43,7 +45,7 @@ class Population:
         """Put the chains where the stage starts from."""
         best = self.best()
         for chain in self.chains:
-            if stage.from_best and best:
+            if best and (stage.from_best or chain.status["idle_count"][0] > best.idle_count):
                 chain.nodes["next"] = best.chain.nodes["best_next"]
                 chain.routes["bias"] = best.chain.routes["bias"]
             if not stage.bias_rate:
@@ -54,13 +56,17 @@ class Population:
 
     def advance(self, stage: Stage, share: float, steps: int, threads: Executor) -> None:
         """Let each chain take some steps, as things stand after this share of the stage."""
+        # Long routes trade long segments, which a stiff balance would forbid.
+        sites_per_route = len(self.layout.chain.idle) / len(self.layout.chain.routes)
+        stretch = max(sites_per_route / SHORT_ROUTE_SITES, 1.0) ** (1 - share / 2)
         settings = {
             "temperature": self.layout.leg_time * on_the_way(stage.temperature, share),
-            "softness": self.layout.site_time * on_the_way(stage.softness, share),
+            "softness": stretch * self.layout.site_time * on_the_way(stage.softness, share),
             "bias_rate": stage.bias_rate,
             "balance_weight": stage.balance_weight,
             "distance_weight": stage.distance_weight * self.layout.pace,
             "load_weight": stage.load_weight * self.layout.load_time,
+            "site_prize": stage.site_prize * self.layout.site_time,
         }
         for chain in self.chains:
             chain.status[list(settings)] = tuple(settings.values())

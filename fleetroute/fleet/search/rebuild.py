@@ -18,11 +18,14 @@ from fleetroute.fleet.search.routes import (
 
 MOST_REMOVED = 30
 LONGEST_STRING = 10
+GAVE_UP = -1
+REPRICE_EVERY = 5  # turns, where the cheapest site goes first
 RECRUIT_CHANCE = 0.1  # of giving the first site to a route with time to spare
 MOST_IDLE_TRIED = 8
 HARBOUR_CHANCE = 0.2  # of trying the first and last leg of every route too
-# With a missing or slow leg, two sites may fit together where neither fits alone.
-LENIENT_CHANCE = 0.02
+# With a missing or slow leg, two sites may fit together where neither fits alone. So a step may
+# put sites where they break a limit, and is judged as a whole. Its chance is this over all sites.
+LENIENT_SITES = 2.0
 ESCAPE_CHANCE = 0.01  # of keeping any step at all, while no plan keeps the limits
 
 
@@ -37,16 +40,14 @@ def ruin_and_recreate(chain: Chain) -> bool:
     removed = status.pooled_count
     if status.idle_count:
         _pool_idle_sites(chain, seed)
-    placed = _recreate(chain, removed, allowed if broken_before == 0 else np.inf)
+    placed = _recreate(chain, removed, allowed if broken_before == 0 else 1e300)
 
     if status.broken_count != broken_before:
         is_kept = status.broken_count < broken_before
     elif broken_before and uniform(chain) < ESCAPE_CHANCE:
         is_kept = True
-    elif placed != removed:
-        is_kept = placed > removed
     else:
-        is_kept = _energy_change(chain) <= allowed
+        is_kept = placed != GAVE_UP and _is_acceptable(chain, placed - removed, allowed)
     if is_kept:
         _update_idle(chain)
     else:
@@ -60,7 +61,9 @@ def ruin_and_recreate(chain: Chain) -> bool:
 def remove_strings(chain: Chain, seed: int) -> None:
     """Move strings of sites round `seed` into the pool."""
     status, nodes = chain.status[0], chain.nodes
-    wanted = 1 + below(chain, min(MOST_REMOVED, status.site_count))
+    # Where sites compete for room, a large ruin seldom comes together again.
+    most = MOST_REMOVED // 2 if status.idle_count else MOST_REMOVED
+    wanted = 1 + below(chain, min(most, status.site_count))
     longest = 1 + below(chain, LONGEST_STRING)
     for rank in range(-1, chain.near.shape[1]):
         site = seed if rank < 0 else chain.near[seed, rank]
@@ -127,12 +130,15 @@ def _touch(chain: Chain, number: int) -> None:
 
 
 @inlined_kernel
-def _energy_change(chain: Chain) -> float:
-    change = 0.0
+def _is_acceptable(chain: Chain, sites_gained: int, allowed: float) -> bool:
+    """A site gained is worth any energy."""
+    if sites_gained > 0:
+        return True
+    change = -sites_gained * chain.status[0].site_prize if sites_gained else 0.0
     for slot in range(chain.status[0].touched_count):
         route = chain.routes[chain.touched[slot]]
         change += route.energy - route.saved_energy
-    return change
+    return change <= allowed
 
 
 @inner_kernel
@@ -140,14 +146,16 @@ def _recreate(chain: Chain, removed: int, allowed: float) -> int:
     """Put back as many pooled sites as fit, or give up once the step is lost. Counts them."""
     status = chain.status[0]
     pooled, placed = status.pooled_count, 0
-    is_lenient = uniform(chain) < (0.5 if status.broken_count else LENIENT_CHANCE)
+    is_lenient = uniform(chain) < (
+        0.5 if status.broken_count else LENIENT_SITES / (status.site_count + 2)
+    )
     with_harbours = uniform(chain) < HARBOUR_CHANCE
     recruits = uniform(chain) < RECRUIT_CHANCE
     cheapest_first = pooled > removed and uniform(chain) < 0.3
     stop_at = below(chain, pooled + 1) if is_lenient and pooled > removed else pooled
     _choose_order(chain)
     for turn in range(pooled):
-        if cheapest_first:
+        if cheapest_first and turn % REPRICE_EVERY == 0:
             for slot in range(pooled):
                 entry = chain.pool[slot]
                 if entry.key < np.inf:
@@ -161,10 +169,11 @@ def _recreate(chain: Chain, removed: int, allowed: float) -> int:
             link(chain, site, before)
             rescore(chain, chain.nodes[site].route)
             placed += 1
-        at_best = placed + pooled - turn - 1
-        is_lost = at_best < removed or (at_best == removed and _energy_change(chain) > allowed)
-        if is_lost and not is_lenient and turn < pooled - 1:
-            return -1
+        to_come = pooled - turn - 1
+        if to_come and not (
+            is_lenient or _is_acceptable(chain, placed + to_come - removed, allowed)
+        ):
+            return GAVE_UP
     return placed
 
 

@@ -143,3 +143,18 @@ def index_route(chain: Chain, number: int) -> None:
     route.count, route.distance = node.position - 1, node.sailed
     route.work, route.load = node.worked, node.loaded
     rescore(chain, number)
+
+
+@inner_kernel
+def save_route(chain: Chain, number: int, row: int) -> None:
+    for position in range(chain.routes[number].count + 2):
+        chain.scratch[row, position] = chain.order[number, position]
+
+
+@inner_kernel
+def restore_route(chain: Chain, number: int, row: int) -> None:
+    position = 0
+    while chain.scratch[row, position] != chain.routes[number].end:
+        chain.nodes[chain.scratch[row, position]].next = chain.scratch[row, position + 1]
+        position += 1
+    index_route(chain, number)

@@ -15,9 +15,9 @@ from fleetroute.fleet.search.routes import (
     finish_without_waiting,
     index_route,
     keeps_limits,
+    restore_route,
+    save_route,
 )
-
-NEIGHBOURS_TRIED = 12
 
 
 class Segment(NamedTuple):
@@ -47,7 +47,10 @@ def move_segments(chain: Chain, allowed: float) -> bool:
 @inlined_kernel
 def _near(chain: Chain, node: int) -> int:
     """One of the node's nearest sites, the nearer the likelier."""
-    return chain.near[node, int(uniform(chain) ** 2 * min(NEIGHBOURS_TRIED, chain.near.shape[1]))]
+    draw = uniform(chain)
+    # The tail reaches over the gaps between clusters.
+    share = 0.2 * draw**2 + 0.8 * draw**16
+    return chain.near[node, int(share * chain.near.shape[1])]
 
 
 @inlined_kernel
@@ -133,11 +136,11 @@ def reconnect(chain: Chain, number: int, i: int, j: int, k: int, allowed: float)
     if energy_of(status, route, finish, distance, route.load) - old_energy > allowed:
         return False
 
-    _save(chain, number, 0)
+    save_route(chain, number, 0)
     chain.nodes[_splice(chain, _splice(chain, before, best[0]), best[1])].next = after
     index_route(chain, number)
     if status.broken_count > broken_before or route.energy - old_energy > allowed:
-        _restore(chain, number, 0)
+        restore_route(chain, number, 0)
         return False
     return True
 
@@ -153,8 +156,8 @@ def exchange(
         return False
     status, a, b = chain.status[0], ours[0], theirs[0]
     old_energy, broken_before = chain.routes[a].energy + chain.routes[b].energy, status.broken_count
-    _save(chain, a, 0)
-    _save(chain, b, 1)
+    save_route(chain, a, 0)
+    save_route(chain, b, 1)
     for (number, i, j), segment in ((ours, incoming), (theirs, outgoing)):
         last = _splice(chain, chain.order[number, i], segment)
         chain.nodes[last].next = chain.order[number, j + 1]
@@ -162,8 +165,8 @@ def exchange(
     index_route(chain, b)
     change = chain.routes[a].energy + chain.routes[b].energy - old_energy
     if status.broken_count > broken_before or change > allowed:
-        _restore(chain, a, 0)
-        _restore(chain, b, 1)
+        restore_route(chain, a, 0)
+        restore_route(chain, b, 1)
         return False
     return True
 
@@ -224,18 +227,3 @@ def _splice(chain: Chain, before: int, segment: Segment) -> int:
         chain.nodes[last].next = site
         last = site
     return last
-
-
-@inner_kernel
-def _save(chain: Chain, number: int, row: int) -> None:
-    for position in range(chain.routes[number].count + 2):
-        chain.scratch[row, position] = chain.order[number, position]
-
-
-@inner_kernel
-def _restore(chain: Chain, number: int, row: int) -> None:
-    position = 0
-    while chain.scratch[row, position] != chain.routes[number].end:
-        chain.nodes[chain.scratch[row, position]].next = chain.scratch[row, position + 1]
-        position += 1
-    index_route(chain, number)

@@ -1,5 +1,6 @@
 """The stages of a search. One set of numbers serves every problem, in units of its own legs."""
 
+import math
 from typing import NamedTuple
 
 
@@ -13,14 +14,15 @@ class Stage(NamedTuple):
     balance_weight: float = 1.0
     distance_weight: float = 0.02
     load_weight: float = 0.0
+    site_prize: float = math.inf  # in typical sites: what a step pays for losing a site
     selections: int = 6  # how often the better chains replace the worse
-    from_best: bool = True  # else each chain goes on from where it is
+    from_best: bool = True  # else a chain goes on from where it is, unless it has fewer sites
 
 
 # A good plan early, for whoever presses Ctrl-C, and for a bound that is easy to meet.
 DESCEND = Stage(0.02, (0.3, 0.03), (10.0, 0.5), bias_rate=0.2, selections=1, from_best=False)
 # While limits leave sites out, spend as little time, range and hold as can be, to make room.
-PACK = Stage(0.35, (1.5, 0.05), (1e3, 1e3), distance_weight=0.5, load_weight=1.0, from_best=False)
+PACK = Stage(0.55, (1.5, 0.1), (1e3, 1e3), distance_weight=0.5, load_weight=1.0, site_prize=4.0)
 EXPLORE = Stage(0.8, (2.0, 0.07), (30.0, 1.0), bias_rate=0.4, selections=12, from_best=False)
 BALANCE = Stage(0.8, (0.3, 0.03), (1.0, 0.1), bias_rate=0.1, selections=8)
 # Tmax is settled and becomes a limit. Only distance counts.

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from fleetroute.fleet.problem import make_problem
-from fleetroute.fleet.search import placing, rebuild, segments
+from fleetroute.fleet.search import placing, polish, rebuild, segments
 from fleetroute.fleet.search.anneal import anneal
 from fleetroute.fleet.search.layout import lay_out
 from fleetroute.fleet.solution import evaluate
@@ -110,3 +110,22 @@ def test_best_place_keeps_the_windows_and_is_nearly_always_the_cheapest():
         assert energy == pytest.approx(added[before])
         cheapest += energy < min(added.values()) + 1e-9
     assert cheapest > 90
+
+
+@numba.njit
+def polish_first_route(chain, tries):
+    return polish.polish(chain, 0, tries)
+
+
+@pytest.mark.parametrize("end", [-1, 0])
+def test_polish_untangles_a_shuffled_circle(end):
+    turns = np.exp(2j * np.pi * np.arange(60) / 60)
+    distance = np.abs(turns[:, None] - turns)
+    problem = make_problem(distance, sites=range(1, 60), start=[0], end=[end])
+    shuffled = np.random.default_rng(0).permutation(np.arange(1, 60))
+    layout = lay_out(problem, evaluate(problem, [shuffled]))
+    layout.chain.status[["softness", "distance_weight"]] = (1.0, 1.0)
+    anneal(layout.chain, 0)
+    assert polish_first_route(layout.chain, 5000)
+    tour = layout.original[tours_of(layout.chain)[0]].tolist()
+    assert tour in (list(range(1, 60)), list(range(59, 0, -1)))
