@@ -5,8 +5,9 @@ import csv
 import pytest
 
 import fleetroute
-from fleetroute.config import load_area
-from fleetroute.planner import distance_matrix
+from fleetroute.chart import world
+from fleetroute.config import ChartSettings, Position, load_area
+from fleetroute.planner import distance_matrix, plan_passage
 
 
 def rows_of(path):
@@ -31,3 +32,35 @@ def test_distances_lie_in_their_bands_and_routes_are_safe(coast, shared, route_f
     plan.write(tmp_path)
     assert not plan.unvisited
     assert route_faults(tmp_path / "routes.geojson") == []
+
+
+def passage(origin, destination, **chart):
+    return plan_passage(Position(*origin), Position(*destination), ChartSettings(**chart))
+
+
+def test_hard_passages_pass_the_checker(shared, route_faults, tmp_path):
+    rows = rows_of(shared / "cases" / "passages.csv")
+    assert len(rows) == 10
+    for row in rows:
+        ends = [(float(row[f"{end}_lat"]), float(row[f"{end}_lon"])) for end in ("from", "to")]
+        passage(*ends).write(tmp_path)
+        assert route_faults(tmp_path / "routes.geojson") == [], row["name"]
+
+
+def test_there_is_no_way_from_the_black_sea_to_the_caspian():
+    with pytest.raises(fleetroute.NoAnswerError, match="no way by sea"):
+        passage((43.0, 34.0), (42.0, 50.5))
+
+
+def test_lakes_need_gshhg_and_osm_says_so():
+    ladoga = (60.5, 31.5), (61.5, 30.9)  # with the islands of Valaam between them
+    assert 63 < passage(*ladoga, land="gshhg").total_distance_nm < 66
+    with pytest.raises(fleetroute.InputError, match="gshhg"):
+        passage(*ladoga)
+
+
+def test_gshhg_stands_in_where_osm_is_not_installed(monkeypatch):
+    monkeypatch.setattr(world, "osm_is_installed", lambda: False)
+    plan = passage((-1.0, 32.6), (-1.5, 33.0))  # on Lake Victoria
+    assert plan.total_distance_nm == pytest.approx(38.3, abs=0.2)
+    assert "GSHHG is used" in plan.warnings[0]

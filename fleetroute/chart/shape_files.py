@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # Over this step, an edge that is straight on a map grid bends by a few centimetres in degrees.
 GRID_STEP_M = 500.0
-LONGEST_EDGE_M = 45_000_000.0
+LARGEST_COORDINATE = 2e8  # more than round the Earth, in feet
 
 
 def read_frames(path: Path) -> list["GeoDataFrame"]:
@@ -64,11 +64,22 @@ def to_obstacles(shapes: Geometries, crs: Any, place: str) -> tuple[Geometries, 
             f"{place}: does not say which coordinate system it is in. "
             "Put its .prj file beside it, or save it again with a CRS."
         )
-    parts = _to_degrees(parts, pyproj.CRS(crs), place)
+    crs = pyproj.CRS(crs)
+    if not (np.abs(shapely.get_coordinates(parts)) < LARGEST_COORDINATE).all():
+        raise _wrong_crs(place, crs)
+    invalid = 0
+    if crs.is_projected:
+        # Repair first: segmentizing would do so in its own way, and lose parts.
+        invalid = int((~shapely.is_valid(parts)).sum())
+        step = GRID_STEP_M / crs.axis_info[0].unit_conversion_factor
+        parts = single_parts(shapely.segmentize(repaired(parts), step))
+    parts = _to_degrees(parts, crs, place)
     lonlat, part = shapely.get_coordinates(parts, return_index=True)
     for index in np.unique(part[1:][_jumps(lonlat) & (part[1:] == part[:-1])]):
         parts[index] = _in_one_piece(parts[index])
-    if invalid := int((~shapely.is_valid(parts)).sum()):
+    if not crs.is_projected:
+        invalid = int((~shapely.is_valid(parts)).sum())
+    if invalid:
         notes.append(
             f"{place}: {invalid} shapes cross or touch themselves and were repaired. "
             "All that they enclose counts as an obstacle."
@@ -76,26 +87,21 @@ def to_obstacles(shapes: Geometries, crs: Any, place: str) -> tuple[Geometries, 
     return _within_world(repaired(parts)), notes
 
 
-def _to_degrees(parts: Geometries, crs: pyproj.CRS, place: str) -> Geometries:
-    wrong_crs = InputError(
+def _wrong_crs(place: str, crs: pyproj.CRS) -> InputError:
+    return InputError(
         f"{place}: has coordinates that are no place on Earth in {crs.name}. "
         "Check the coordinate system that the file declares, and the order of its axes."
     )
-    if not (np.abs(shapely.get_coordinates(parts)) < LONGEST_EDGE_M * 10).all():
-        raise wrong_crs
-    if crs.is_projected:
-        step = GRID_STEP_M / crs.axis_info[0].unit_conversion_factor
-        # Segmentizing an invalid polygon would repair it in its own way and lose parts of it.
-        valid = shapely.is_valid(parts)
-        parts = joined([parts[valid], repaired(parts[~valid])])
-        parts = single_parts(shapely.segmentize(parts, step))
+
+
+def _to_degrees(parts: Geometries, crs: pyproj.CRS, place: str) -> Geometries:
     try:
         transformer = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
     except pyproj.exceptions.ProjError as error:
-        raise wrong_crs from error
+        raise _wrong_crs(place, crs) from error
     parts = shapely.transform(parts, transformer.transform, interleaved=False)
     if not (np.abs(shapely.get_coordinates(parts)) <= (540.0, 90.0 + 1e-6)).all():
-        raise wrong_crs
+        raise _wrong_crs(place, crs)
     return parts
 
 

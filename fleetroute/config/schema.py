@@ -84,7 +84,7 @@ class ChartSettings(Section):
 
     not_built = ("avoid", "depth", "min_depth_m")
 
-    land: Annotated[Literal["osm", "none"] | Path, BeforeValidator(parse_land)] = "osm"
+    land: Annotated[Literal["osm", "gshhg", "none"] | Path, BeforeValidator(parse_land)] = "osm"
     clearance_m: Annotated[float, BeforeValidator(parse_clearance_m)] = 200.0
     max_snap_m: Annotated[float, BeforeValidator(_parse_snap_m)] = 2000.0
 

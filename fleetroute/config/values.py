@@ -98,12 +98,12 @@ def find_file(value: object, folder: Path) -> Path:
 def parse_land(value: object, info: ValidationInfo) -> str | Path:
     """The name of a built-in coastline, or a file beside the area file."""
     word = value.strip().casefold() if isinstance(value, str) else None
-    if word in ("osm", "none"):
+    if word in ("osm", "gshhg", "none"):
         return word
-    if word == "gshhg" or parse_path(value).suffix == ".000":
+    if parse_path(value).suffix == ".000":
         raise InputError(
             f"{quoted(value)} is not supported in this version yet. "
-            "Use osm, none or a polygon file."
+            "Use osm, gshhg, none or a polygon file."
         )
     try:
         return find_file(value, (info.context or {}).get("folder", Path())).absolute()

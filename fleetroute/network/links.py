@@ -18,8 +18,13 @@ from fleetroute.chart.shapes import edges_of
 from fleetroute.chart.water import NO_BASIN, Water
 from fleetroute.network.bellman_ford import Graph
 from fleetroute.network.routes import edge_lengths_m, survey
-from fleetroute.network.sea_room import give_sea_room
+from fleetroute.network.sea_room import crampedness, give_sea_room
 from fleetroute.network.visibility import sight_lines
+
+# A gap with less room than this on either side is more likely a flaw in the coastline than a
+# channel. Each corner in it counts as up to so many clearances of further approach.
+CRACK_ROOM_M = 15.0
+CRACK_CLEARANCES = 5.0
 
 
 class Links(NamedTuple):
@@ -37,6 +42,7 @@ class _Inshore(NamedTuple):
     window: Window
     xy: Floats
     edges: Ints
+    cost_m: Floats
     basin: Ints  # of each node that is a gate
     node_of_position: dict[int, int]
 
@@ -87,7 +93,7 @@ def _needed_edges(
     size = len(basin)
     gates = np.flatnonzero(basin != NO_BASIN)
     edges = [part.edges + first for part, first in placed]
-    lengths_m = [edge_lengths_m(p.window.plane.unproject(p.xy), p.edges) for p, _ in placed]
+    lengths_m = [part.cost_m for part, _ in placed]
     edges.append(np.column_stack([gates, size + basin[gates]]))
     lengths_m.append(np.zeros(len(gates)))
     basin_count = max(basin.max(), held_basins.max(initial=0)) + 1
@@ -118,8 +124,15 @@ def _inshore_graph(
     node_basin = np.full(len(xy), NO_BASIN)
     node_basin[nodes[len(moored) :]] = basin
     a, b = node_basin[edges].T
+    edges = edges[(a != b) | (a == NO_BASIN)]
     node_of = dict(zip(places, nodes.tolist(), strict=False))
-    return _Inshore(window, xy, edges[(a != b) | (a == NO_BASIN)], node_basin, node_of)
+
+    bends = np.setdiff1d(edges, nodes)
+    cramp_m = np.zeros(len(xy))
+    cramp_m[bends] = crampedness(xy[bends], window.obstacles, min(CRACK_ROOM_M, chart.kept_m / 4))
+    cramp_m *= CRACK_CLEARANCES * chart.kept_m
+    cost_m = edge_lengths_m(window.plane.unproject(xy), edges) + cramp_m[edges].mean(axis=1)
+    return _Inshore(window, xy, edges, cost_m, node_basin, node_of)
 
 
 def _feet_on_rim(rim: Geometries, moored: Floats, shores: Geometries, reach_m: float) -> Floats:

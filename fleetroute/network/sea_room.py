@@ -1,4 +1,4 @@
-"""Easing an approach off the corners that it rounds.
+"""Keeping an approach out of cracks, and easing it off the corners that it rounds.
 
 The shortest way through a harbour shaves each corner by a couple of metres, which no skipper would
 do and no coastline is good enough for. A few more metres of approach buy far more room.
@@ -11,6 +11,22 @@ from fleetroute.arrays import Floats, Geometries, Ints
 
 OFFSET_SHARES = 0.5 ** np.arange(6)
 PASSES = 2
+
+
+def crampedness(corners: Floats, obstacles: Geometries, wanted_m: float) -> Floats:
+    """For each corner, 0 if a vessel could round it with `wanted_m` to spare, up to 1 for none."""
+    tree = shapely.STRtree(obstacles)
+    points = shapely.points(corners)
+    shore = shapely.shortest_line(obstacles[tree.nearest(points)], points)
+    outward = corners - shapely.get_coordinates(shore)[::2]
+    outward /= np.maximum(np.linalg.norm(outward, axis=1, keepdims=True), 1e-9)
+    room_m = np.zeros(len(corners))
+    for share in (1.0, 0.5, 0.25):
+        tight = np.flatnonzero(room_m < wanted_m)
+        places = shapely.points(corners[tight] + share * wanted_m * outward[tight])
+        gaps_m = tree.query_nearest(places, return_distance=True, all_matches=False)[1]
+        room_m[tight] = np.maximum(room_m[tight], gaps_m)
+    return np.maximum(1 - room_m / wanted_m, 0.0)
 
 
 def give_sea_room(

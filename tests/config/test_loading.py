@@ -121,7 +121,7 @@ def test_bad_files_are_refused_with_place_and_cause(area_file, text, message):
     "text",
     [
         AREA + "chart: {avoid: [closure.kml]}\n",
-        AREA + "chart: {land: gshhg}\n",
+        AREA + "chart: {land: cell.000}\n",
         VESSELS + "sites: {file: sites.csv, crs: 32633}\n",
     ],
 )

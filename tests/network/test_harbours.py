@@ -112,3 +112,12 @@ def test_random_skerries_are_left_safely_from_anywhere(seed):
     for pair, leg in zip(pairs, network.legs(pairs), strict=True):
         assert leg.length_m == pytest.approx(network.distance_m[pair], abs=0.1)
         assert_safe(coast, leg)
+
+
+def test_a_harbour_is_left_by_its_entrance_and_not_by_a_nearer_crack():
+    crack = shapely.LineString([(-400, 0), (-250, 0), (-200, 60), (-100, 0), (10, 0)]).buffer(4)
+    entrance = shapely.LineString([(-450, 0), (-450, 500), (100, 500)]).buffer(70)
+    coast = Coast([box(-5000, -5000, 0, 5000) - crack - entrance])
+    leg = coast.leg((-450, 0), (3000, 0))
+    assert leg.approaches[0].least_clearance_m > 25
+    assert_safe(coast, leg)

@@ -1,0 +1,106 @@
+"""Random jobs on and near the world's shores, each held to an independent route checker.
+
+Each job is also run backwards with a far site added, which moves the centre of its plane. No
+distance may change by more than 0.1%.
+"""
+
+import argparse
+import importlib.util
+import sys
+import tempfile
+import traceback
+from pathlib import Path
+
+import numpy as np
+import shapely
+from timing import timed
+
+import fleetroute
+from fleetroute.chart.layers import open_chart
+from fleetroute.config import ChartSettings
+from fleetroute.geodesy import WGS84, distance_m
+from fleetroute.network.build import build_network
+from fleetroute.write.geojson import routes_geojson
+
+CLEARANCES_M = [0, 20, 200, 200, 200, 1000]
+FAR_M = 1_500_000
+NEGLIGIBLE_M = 1.0
+
+
+def shore_of(layer, tile):
+    """The tile's coastline vertices, without those that cutting made."""
+    lonlat = shapely.get_coordinates(layer.pieces(tile))
+    return lonlat[(np.abs(lonlat - np.round(lonlat)) > 1e-6).all(axis=1)]
+
+
+def random_job(seed, layer):
+    """A few positions within a kilometre or so of the shore, some right on it."""
+    rng = np.random.default_rng(seed)
+    while len(shore := shore_of(layer, rng.choice(np.flatnonzero(layer.occupied)))) < 50:
+        pass
+    shore = shore[distance_m(rng.choice(shore), shore) < 10 ** rng.uniform(3.3, 5)]
+    places = []
+    for lon, lat in rng.choice(shore, rng.integers(3, 9)):
+        away_m = rng.choice([0, 30, 300, 1500]) * rng.random()
+        places.append(WGS84.fwd(lon, lat, rng.uniform(0, 360), away_m)[:2])
+    far = WGS84.fwd(*places[0], rng.uniform(0, 360), FAR_M)[:2]
+    return np.array(places), np.array(far), float(rng.choice(CLEARANCES_M))
+
+
+def route_faults(lonlat, clearance_m, verify):
+    area = {
+        "sites": [{"name": f"S{n}", "lat": p[1], "lon": p[0]} for n, p in enumerate(lonlat[1:])],
+        "vessels": [{"name": "V", "start": lonlat[0, ::-1].tolist(), "end": "start"}],
+        "chart": {"clearance_m": clearance_m},
+    }
+    plan = fleetroute.plan(area)
+    if len(plan.unvisited) == len(lonlat) - 1:
+        return [], 0
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "routes.geojson"
+        path.write_text(routes_geojson(plan), encoding="utf-8")
+        faults = verify.verify(path, verify.builtin_land(), clearance_m)
+    return faults, len(plan.vessels[0].stops)
+
+
+def distance_faults(lonlat, far, clearance_m):
+    chart = open_chart(ChartSettings(clearance_m=clearance_m))
+    is_start = np.arange(len(lonlat)) == 0
+    alone = build_network(chart, lonlat, is_start=is_start).distance_m
+    backwards = np.vstack([far, lonlat[::-1]])
+    moved = build_network(chart, backwards, is_start=np.r_[False, is_start[::-1]]).distance_m
+    moved = moved[:0:-1, :0:-1]
+    differing = np.argwhere(~np.isclose(moved, alone, rtol=1e-3, atol=NEGLIGIBLE_M))
+    return [f"{a}-{b} is {alone[a, b]:.1f} m, then {moved[a, b]:.1f} m" for a, b in differing[:1]]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("checker", type=Path, help="the path of verify_routes.py")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--jobs", type=int, default=300)
+    options = parser.parse_args()
+    spec = importlib.util.spec_from_file_location("verify", options.checker)
+    spec.loader.exec_module(verify := importlib.util.module_from_spec(spec))
+    (layer,) = open_chart(ChartSettings()).layers
+
+    failed = sites = visited = 0
+    for seed in range(options.first, options.first + options.jobs):
+        lonlat, far, clearance_m = random_job(seed, layer)
+        try:
+            faults, count = route_faults(lonlat, clearance_m, verify)
+            seconds, more = timed(lambda: distance_faults(lonlat, far, clearance_m))  # noqa: B023
+            faults, sites, visited = faults + more, sites + len(lonlat) - 1, visited + count
+        except Exception:
+            faults, seconds = [traceback.format_exc(limit=-4)], 0.0
+        failed += bool(faults)
+        place = f"{lonlat[0, 1]:.3f}, {lonlat[0, 0]:.3f}"
+        print(
+            f"{seed} at {place}, {clearance_m:g} m, {seconds:.1f} s:", *faults or ["ok"], flush=True
+        )
+    print(f"{options.jobs} jobs, {visited} of {sites} sites visited, {failed} jobs with a fault")
+    return bool(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
