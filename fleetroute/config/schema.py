@@ -36,6 +36,8 @@ _parse_speed_kn = number_between(limits.MIN_SPEED_KN, limits.MAX_SPEED_KN)
 _parse_time_limit_s = number_between(0, limits.MAX_TIME_LIMIT_S)
 _parse_iterations = whole_between(0, limits.MAX_ITERATIONS)
 _parse_seed = whole_between(0, limits.MAX_SEED)
+_parse_name_length = whole_between(6, 255)
+_parse_max_points = whole_between(2, 100_000)
 
 
 class Section(BaseModel):
@@ -98,6 +100,13 @@ class SolverSettings(Section):
     seed: Annotated[int, BeforeValidator(_parse_seed)] = 0
 
 
+class PlotterSettings(Section):
+    """The limits of a small plotter."""
+
+    name_length: Annotated[int | None, BeforeValidator(_parse_name_length)] = None
+    max_points: Annotated[int | None, BeforeValidator(_parse_max_points)] = None
+
+
 class SiteFile(Section):
     """The long form of `sites`."""
 
@@ -117,6 +126,7 @@ class AreaFile(Section):
     depart: Annotated[datetime | None, BeforeValidator(parse_date_and_time)] = None
     chart: ChartSettings = ChartSettings()
     solver: SolverSettings = SolverSettings()
+    plotter: PlotterSettings = PlotterSettings()
     output: Annotated[Path, BeforeValidator(parse_path)] = Path("out/plan")
 
     @property
