@@ -37,13 +37,19 @@ def prepare_chart():
     return frame.water()
 
 
+def plainly_grown(land):
+    # The default, which keeps the topology, takes several times as long again.
+    grown = shapely.union_all(shapely.buffer(land, 230))
+    return shapely.simplify(grown, 20, preserve_topology=False)
+
+
 def chart_against_shapely():
     forget_tiles()
     cold_s, _ = timed(prepare_chart)
     warm_s, _ = timed(prepare_chart, repeats=2)
-    land = shapely.get_parts(shapely.clip_by_rect(world.OSM.read(), *NORWAY))
+    land = shapely.get_parts(shapely.clip_by_rect(world.OSM.read().land, *NORWAY))
     land = shapely.transform(land, PLANE.project)
-    plain_s, _ = timed(lambda: shapely.simplify(shapely.union_all(shapely.buffer(land, 230)), 20))
+    plain_s, _ = timed(lambda: plainly_grown(land))
     print(f"{shapely.get_num_coordinates(land).sum():,} vertices; plain shapely {plain_s:.1f} s")
     print(f"No tiles cached: {cold_s:.1f} s, {plain_s / cold_s:.1f} times as fast")
     print(f"From the cache: {warm_s:.1f} s, {plain_s / warm_s:.1f} times as fast")

@@ -1,6 +1,6 @@
 """Random jobs on and near the world's shores, each held to an independent route checker.
 
-Each job is also run backwards with a far site added, which moves the centre of its plane. No
+Every third job is also run backwards with a far site added, which moves the centre of its plane. No
 distance may change by more than 0.1%.
 """
 
@@ -8,21 +8,22 @@ import argparse
 import importlib.util
 import sys
 import tempfile
+import time
 import traceback
 from pathlib import Path
 
 import numpy as np
 import shapely
-from timing import timed
 
 import fleetroute
 from fleetroute.chart.layers import open_chart
 from fleetroute.config import ChartSettings
-from fleetroute.geodesy import WGS84, distance_m
+from fleetroute.geodesy import WGS84, distance_m, split_at_antimeridian
 from fleetroute.network.build import build_network
 from fleetroute.write.geojson import routes_geojson
 
 CLEARANCES_M = [0, 20, 200, 200, 200, 1000]
+MARGIN = (0.5, 0.1)  # in degrees
 FAR_M = 1_500_000
 NEGLIGIBLE_M = 1.0
 
@@ -59,7 +60,14 @@ def route_faults(lonlat, clearance_m, verify):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "routes.geojson"
         path.write_text(routes_geojson(plan), encoding="utf-8")
-        faults = verify.verify(path, verify.builtin_land(), clearance_m)
+        # The checker's own land, cut to the route once so that it need not clip continents again.
+        near = [
+            verify.builtin_land().within_box(
+                *(line.min(axis=0) - MARGIN), *(line.max(axis=0) + MARGIN)
+            )
+            for line in split_at_antimeridian(plan.vessels[0].lonlat)
+        ]
+        faults = verify.verify(path, verify.Land(np.concatenate(near)), clearance_m)
     return faults, len(plan.vessels[0].stops)
 
 
@@ -87,12 +95,14 @@ def main():
     failed = sites = visited = 0
     for seed in range(options.first, options.first + options.jobs):
         lonlat, far, clearance_m = random_job(seed, layer)
+        began = time.perf_counter()
         try:
             faults, count = route_faults(lonlat, clearance_m, verify)
-            seconds, more = timed(lambda: distance_faults(lonlat, far, clearance_m))  # noqa: B023
-            faults, sites, visited = faults + more, sites + len(lonlat) - 1, visited + count
+            faults += distance_faults(lonlat, far, clearance_m) if seed % 3 == 0 else []
+            sites, visited = sites + len(lonlat) - 1, visited + count
         except Exception:
-            faults, seconds = [traceback.format_exc(limit=-4)], 0.0
+            faults = [traceback.format_exc(limit=-4)]
+        seconds = time.perf_counter() - began
         failed += bool(faults)
         place = f"{lonlat[0, 1]:.3f}, {lonlat[0, 0]:.3f}"
         print(

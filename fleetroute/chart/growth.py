@@ -10,7 +10,8 @@ import numpy as np
 import shapely
 
 from fleetroute.arrays import Geometries
-from fleetroute.chart.shapes import NO_SHAPES, as_lines, dissolved, polygons_in, repaired
+from fleetroute.chart.dissolve import dissolved
+from fleetroute.chart.shapes import NO_SHAPES, as_lines, polygons_in, repaired
 
 BUFFER = 1.175
 TOLERANCE = 0.09

@@ -10,8 +10,9 @@ import numpy as np
 import shapely
 
 from fleetroute.arrays import Geometries
+from fleetroute.chart.dissolve import dissolved
 from fleetroute.chart.plane import Plane
-from fleetroute.chart.shapes import as_lines, clipped, dissolved, joined, polygons_in, repaired
+from fleetroute.chart.shapes import NO_SHAPES, as_lines, clipped, joined, polygons_in, repaired
 
 TOLERANCE_DEG = 0.08
 SETBACK_DEG = 3 * TOLERANCE_DEG  # covers two simplifications, with one tolerance to spare
@@ -21,10 +22,15 @@ LAST_LAT = 85
 FARTHEST_DEG = 87.0
 
 
-def find_inland(shapes: Geometries) -> Geometries:
+def find_inland(shapes: Geometries, lakes: Geometries = NO_SHAPES) -> Geometries:
     """The coarse inside of the large polygons, in overlapping blocks that any plane can hold."""
     large = shapes[shapely.area(shapes) > LEAST_AREA_DEG2]
     cores = polygons_in([_core(polygon) for polygon in large])
+    if len(lakes):
+        west, south, east, north = shapely.bounds(lakes).T
+        pad = TOLERANCE_DEG
+        shores = shapely.union_all(shapely.box(west - pad, south - pad, east + pad, north + pad))
+        cores = polygons_in(shapely.difference(cores, shores))
     index = shapely.STRtree(cores)
     blocks = []
     for west, south in product(range(-180, 180, BLOCK_DEG), range(-LAST_LAT, LAST_LAT, BLOCK_DEG)):

@@ -9,7 +9,7 @@ import shapely
 from fleetroute.arrays import Flags, Geometries
 from fleetroute.chart import tiles
 from fleetroute.chart.inland import find_inland
-from fleetroute.chart.shapes import NO_SHAPES
+from fleetroute.chart.shapes import NO_SHAPES, pack
 
 
 class Kind(Enum):
@@ -40,6 +40,10 @@ class Layer:
     def pieces(self, tile: int) -> Geometries:
         """The valid single polygons, lines and points in a tile. Threads call this at once."""
         return NO_SHAPES
+
+    def fingerprint(self, tile: int) -> bytes:
+        """Changes whenever the tile's pieces do, so that the cache never serves them stale."""
+        return pack(self.pieces(tile))
 
 
 class ShapeLayer(Layer):

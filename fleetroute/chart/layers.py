@@ -12,7 +12,7 @@ from fleetroute.chart.cache import Cache
 from fleetroute.chart.growth import LEAST_CLEARANCE_M, MOST_GROWTH, grow
 from fleetroute.chart.layer import Kind, Layer, ShapeLayer
 from fleetroute.chart.shape_files import read_shapes
-from fleetroute.chart.shapes import NO_SHAPES, clipped, joined, pack, polygons_in, unpack
+from fleetroute.chart.shapes import clipped, joined, pack, polygons_in, unpack
 from fleetroute.compiled import in_threads
 from fleetroute.config import ChartSettings
 from fleetroute.geodesy import METRES_PER_DEGREE
@@ -75,13 +75,11 @@ class Chart:
         return polygons_in(joined(found))
 
     def _grown_tile(self, tile: int) -> Geometries:
-        pieces = joined([layer.pieces(tile) for layer in self.layers])
-        if not len(pieces):
-            return NO_SHAPES
-        # The key is the content itself, so a changed source can never be served stale.
-        key = f"{tile} {self.kept_m!r} ".encode() + pack(pieces)
+        layers = [layer for layer in self.layers if layer.occupied[tile]]
+        key = b" ".join([f"{tile} {self.kept_m}".encode(), *(x.fingerprint(tile) for x in layers)])
         if (stored := self.cache.read_tile(key)) is not None:
             return unpack(stored)
+        pieces = joined([layer.pieces(tile) for layer in layers])
         grown = grow(tiles.plane_of(tile).project_shapes(pieces), self.kept_m)
         self.cache.write_tile(key, pack(grown))
         return grown

@@ -54,22 +54,6 @@ def clipped(shapes: Geometries, bounds: Sequence[float]) -> Geometries:
     return joined([shapes[within], single_parts(cut)])
 
 
-def dissolved(polygons: Geometries) -> Geometries:
-    """The union as single polygons. Only those that meet another pay for an overlay."""
-    size = shapely.get_num_coordinates(polygons)
-    order = np.argsort(-size, kind="stable")
-    polygons = polygons[order]
-    larger, smaller = shapely.STRtree(polygons).query(polygons)
-    larger, smaller = larger[larger < smaller], smaller[larger < smaller]
-    shapely.prepare(polygons[larger])
-    meet = shapely.intersects(polygons[larger], polygons[smaller])
-    shapely.destroy_prepared(polygons[larger])
-    alone = np.ones(len(polygons), dtype=bool)
-    alone[larger[meet]] = alone[smaller[meet]] = False
-    merged = shapely.disjoint_subset_union_all(polygons[~alone]) if meet.any() else None
-    return joined([polygons_in(merged), polygons[alone]])
-
-
 def as_lines(rings: Geometries) -> Geometries:
     """Rings as plain lines, which simplify within the tolerance and never vanish."""
     coordinates, ring = shapely.get_coordinates(rings, return_index=True)

@@ -4,8 +4,9 @@ import numpy as np
 import shapely
 
 from fleetroute.arrays import Floats, Geometries, Ints
+from fleetroute.chart.dissolve import dissolved
 from fleetroute.chart.plane import Plane
-from fleetroute.chart.shapes import clipped, dissolved, joined, polygons_in, repaired
+from fleetroute.chart.shapes import clipped, joined, polygons_in, repaired
 
 NO_BASIN = -1
 
