@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
     from fleetroute.arrays import Floats
     from fleetroute.chart.layers import Chart
+    from fleetroute.config.schema import PlotterSettings
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,7 @@ class Voyage:
     stops: tuple[Stop, ...]
     approaches: tuple[Approach, ...]
     lonlat: Floats = field(repr=False)  # the track, (n, 2); empty if the vessel stays put
+    _stop_points: tuple[int, ...] = field(default=(), repr=False)  # each stop's row in the track
 
     @property
     def catch(self) -> float:
@@ -99,6 +101,7 @@ class Plan:
     unvisited: tuple[Unvisited, ...] = field(repr=False)
     warnings: tuple[str, ...] = field(repr=False)
     _chart: Chart = field(repr=False)  # the map draws the coast that was used
+    _plotter: PlotterSettings | None = field(default=None, repr=False)
 
     @property
     def routes(self) -> GeoDataFrame:
@@ -111,4 +114,4 @@ class Plan:
         """Write all the plan's files into `folder`, or none of them, and give their paths."""
         from fleetroute.write.folder import write_plan
 
-        return write_plan(self, self._chart, Path(folder))
+        return write_plan(self, self._chart, Path(folder), plotter=self._plotter)

@@ -1,7 +1,7 @@
 """From tours of nodes to a plan with names, hours and tracks."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice, pairwise
+from itertools import accumulate, islice, pairwise
 
 import numpy as np
 
@@ -36,6 +36,7 @@ def assemble_plan(job: Job, problem: Problem, outcome: Outcome) -> Plan:
         unvisited=tuple(_unvisited(job, problem, solution)),
         warnings=plan_warnings(job, voyages, interrupted=outcome.interrupted),
         _chart=job.chart,
+        _plotter=job.area.plotter,
     )
 
 
@@ -55,6 +56,7 @@ def _voyage(
 ) -> Voyage:
     timetable = solution.timetables[vessel]
     end = job.end_nodes[vessel]
+    stop_count = len(solution.tours[vessel])
     return Voyage(
         name=job.area.vessels[vessel].name,
         start=job.place(job.start_nodes[vessel]),
@@ -70,6 +72,7 @@ def _voyage(
             for part in leg.approaches
         ),
         lonlat=_track(legs),
+        _stop_points=tuple(accumulate(len(leg.line) - 1 for leg in legs[:stop_count])),
     )
 
 

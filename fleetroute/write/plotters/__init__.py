@@ -1,0 +1,1 @@
+"""Routes for chart plotters: `thinning` finds the turns, `routes` names them, `files` writes."""

@@ -1,0 +1,29 @@
+"""GPX 1.1: a vessel's sites as waypoints, and its way as one route for each part."""
+
+from collections.abc import Mapping
+from xml.etree.ElementTree import Element, SubElement
+
+from fleetroute.write.plotters.markup import document, position
+from fleetroute.write.plotters.routes import Route, Waypoint
+
+NAMESPACE = "http://www.topografix.com/GPX/1/1"
+
+
+def gpx_bytes(route: Route, parts_by_name: Mapping[str, Route]) -> bytes:
+    root = Element("gpx", xmlns=NAMESPACE, version="1.1", creator="fleetroute")
+    for point in route:
+        if point.kind == "site":
+            _add_point(root, "wpt", point)
+    for name, part in parts_by_name.items():
+        element = SubElement(root, "rte")
+        SubElement(element, "name").text = name
+        for point in part:
+            _add_point(element, "rtept", point)
+    return document(root)
+
+
+def _add_point(parent: Element, tag: str, point: Waypoint) -> None:
+    element = SubElement(parent, tag, position(point))
+    SubElement(element, "name").text = point.name
+    if point.name != point.full_name:
+        SubElement(element, "desc").text = point.full_name

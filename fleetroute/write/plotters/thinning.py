@@ -1,0 +1,179 @@
+"""From a track, with several points round each corner, to the few turns that a helmsman needs.
+
+A window is a few points in a row. Two edits each take one of its inner points away: a point is
+dropped, or two are merged where the legs on either side of them meet. Every edit keeps this true:
+
+- a new leg keeps the clearance however it is drawn;
+- no obstacle lies between the old way and the new;
+- a leg, as a rhumb line, is at most MOST_EXCESS longer than its share of the track.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from fleetroute.arrays import Flags, Floats, Ints
+from fleetroute.chart.drawings import NEAR_POLE_DEG, Drawing, geodesic, keeps_clear, rhumb, sample
+from fleetroute.chart.gauge import Gauge
+from fleetroute.chart.layers import Chart
+from fleetroute.geodesy import distance_m, wrap_degrees
+from fleetroute.write.precision import DEGREES
+
+MOST_EXCESS = 0.005
+MARGIN = 0.001  # of the clearance, for the error of the gauge
+MARGIN_M = 0.02  # for a reader that rounds positions once more
+OUTLINE_STEP_M = 2000.0
+
+
+class Turns(NamedTuple):
+    """A thinned track, rounded as it is written."""
+
+    lonlat: Floats
+    origin: Ints  # rising: for each point, the track's point that it is, or stands in for
+
+
+def thin(tracks: Sequence[Floats], calls: Sequence[Sequence[int]], chart: Chart) -> list[Turns]:
+    """Thin the tracks in one batch. Their ends, their `calls` and their approaches stay."""
+    if not tracks:
+        return []
+    gauge = Gauge(chart.layers)
+    firsts = np.cumsum([0, *map(len, tracks)])
+    line = _joined(tracks, calls, gauge, chart.kept_m)
+    clearance_m = chart.kept_m * (1 + MARGIN) + MARGIN_M
+    while line.untried.any():
+        inner_count = 1 if line.untried[:, 0].any() else 2  # a drop adds no miles, so goes first
+        _edit(line, inner_count, gauge, clearance_m)
+    cuts = np.searchsorted(line.origin, firsts[1:-1])
+    return [
+        Turns(lonlat, origin - first)
+        for lonlat, origin, first in zip(
+            np.split(line.lonlat, cuts), np.split(line.origin, cuts), firsts[:-1], strict=True
+        )
+    ]
+
+
+@dataclass
+class _Line:
+    """All tracks end to end, by point. No edit spans two of them, since their ends are pinned."""
+
+    lonlat: Floats
+    origin: Ints
+    pinned: Flags
+    share_m: Floats  # how much of the track the leg from this point stands for
+    untried: Flags  # (n, 2): the drop of this point, and its merge with the next
+
+    def remove(self, points: Ints) -> None:
+        for name, values in vars(self).items():
+            setattr(self, name, np.delete(values, points, axis=0))
+
+
+def _joined(
+    tracks: Sequence[Floats], calls: Sequence[Sequence[int]], gauge: Gauge, kept_m: float
+) -> _Line:
+    lonlat = np.vstack(tracks)
+    firsts = np.cumsum([0, *map(len, tracks)])
+    legs = np.setdiff1d(np.arange(len(lonlat)), firsts - 1)
+    a, b = lonlat[legs], lonlat[legs + 1]
+    inshore = legs[~keeps_clear(a, b, gauge, kept_m, [geodesic])]
+    pinned = np.zeros(len(lonlat), dtype=bool)
+    pinned[np.r_[firsts[:-1], firsts[1:] - 1, inshore, inshore + 1]] = True
+    for first, own in zip(firsts[:-1], calls, strict=True):
+        pinned[first + np.array(own, dtype=int)] = True
+    share_m = np.zeros(len(lonlat))
+    share_m[legs] = distance_m(a, b)
+    untried = np.column_stack([~pinned, ~pinned])
+    return _Line(_rounded(lonlat), np.arange(len(lonlat)), pinned, share_m, untried)
+
+
+def _edit(line: _Line, inner_count: int, gauge: Gauge, clearance_m: float) -> None:
+    """Try one edit on a batch of windows that share no leg, and make it where it is sound."""
+    untried = line.untried[:, inner_count - 1]
+    for offset in range(inner_count):
+        untried &= ~np.roll(line.pinned, -offset)
+    inner = _spaced(np.flatnonzero(untried), inner_count + 1)
+    untried[inner] = False
+    if not len(inner):
+        return
+    windows = inner[:, None] + np.arange(-1, inner_count + 1)
+    old = line.lonlat[windows]
+    new = old[:, ::2] if inner_count == 1 else _merged(old)
+    share_m = line.share_m[windows[:, :-1]].sum(axis=1)
+    legs_m = _rhumb_lengths_m(new)
+    sound = legs_m.sum(axis=1) <= share_m * (1 + MOST_EXCESS) + MARGIN_M
+    _narrow(sound, lambda rows: _keep_clear(new[rows], gauge, clearance_m))
+    _narrow(sound, lambda rows: ~_encloses_obstacle(old[rows], new[rows], rhumb, gauge))
+    _narrow(sound, lambda rows: ~_encloses_obstacle(old[rows], new[rows], geodesic, gauge))
+
+    windows, weights = windows[sound], legs_m[sound] + 1e-9
+    line.lonlat[windows[:, :-2]] = new[sound, :-1]
+    line.share_m[windows[:, :-2]] = share_m[sound, None] * weights / weights.sum(1, keepdims=True)
+    line.untried[windows] = True
+    line.untried[np.maximum(windows[:, 0] - 1, 0), 1] = True
+    line.remove(windows[:, -2])
+
+
+def _spaced(points: Ints, least_gap: int) -> Ints:
+    chosen: list[int] = []
+    for point in points.tolist():
+        if not chosen or point - chosen[-1] >= least_gap:
+            chosen.append(point)
+    return np.array(chosen, dtype=int)
+
+
+def _narrow(sound: Flags, test: Callable[[Ints], Flags]) -> None:
+    """Run a costly test on only the rows that have passed so far."""
+    if len(rows := np.flatnonzero(sound)):
+        sound[rows] = test(rows)
+
+
+def _merged(windows: Floats) -> Floats:
+    """Windows of four points as three: the first and last legs hold their courses until they meet.
+
+    Where they do not meet ahead, the last inner point stands for both, which is a mere drop.
+    """
+    lat = np.radians(windows[..., 1].clip(-NEAR_POLE_DEG, NEAR_POLE_DEG))
+    lon = np.radians(np.unwrap(windows[..., 0], period=360.0))
+    a, b, c, d = (lon + 1j * np.arcsinh(np.tan(lat))).T  # Mercator, where rhumb lines are straight
+    with np.errstate(divide="ignore", invalid="ignore"):
+        reach = ((d - a) / (d - c)).imag / ((b - a) / (d - c)).imag
+        meeting = a + reach * (b - a)
+        meet_ahead = (reach >= 1) & (np.abs(meeting - b) < 3 * np.abs(c - b))
+    meeting = np.where(meet_ahead, meeting, c)
+    turn = np.degrees(np.column_stack([meeting.real, np.arctan(np.sinh(meeting.imag))]))
+    return np.stack([windows[:, 0], _rounded(turn), windows[:, 3]], axis=1)
+
+
+def _legs(windows: Floats) -> tuple[Floats, Floats]:
+    return windows[:, :-1].reshape(-1, 2), windows[:, 1:].reshape(-1, 2)
+
+
+def _rhumb_lengths_m(windows: Floats) -> Floats:
+    sailed = sample(rhumb, *_legs(windows), np.linspace(0, 1, 9))
+    return distance_m(sailed[:, :-1], sailed[:, 1:]).sum(axis=1).reshape(len(windows), -1)
+
+
+def _keep_clear(windows: Floats, gauge: Gauge, clearance_m: float) -> Flags:
+    clear = keeps_clear(*_legs(windows), gauge, clearance_m)
+    return np.asarray(clear.reshape(len(windows), -1).all(axis=1))
+
+
+def _encloses_obstacle(old: Floats, new: Floats, drawing: Drawing, gauge: Gauge) -> Flags:
+    """Whether anything lies in the loop out along the old way and back along the new."""
+    loops = np.hstack([old, new[:, -2::-1]])
+    loops[..., 0] = np.unwrap(loops[..., 0], period=360.0)
+    a, b = _legs(loops)
+    step_counts = (distance_m(a, b) / OUTLINE_STEP_M).astype(int) + 2
+    leg = np.repeat(np.arange(len(a)), step_counts)
+    step = np.arange(len(leg)) - (np.cumsum(step_counts) - step_counts)[leg]
+    outline = drawing(a[leg], b[leg], step / step_counts[leg])
+    rings = shapely.linearrings(outline, indices=leg // (loops.shape[1] - 1))
+    return gauge.is_near(shapely.polygons(rings), 0.0)
+
+
+def _rounded(lonlat: Floats) -> Floats:
+    """The schemas take -180 but not 180, so longitudes are wrapped after they are rounded."""
+    lon, lat = lonlat.round(DEGREES).T
+    return np.column_stack([wrap_degrees(lon), lat]).round(DEGREES) + 0.0  # no minus zero
