@@ -11,17 +11,19 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from fleetroute.arrays import Floats, Ints
+from fleetroute.arrays import Floats, Geometries, Ints
 from fleetroute.chart.gauge import Gauge
-from fleetroute.chart.inshore import GATE_OFFSET_M, Window, open_window
+from fleetroute.chart.inshore import GATE_OFFSET_M, WIDEST_LOCAL_WINDOW_M, Window, open_window
 from fleetroute.chart.layers import Chart
 from fleetroute.chart.plane import Plane
-from fleetroute.chart.shapes import polygons_in
+from fleetroute.chart.shapes import joined, polygons_in
 from fleetroute.chart.water import NO_BASIN, Water
 
 LEAST_PAD_M = 1000.0
 STEP_INSIDE_M = 0.25
 OPEN_WATER = -1
+# Measuring from a hair beside a position settles which of two equally near shores it goes to.
+TIE_BREAKER = shapely.Point(0.013, 0.007)
 
 
 class Mooring(NamedTuple):
@@ -44,11 +46,11 @@ class Bodies:
 
 
 class _Part(NamedTuple):
-    """A window with what it says about the whole: its channels' basins, and their bounds."""
+    """A window with what it says about the whole: its channels, and their basins."""
 
     window: Window
     channel_basin_pairs: Ints
-    channel_bounds: Floats
+    channels: Geometries  # in the job's plane
     moorings: dict[int, list[tuple[float, Floats, int]]]  # by position: distance, place, channel
 
 
@@ -57,36 +59,47 @@ def find_bodies(xy: Floats, water: Water, chart: Chart, gauge: Gauge) -> Bodies:
     basin = water.basin_at(xy, margin_m=GATE_OFFSET_M)
     inshore = np.flatnonzero(basin == NO_BASIN)
     pad_m = LEAST_PAD_M + 2 * chart.reach_m
-    stretch = 1.01 / water.plane.cosine_to(water.plane.unproject(xy[inshore])) ** 2
-    half_widths = (max(chart.max_snap_m + chart.reach_m, pad_m) + 100.0) * stretch[:, None]
-    boxes = list(np.hstack([xy[inshore] - half_widths, xy[inshore] + half_widths]))
+    reach_m = max(chart.max_snap_m + chart.reach_m, pad_m) + 100.0
+    boxes = [_box_round(xy[[position]], reach_m, water.plane) for position in inshore]
     held = np.unique(basin[basin != NO_BASIN])
-    smaller = held[np.argsort(-water.basin_areas[held])[1:]]
-    boxes += [_padded(bounds, pad_m) for bounds in shapely.bounds(water.basins[smaller])]
+    for smaller in water.basins[held[np.argsort(-water.basin_areas[held])[1:]]]:
+        boxes.append(_box_round(shapely.get_coordinates(smaller), pad_m, water.plane))
 
     parts: dict[bytes, _Part] = {}
     while True:
-        seen = shapely.union_all([shapely.box(*box) for box in boxes])
+        seen = shapely.union_all(boxes)
         parts = {
             outline.wkb: parts.get(outline.wkb)
             or _survey(open_window(outline, water, chart, gauge), xy, inshore, water, chart)
             for outline in shapely.normalize(polygons_in(seen))
         }
-        bodies, bounds_of = _connect(list(parts.values()), xy, basin, water)
-        largest = max(bounds_of, key=lambda body: bodies.open_area[body], default=None)
-        unseen = [
-            bounds
-            for body, bounds in bounds_of.items()
-            if body != largest and not seen.covers(shapely.box(*_padded(bounds, 1.0, share=0.0)))
+        bodies, members = _connect(list(parts.values()), xy, basin, water)
+        largest = max(members, key=lambda body: bodies.open_area[body], default=None)
+        hulls = [
+            shapely.convex_hull(shapely.geometrycollections(shapes))
+            for body, shapes in members.items()
+            if body != largest
         ]
+        unseen = [hull for hull in hulls if not seen.covers(hull.buffer(1.0))]
         if not unseen:
             return bodies
-        boxes += [_padded(bounds, pad_m) for bounds in unseen]
+        boxes += [_box_round(shapely.get_coordinates(h), pad_m, water.plane) for h in unseen]
 
 
-def _padded(bounds: Floats, least_m: float, *, share: float = 0.5) -> Floats:
-    pad = max(least_m, share * float((bounds[2:] - bounds[:2]).max()))
-    return bounds + pad * np.array([-1, -1, 1, 1])
+def _box_round(xy: Floats, least_pad_m: float, plane: Plane) -> shapely.Polygon:
+    """A box round the points, padded by half their span.
+
+    It is square to the north where they lie, so the job's centre has no say in what it holds.
+    """
+    here = plane
+    if np.ptp(xy, axis=0).max() < WIDEST_LOCAL_WINDOW_M:
+        here = Plane(*plane.unproject(xy[0]))
+        local = here.adopt(xy, plane)
+        here = Plane(*here.unproject((local.min(axis=0) + local.max(axis=0)) / 2))
+    local = here.adopt(xy, plane)
+    pad_m = max(least_pad_m, np.ptp(local, axis=0).max() / 2)
+    box = shapely.box(*(local.min(axis=0) - pad_m), *(local.max(axis=0) + pad_m))
+    return plane.adopt_shapes(box, here)
 
 
 def _survey(window: Window, xy: Floats, inshore: Ints, water: Water, chart: Chart) -> _Part:
@@ -104,7 +117,7 @@ def _survey(window: Window, xy: Floats, inshore: Ints, water: Water, chart: Char
         moved_m, place = _nearest_within(channels[number], place, reach[point], water.plane)
         moorings.setdefault(int(inshore[point]), []).append((moved_m, place, number))
     pairs = np.unique(np.column_stack([channel, basin]), axis=0)
-    return _Part(window, pairs, shapely.bounds(channels).reshape(-1, 4), moorings)
+    return _Part(window, pairs, channels, moorings)
 
 
 def _nearest_within(
@@ -117,7 +130,7 @@ def _nearest_within(
     here = Plane(*plane.unproject(xy))
     nearby = shapely.intersection(channel, shapely.box(*(xy - reach - 1), *(xy + reach + 1)))
     nearby = shapely.make_valid(here.adopt_shapes(nearby, plane))
-    edge = shapely.get_point(shapely.shortest_line(nearby, shapely.Point(0, 0)), 0)
+    edge = shapely.get_point(shapely.shortest_line(nearby, TIE_BREAKER), 0)
     inside = shapely.intersection(nearby, edge.buffer(STEP_INSIDE_M)).point_on_surface()
     place = shapely.get_coordinates(inside)[0]
     return float(np.hypot(*place)), plane.adopt(place, here)
@@ -125,9 +138,9 @@ def _nearest_within(
 
 def _connect(
     parts: list[_Part], xy: Floats, basin: Ints, water: Water
-) -> tuple[Bodies, dict[int, Floats]]:
-    """Join basins and channels into bodies. Also gives the bounds of each body that matters."""
-    counts = [len(water.basins)] + [len(part.channel_bounds) for part in parts]
+) -> tuple[Bodies, dict[int, Geometries]]:
+    """Join basins and channels into bodies. Also gives the shapes of each body that matters."""
+    counts = [len(water.basins)] + [len(part.channels) for part in parts]
     first_channel = np.cumsum(counts)[:-1].tolist()
     pairs = [
         part.channel_basin_pairs + np.array([first, 0])
@@ -148,13 +161,10 @@ def _connect(
             ]
     moorings = [_choices(found, area) for found in moorings]
 
-    bounds = np.vstack([shapely.bounds(water.basins), *(part.channel_bounds for part in parts)])
-    bounds_of = {}
-    for number in sorted({mooring.body for found in moorings for mooring in found}):
-        members = bounds[body == number]
-        bounds_of[number] = np.r_[members[:, :2].min(axis=0), members[:, 2:].max(axis=0)]
-    open_area = {number: float(area[number]) for number in bounds_of}
-    return Bodies(moorings, basin, open_area, [part.window for part in parts]), bounds_of
+    shapes = joined([water.basins, *(part.channels for part in parts)])
+    held = sorted({mooring.body for found in moorings for mooring in found})
+    bodies = Bodies(moorings, basin, {n: float(area[n]) for n in held}, [p.window for p in parts])
+    return bodies, {number: shapes[body == number] for number in held}
 
 
 def _choices(found: list[Mooring], open_area: Floats) -> list[Mooring]:

@@ -14,7 +14,7 @@ from fleetroute.chart import tiles
 from fleetroute.chart.gauge import Gauge
 from fleetroute.chart.layers import Chart
 from fleetroute.chart.plane import Plane
-from fleetroute.chart.shapes import clipped, joined, polygons_in, repaired
+from fleetroute.chart.shapes import clipped, edges_of, joined, polygons_in, repaired
 from fleetroute.chart.water import NO_BASIN, Water
 
 # Channels overlap the open water by twice this, so that a gate lies strictly within both.
@@ -32,7 +32,7 @@ class Window:
     """The inshore water of one part of the job, in a plane of its own where metres are true."""
 
     plane: Plane
-    obstacles: Geometries
+    shore: shapely.STRtree  # of the single edges of the obstacles
     channels: Geometries
     rim: Geometries  # polygons whose outlines the gates lie on
 
@@ -65,7 +65,9 @@ def open_window(outline: shapely.Polygon, water: Water, chart: Chart, gauge: Gau
     solid = shapely.disjoint_subset_union_all(_widened(obstacles, standoff_m(chart)))
     strip = shapely.intersection(_widened(grown, 2 * GATE_OFFSET_M), view)
     channels = polygons_in(shapely.difference(strip, solid))
-    return Window(plane, obstacles, channels, polygons_in(_widened(grown, GATE_OFFSET_M)))
+    rocks = obstacles[shapely.get_dimensions(obstacles) < 2]
+    shore = shapely.STRtree(joined([edges_of(obstacles), rocks]))
+    return Window(plane, shore, channels, polygons_in(_widened(grown, GATE_OFFSET_M)))
 
 
 def _widened(shapes: Geometries, by_m: float) -> Geometries:

@@ -1,5 +1,7 @@
 """Open water: what is left of the job's plane once the grown land is taken out."""
 
+import threading
+
 import numpy as np
 import shapely
 
@@ -30,9 +32,14 @@ class Water:
         self.basins = shapely.polygons(rings[is_hole])  # each with its islands filled in
         self.basin_areas = shapely.area(self.basins)
         self._basin_tree = shapely.STRtree(self.basins)
+        self._lock = threading.Lock()  # prepared shapes build their indexes on first use
 
     def basin_at(self, xy: Floats, *, margin_m: float = 0.0) -> Ints:
         """The basin of each point; NO_BASIN on the grown land or within the margin of it."""
+        with self._lock:
+            return self._basin_at(xy, margin_m)
+
+    def _basin_at(self, xy: Floats, margin_m: float) -> Ints:
         points = shapely.points(xy)
         point, basin = self._basin_tree.query(points)
         shapely.prepare(self.basins[np.unique(basin)])

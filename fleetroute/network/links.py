@@ -16,6 +16,7 @@ from fleetroute.chart.inshore import Window, standoff_m
 from fleetroute.chart.layers import Chart
 from fleetroute.chart.shapes import edges_of
 from fleetroute.chart.water import NO_BASIN, Water
+from fleetroute.compiled import in_threads
 from fleetroute.network.bellman_ford import Graph
 from fleetroute.network.routes import edge_lengths_m, survey
 from fleetroute.network.sea_room import crampedness, give_sea_room
@@ -53,10 +54,9 @@ def find_links(bodies: Bodies, moorings: list[Mooring | None], water: Water, cha
     for position, mooring in enumerate(moorings):
         if mooring and mooring.window != OPEN_WATER:
             moored[mooring.window][position] = mooring.xy
+    tasks = list(zip(bodies.windows, moored, strict=True))
     parts = [
-        part
-        for window, places in zip(bodies.windows, moored, strict=True)
-        if (part := _inshore_graph(window, places, water, chart))
+        part for part in in_threads(lambda task: _inshore_graph(*task, water, chart), tasks) if part
     ]
     if not parts:
         return Links(np.empty((0, 2)), np.empty((0, 2), dtype=int), np.empty(0, dtype=int), {})
@@ -73,8 +73,10 @@ def find_links(bodies: Bodies, moorings: list[Mooring | None], water: Water, cha
         own = edges[(edges[:, 0] >= first) & (edges[:, 0] < first + len(part.xy))] - first
         fixed = np.r_[np.flatnonzero(part.basin != NO_BASIN), list(part.node_of_position.values())]
         bends = np.setdiff1d(own, fixed)
+        # Each move bears on the next, so their order must not depend on the plane.
+        bends = bends[np.argsort(part.window.plane.unproject(part.xy[bends])[:, 1])]
         xy = give_sea_room(
-            part.xy, own, bends, part.window.obstacles, standoff_m(chart), chart.kept_m / 2
+            part.xy, own, bends, part.window.shore, standoff_m(chart), chart.kept_m / 2
         )
         moved.append(water.plane.adopt(xy, part.window.plane))
     kept = np.unique(np.r_[edges.ravel(), list(node_of.values())].astype(int))
@@ -108,8 +110,7 @@ def _inshore_graph(
 ) -> _Inshore | None:
     """The graph of the window's channels that hold a position or join two basins, if any do."""
     moored = window.plane.adopt(np.reshape(list(places.values()), (-1, 2)), water.plane)
-    corners = shapely.get_coordinates(window.rim)
-    _, channel, basin = window.find_gates(corners, water)
+    corners, channel, basin = window.find_gates(shapely.get_coordinates(window.rim), water)
     joining = np.flatnonzero(np.bincount(np.unique([channel, basin], axis=1)[0]) > 1)
     holding = shapely.STRtree(window.channels).query_nearest(shapely.points(moored))[1]
     needed = np.union1d(joining, holding)
@@ -129,7 +130,7 @@ def _inshore_graph(
 
     bends = np.setdiff1d(edges, nodes)
     cramp_m = np.zeros(len(xy))
-    cramp_m[bends] = crampedness(xy[bends], window.obstacles, min(CRACK_ROOM_M, chart.kept_m / 4))
+    cramp_m[bends] = crampedness(xy[bends], window.shore, min(CRACK_ROOM_M, chart.kept_m / 4))
     cramp_m *= CRACK_CLEARANCES * chart.kept_m
     cost_m = edge_lengths_m(window.plane.unproject(xy), edges) + cramp_m[edges].mean(axis=1)
     return _Inshore(window, xy, edges, cost_m, node_basin, node_of)
@@ -137,14 +138,15 @@ def _inshore_graph(
 
 def _feet_on_rim(rim: Geometries, moored: Floats, shores: Geometries, reach_m: float) -> Floats:
     """Where a way out meets the rim at right angles, from a position or from a last corner."""
+    if not len(rim):
+        return np.empty((0, 2))
     tree = shapely.STRtree(rim)
     positions = shapely.points(moored)
     corners = shapely.points(shapely.get_coordinates(shores))
     position, near = tree.query(positions, "dwithin", distance=3 * reach_m)
-    (corner, nearest), gap_m = tree.query_nearest(corners, return_distance=True, all_matches=False)
-    off_rim = gap_m > 0.2  # the others are the channel's own edge along the rim
+    nearest = tree.nearest(corners)
+    off_rim = shapely.distance(rim[nearest], corners) > 0.2  # the rest are the channel's own edge
     ways = shapely.shortest_line(
-        rim[np.r_[near, nearest[off_rim]]],
-        np.concatenate([positions[position], corners[corner[off_rim]]]),
+        rim[np.r_[near, nearest[off_rim]]], np.concatenate([positions[position], corners[off_rim]])
     )
     return shapely.get_coordinates(ways)[::2]

@@ -14,6 +14,7 @@ from fleetroute.arrays import Floats, Geometries, Ints
 from fleetroute.compiled import kernel
 
 STEPS_PER_M = 2.0**20
+CELL_M = 1000.0
 SHORE = -1
 
 
@@ -30,6 +31,9 @@ def triangulate(shores: Geometries, points: Floats) -> tuple[Mesh, Ints]:
     shore_xy, ring = shapely.get_coordinates(shores, return_index=True)
     steps = np.rint(np.vstack([points, shore_xy]) * STEPS_PER_M) + 0.0  # no negative zero
     unique, vertex = np.unique(steps.view(np.complex128).ravel(), return_inverse=True)
+    unique = unique.view(np.float64).reshape(-1, 2)
+    order = _z_order(unique)
+    unique, vertex = unique[order], np.argsort(order)[vertex]
     on_ring = vertex[len(points) :]
     edges = np.column_stack([on_ring[:-1], on_ring[1:]])[ring[:-1] == ring[1:]]
     edges = edges[edges[:, 0] != edges[:, 1]]
@@ -38,7 +42,7 @@ def triangulate(shores: Geometries, points: Floats) -> tuple[Mesh, Ints]:
     triangulation: Any = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, 2.0
     )
-    triangulation.insert_vertices(unique.view(np.float64).reshape(-1, 2))
+    triangulation.insert_vertices(unique)
     triangulation.insert_edges(np.ascontiguousarray(edges, dtype=np.uintc))
     triangulation.erase_outer_triangles_and_holes()
     triangles = triangulation.triangles_array()
@@ -48,6 +52,15 @@ def triangulate(shores: Geometries, points: Floats) -> tuple[Mesh, Ints]:
         triangles["neighbors"].astype(np.int32),  # "no neighbour" is all ones: SHORE
     )
     return mesh, vertex[: len(points)]
+
+
+def _z_order(steps: Floats) -> Ints:
+    """An order in which near vertices are near in memory, which speeds up all that follows."""
+    cells = ((steps - steps.min(axis=0)) / (STEPS_PER_M * CELL_M)).astype(np.int64)
+    code = np.zeros(len(cells), np.int64)
+    for bit in range(int(cells.max()).bit_length()):
+        code |= ((cells[:, 0] >> bit & 1) | (cells[:, 1] >> bit & 1) << 1) << 2 * bit
+    return np.argsort(code, kind="stable")
 
 
 @kernel

@@ -97,3 +97,15 @@ def test_a_job_past_the_radius_is_refused():
         open_sea((0, 0), (55, 0))
     with pytest.raises(InputError, match="within 3,000 km"):
         open_sea((0, 0), (180, 0))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_harbours_among_skerries_do_not_depend_on_the_centre(seed):
+    rng = np.random.default_rng(seed)
+    centres = rng.uniform(-4000, 4000, (150, 2))
+    rocks = [shapely.multipoints(c + rng.normal(0, 200, (6, 2))).convex_hull for c in centres]
+    coast = Coast(rocks, origin=(20.0, 72.0), max_snap_m=500.0)
+    # Right on a corner of the shore, two moorings can be equally near.
+    near = [*rng.uniform(-3000, 3000, (3, 2)), *shapely.get_coordinates(coast.land)[[5, 300]]]
+    moved = coast.network(*near, (1_500_000, 0)).distance_m
+    np.testing.assert_allclose(moved[:-1, :-1], coast.network(*near).distance_m, rtol=1e-3)
