@@ -170,3 +170,18 @@ def test_paths_reads_what_matrix_writes(run):
     assert outcome.status == 0, outcome.err
     distances = json.loads(run("paths new/m.csv --source Near --json").out)["distances"]
     assert len(distances) == 3 and distances["Far"] == geodesic_nm(0, 1, 0, 2)
+
+
+def test_sites_takes_the_columns_that_settle_a_list(run, tmp_path):
+    (tmp_path / "a.csv").write_text("Bank,14.5,68.25\n")
+    assert run("sites a.csv").status == 2
+    assert run('sites a.csv --columns {"lat":3,"lon":2}').out == "name,lat,lon\nBank,68.25,14.5\n"
+
+
+def test_init_writes_a_sound_file_and_overwrites_none(run, tmp_path):
+    from fleetroute.config import load_area
+
+    assert run("init").status == 0
+    assert len(load_area("area.yaml").sites) == 3
+    (tmp_path / "area.yaml").write_text("mine")
+    assert (run("init").status, (tmp_path / "area.yaml").read_text()) == (2, "mine")

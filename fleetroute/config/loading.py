@@ -1,6 +1,6 @@
 """From an area file, or a dict of the same shape, to an `Area`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -13,8 +13,9 @@ from fleetroute.config.explain import explain, explain_unknown_key
 from fleetroute.config.schema import Area, AreaFile, ChartSettings, Section, SiteFile
 from fleetroute.config.values import find_file
 from fleetroute.errors import InputError
-from fleetroute.read.records import Record, file_records, frame_records, inline_records
-from fleetroute.read.sites import read_sites
+from fleetroute.read.records import frame_records, inline_records
+from fleetroute.read.site_file import ReadOptions, read_site_file
+from fleetroute.read.sites import Site, SiteList, read_sites
 from fleetroute.read.text import first_few, quoted, refuse_all
 from fleetroute.read.yaml_file import Document, read_yaml
 
@@ -27,9 +28,8 @@ def load_area(source: str | PathLike[str] | Mapping[str, Any]) -> Area:
     settings = _validate(AreaFile, document.data, document)
     given = {key: getattr(settings, key) for key in settings.model_fields_set}
     check_departures(settings, settings.clock, document)
-    records, place = _site_records(settings.sites, document)
     check = partial(check_site, vessels=settings.vessels, clock=settings.clock)
-    given["sites"], warnings = read_sites(records, place=place, check=check)
+    given["sites"], warnings = _read_sites(settings.sites, document, check)
     warnings += tuple(clock_warnings(settings, given["sites"], settings.clock))
     if path := document.path:
         given = {"name": path.stem, "output": Path("out", path.stem)} | given
@@ -73,17 +73,19 @@ def _validate(section: type[SectionT], data: object, document: Document, *keys: 
         raise InputError(first_few(explain(error, document, keys), "\n")) from None
 
 
-def _site_records(value: Any, document: Document) -> tuple[Iterator[Record], str]:
-    """The entries of the site list, and how a message points to the whole of it."""
+def _read_sites(value: Any, document: Document, check: Callable[[Site], None]) -> SiteList:
     place = document.place("sites")
     if isinstance(value, list | tuple):
-        return inline_records(value, document), place
+        return read_sites(inline_records(value, document), place=place, check=check)
     if hasattr(value, "itertuples"):  # a DataFrame, told without importing pandas
-        return frame_records(value, place), place
+        return read_sites(frame_records(value, place), place=place, check=check)
+    options = ReadOptions()
     if isinstance(value, Mapping):
-        value = _validate(SiteFile, value, document, "sites").file
+        given = _validate(SiteFile, value, document, "sites")
+        options = ReadOptions(sheet=given.sheet, crs=given.crs, columns=given.columns)
+        value = given.file
     try:
         path = find_file(value, _folder(document))
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-    return file_records(path), str(path)
+    return read_site_file(path, options, check=check)

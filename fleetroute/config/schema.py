@@ -14,6 +14,7 @@ from fleetroute.config.clock import Clock, plan_start
 from fleetroute.config.values import (
     number_between,
     one_of,
+    parse_columns,
     parse_count,
     parse_end,
     parse_land,
@@ -22,6 +23,7 @@ from fleetroute.config.values import (
     whole_between,
 )
 from fleetroute.errors import InputError
+from fleetroute.read.crs import parse_crs
 from fleetroute.read.numbers import parse_amount
 from fleetroute.read.positions import Position, parse_position
 from fleetroute.read.sites import Site
@@ -110,9 +112,10 @@ class PlotterSettings(Section):
 class SiteFile(Section):
     """The long form of `sites`."""
 
-    not_built = ("sheet", "crs", "columns")
-
     file: Annotated[Path, BeforeValidator(parse_path)]
+    sheet: Annotated[str | None, BeforeValidator(parse_text)] = None
+    crs: Annotated[Any, BeforeValidator(parse_crs)] = None
+    columns: Annotated[dict[str, tuple[str, ...]], BeforeValidator(parse_columns)] = {}
 
 
 class AreaFile(Section):

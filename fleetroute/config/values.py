@@ -1,13 +1,14 @@
 """How the text of the area file becomes typed values. Each complaint gives cause and remedy."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from numbers import Real
 from pathlib import Path
 
 from pydantic import ValidationInfo
 
 from fleetroute.errors import InputError
+from fleetroute.read.columns import OPTIONAL_ROLES
 from fleetroute.read.numbers import parse_number
 from fleetroute.read.positions import Position, parse_position
 from fleetroute.read.text import nearest, quoted
@@ -75,6 +76,25 @@ def parse_text(value: object) -> str:
     if not (text := str(value).strip()):
         raise InputError("this is empty. Give it a value.")
     return text
+
+
+def parse_columns(value: object) -> dict[str, tuple[str, ...]]:
+    """From roles to the titles or numbers of columns. An angle may be spread over several."""
+    if not isinstance(value, Mapping):
+        raise InputError(
+            f"{quoted(value)} is not a set of keys. Write {{lat: Breite, lon: Länge}}."
+        )
+    parse_role = one_of("name", "lat", "lon", "position", *OPTIONAL_ROLES)
+    columns = {}
+    for key, given in value.items():
+        role = parse_role(key)
+        titles = given if isinstance(given, list | tuple) else [given]
+        if not 1 <= len(titles) <= (4 if role in ("lat", "lon") else 1):
+            raise InputError(f"{role} has {len(titles)} columns. Give it one title or number.")
+        columns[role] = tuple(map(parse_text, titles))
+    if columns.keys() & {"lat", "lon", "position"} not in (set(), {"lat", "lon"}, {"position"}):
+        raise InputError("the position is half given, or twice. Name lat and lon, or position.")
+    return columns
 
 
 def parse_path(value: object) -> Path:

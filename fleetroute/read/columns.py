@@ -1,11 +1,13 @@
 """Which column of a site list holds what."""
 
 import difflib
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 from fleetroute.errors import InputError
 from fleetroute.read.text import first_few, quoted
+from fleetroute.read.titles import name_rank
 
 _ROLES = {
     "name": "name",
@@ -46,9 +48,33 @@ def find_columns(titles: tuple[str, ...]) -> Columns:
         found = first_few([quoted(title) for title in titles]) or "nothing"
         raise InputError(
             f"there is no {'lat' if lat is None else 'lon'!r}, only {found}. Give each site "
-            "name, lat and lon; in a table, these titles go in the first row."
+            "name, lat and lon."
         )
     return Columns(name, lat, lon, *optional)
+
+
+def field_titles(titles: Mapping[int, str], chosen: Mapping[str, int]) -> dict[int, str]:
+    """A distinct title for each column beside the position. One that has a role is called by it."""
+    roles = dict(chosen)
+    for role in OPTIONAL_ROLES:
+        if role not in roles and (title := _only(role, tuple(titles.values()))):
+            roles[role] = next(column for column in titles if titles[column] == title)
+    free = {column: title for column, title in titles.items() if column not in roles.values()}
+    ranks = {i: rank for i, title in free.items() if (rank := name_rank(title)) is not None}
+    if "name" not in roles and ranks:
+        roles["name"] = min(ranks, key=ranks.__getitem__)
+    fields = {column: role for role, column in roles.items()}
+    taken = set(roles)
+    for column, title in titles.items():
+        if column not in fields:
+            name = stem = title or f"column {column + 1}"
+            number = 1
+            while name in taken or role_of(name):
+                number += 1
+                name = f"{stem} ({number})"
+            fields[column] = name
+            taken.add(name)
+    return fields
 
 
 def lookalike(title: str) -> str | None:

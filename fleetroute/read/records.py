@@ -1,18 +1,13 @@
 """Site lists of every source, brought to one shape: records of named text fields."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from fleetroute.errors import InputError
-from fleetroute.read.columns import OPTIONAL_ROLES, find_columns, role_of
-from fleetroute.read.tables import Row, read_table
+from fleetroute.read.columns import OPTIONAL_ROLES, role_of
 from fleetroute.read.text import quoted
 from fleetroute.read.yaml_file import Document
-
-_OTHER_FORMATS = ".xlsx .xls .ods .gpx .kml .kmz .geojson .json .gpkg .shp .zip"
 
 
 class Record(NamedTuple):
@@ -20,44 +15,14 @@ class Record(NamedTuple):
 
     place: str
     fields: dict[str, str]
+    problem: str = ""  # why it cannot be a site, where its reader already knows
 
 
-def file_records(path: Path) -> Iterator[Record]:
-    """The rows of a site file."""
-    if path.suffix.lower() in _OTHER_FORMATS.split():
-        raise InputError(
-            f"{path}: this version does not read {path.suffix} files yet. "
-            "Save the sites as CSV, with the columns name, lat and lon."
-        )
-    table = read_table(path)
-    titles = _titles(path, table.header)
-    for line, cells in table.rows:
-        place = f"{path}, line {line}"
-        # A decimal comma in a comma-separated row shifts the cells, even if the last is empty.
-        if len(cells) > len(titles) and (table.separator == "," or any(cells[len(titles) :])):
-            raise InputError(
-                f"{place}: the row has {len(cells)} cells and the header {len(titles)}. Write "
-                f"decimals with a point, and put text that holds {table.separator!r} in quotes."
-            )
-        cells += [""] * (len(titles) - len(cells))
-        fields = {
-            title or f"column {number}": cell
-            for number, (title, cell) in enumerate(zip(titles, cells, strict=False), 1)
-            if title or cell
-        }
-        yield Record(place, fields)
+class Listing(NamedTuple):
+    """The records of a file, and what the user should know about how they were read."""
 
-
-def _titles(path: Path, header: Row) -> list[str]:
-    place = f"{path}, line {header.line}"
-    for title, count in Counter(header.cells).items():
-        if title and count > 1:
-            raise InputError(f"{place}: {count} columns are called {quoted(title)}. Keep one.")
-    try:
-        find_columns(tuple(header.cells))
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-    return header.cells
+    records: list[Record]
+    warnings: list[str]
 
 
 def inline_records(entries: Sequence[Any], document: Document) -> Iterator[Record]:

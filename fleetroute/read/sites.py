@@ -47,16 +47,20 @@ class SiteList(NamedTuple):
 
 
 def read_sites(
-    records: Iterable[Record], *, place: str, check: Callable[[Site], None] = lambda site: None
+    records: Iterable[Record],
+    *,
+    place: str,
+    check: Callable[[Site], None] = lambda site: None,
+    max_sites: int = MAX_SITES,
 ) -> SiteList:
     """The sites among the records. `place` is how messages point to the whole list.
 
     `check` may refuse a site with an InputError, which is then given the site's place.
     """
-    entries = list(islice(records, MAX_SITES + 1))
-    if len(entries) > MAX_SITES:
+    entries = list(islice(records, max_sites + 1))
+    if len(entries) > max_sites:
         raise InputError(
-            f"{place}: there are more than {MAX_SITES:,} sites, which is the limit. "
+            f"{place}: there are more than {max_sites:,} sites, which is the limit. "
             "Split them into several areas."
         )
     sites, skipped, problems = [], [], []
@@ -81,6 +85,8 @@ def read_sites(
 
 
 def _site(record: Record) -> Site | None:
+    if record.problem:
+        raise InputError(record.problem)
     fields = record.fields
     columns = find_columns(tuple(fields))
     if not fields[columns.lat] and not fields[columns.lon]:
@@ -111,7 +117,7 @@ def _lookalike_warnings(sites: list[Site], place: str) -> list[str]:
     return [
         f"{place}: {quoted(title)} does not change the plan. Did you mean {role!r}?"
         for title in titles
-        if (role := lookalike(title))
+        if (role := lookalike(title)) and not title.endswith(")")
     ]
 
 
@@ -132,7 +138,7 @@ def _with_distinct_names(sites: list[Site]) -> tuple[list[Site], list[str]]:
             taken.add(name)
             (repeats if site.name else made_up).append(quoted(name))
         seen.add(site.name)
-        named.append(site.model_copy(update={"name": name}))
+        named.append(site if name == site.name else site.model_copy(update={"name": name}))
     notes = {"Sites with no name were given one": made_up, "Repeated names were numbered": repeats}
     return named, [f"{note}: {_counted(names, ', ')}." for note, names in notes.items() if names]
 

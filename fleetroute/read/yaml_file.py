@@ -48,6 +48,12 @@ def read_yaml(path: Path) -> Document:
     return Document(None if root is None else builder.build(root, ()), path, builder.lines)
 
 
+def parse_yaml(text: str, name: str) -> Any:
+    """The data in a piece of YAML from the command line, which messages call `name`."""
+    root = _compose(Path(name), text)
+    return None if root is None else _Builder(Path(name)).build(root, ())
+
+
 def _compose(path: Path, text: str) -> Node | None:
     try:
         with warnings.catch_warnings(action="ignore"):  # of anchors used again, which is valid

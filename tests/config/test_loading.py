@@ -45,7 +45,7 @@ def test_inputs_are_beside_the_file_and_output_is_not(area_file, tmp_path):
         assert (area.chart.land, area.output) == (tmp_path / "land.gpkg", Path("here"))
 
 
-@pytest.mark.parametrize("name", ["No", "010", "68:30", "1.50", "null", "2027-02-01", "0x1F"])
+@pytest.mark.parametrize("name", ["No", "010", "68:75", "1.50", "null", "2027-02-01", "0x1F"])
 def test_names_stay_as_typed(area_file, name):
     area = load_area(area_file(AREA.replace("Havbris", name).replace("Bank", name)))
     assert area.vessels[0].name == area.sites[0].name == name
@@ -96,8 +96,8 @@ def test_merged_keys_yield_to_own_keys(area_file):
         (AREA + "  - {name: Terna}\n", r"line 5, vessels\[1\].start: this is missing"),
         (AREA.replace("68.2", "95"), r"line 4, vessels\[0\].start: latitude 95"),
         (AREA.replace("68.2, 14.5", "68,2, 14,5"), "is not a position"),
-        (AREA.replace("68.1", "NaN"), r"line 1, sites\[0\]: latitude 'NaN' is not a number"),
-        (AREA.replace("68.1", "68:30"), "latitude '68:30' is not a number"),
+        (AREA.replace("68.1", "NaN"), r"line 1, sites\[0\]: latitude 'NaN' is not understood"),
+        (AREA.replace("68.1", "68:75"), "latitude '68:75' has 75 minutes"),
         (AREA.replace("68.1", "68,1"), "line 1: '1' stands alone, as after a decimal comma"),
         (AREA.replace("lat:", "alt:"), r"sites\[0\]: there is no 'lat'"),
         (VESSELS, "sites: this is missing"),
@@ -122,7 +122,6 @@ def test_bad_files_are_refused_with_place_and_cause(area_file, text, message):
     [
         AREA + "chart: {avoid: [closure.kml]}\n",
         AREA + "chart: {land: cell.000}\n",
-        VESSELS + "sites: {file: sites.csv, crs: 32633}\n",
     ],
 )
 def test_reserved_keys_are_refused(area_file, text):

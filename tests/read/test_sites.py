@@ -3,7 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fleetroute.errors import InputError
-from fleetroute.read.records import Record, file_records
+from fleetroute.read.records import Record
+from fleetroute.read.site_file import read_site_file
 from fleetroute.read.sites import Site, read_sites
 from fleetroute.read.text import read_text
 
@@ -15,7 +16,7 @@ def read(tmp_path):
     def read_file(content):
         path = tmp_path / "sites.csv"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_sites(file_records(path), place=str(path))
+        return read_site_file(path)
 
     return read_file
 
@@ -46,17 +47,17 @@ def test_ways_of_saving_one_list(read, content):
     [
         ("", "the file is empty"),
         ("name,lat,lon\n", "there are no sites"),
-        ("Bank,68.1,14.7\n", "line 1: there is no 'lat'"),
-        ("lat,lon,lat\n1,2,3\n", "line 1: 2 columns are called 'lat'"),
-        ("lat,lon,Latitude\n1,2,3\n", "line 1: 'lat' and 'Latitude' could each be"),
+        ("Bank,68.1,14.7\n", "line 1: .*\n.*lat: 2, lon: 3.*\n.*lat: 3, lon: 2"),
+        ("lat,lon,lat\n1,2,3\n", "line 1: .*\n.*lat: 1, lon: lon.*\n.*lat: 3,"),
+        ("lat,lon,Latitude\n1,2,3\n", "more than one way"),
         ("lat,lon,catch\n1,2,3 t\n", "line 2: catch '3 t' is not a number"),
         (PLAIN + "Bank,68,1,14,7,net\n", "line 3: the row has 6 cells"),
         (PLAIN + "Bank,68,1,14,\n", "line 3: the row has 5 cells"),
         (PLAIN + "Bank,68.1\n", "line 3: longitude is empty"),
         (PLAIN + 'Bank,1,2,"net\nDeep,3,4,net\n', "line 3: .*quotation marks"),
         (PLAIN + '"Two\nlines",1,2\nA,95,2\nB,1,x\n', "line 5: latitude 95.*\n.*line 6: longitude"),
-        (PLAIN.encode("cp1252"), "line 2: this is not UTF-8"),
-        (b"PK\x03\x04\x00\x00", "not plain text"),
+        (PLAIN.encode() + PLAIN.encode("cp1252"), "line 4: this is not UTF-8"),
+        (b"PK\x03\x04\x00\x00", "damaged"),
     ],
 )
 def test_bad_lists_are_refused_with_their_line(read, content, message):

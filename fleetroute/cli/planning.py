@@ -1,0 +1,108 @@
+"""The commands that chart the sea: plan, route and matrix."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fleetroute.cli.shared import (
+    EXIT_INCOMPLETE,
+    AreaArgument,
+    OpenOption,
+    check_folder,
+    parse_argument,
+    report,
+)
+from fleetroute.errors import InputError
+from fleetroute.terminal.text import tell
+
+
+def plan(
+    area_file: AreaArgument,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where to write. Default: the area file's 'output'."),
+    ] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with status 1 if a site is left unvisited.")
+    ] = False,
+    open_map: OpenOption = False,
+) -> None:
+    """Plan the fleet, and write its map and routes.
+
+    Ctrl-C during the search writes the best plan so far.
+    """
+    from fleetroute.config import load_area
+    from fleetroute.terminal.watchers import showing_progress
+
+    area = load_area(area_file)
+    folder = check_folder(out or area.output)
+    with showing_progress():
+        from fleetroute import planner
+
+        result = planner.plan(area)
+        result.write(folder)
+    report(result, folder, open_map=open_map)
+    if strict and result.unvisited:
+        tell(f"Sites left unvisited: {len(result.unvisited):,}, which --strict does not allow.")
+        raise typer.Exit(EXIT_INCOMPLETE)
+
+
+def route(
+    origin: Annotated[str, typer.Argument(metavar="FROM", help="Where to start, as LAT,LON.")],
+    destination: Annotated[str, typer.Argument(metavar="TO", help="Where to end, as LAT,LON.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")] = Path("out/route"),
+    chart: Annotated[
+        Path | None, typer.Option(metavar="AREA.yaml", help="Use this area file's 'chart'.")
+    ] = None,
+    clearance_m: Annotated[
+        str | None,
+        typer.Option(metavar="M", help="Metres to keep from land. Default: the chart's, or 200."),
+    ] = None,
+    open_map: OpenOption = False,
+) -> None:
+    """Find the shortest passage between two positions."""
+    from fleetroute.config import ChartSettings, load_chart_settings
+    from fleetroute.config.schema import parse_clearance_m
+    from fleetroute.read.positions import parse_position
+    from fleetroute.terminal.watchers import showing_progress
+
+    start = parse_argument("FROM", origin, parse_position)
+    end = parse_argument("TO", destination, parse_position)
+    settings = load_chart_settings(chart) if chart else ChartSettings()
+    if clearance_m is not None:
+        metres = parse_argument("--clearance-m", clearance_m, parse_clearance_m)
+        settings = settings.model_copy(update={"clearance_m": metres})
+    check_folder(out)
+    with showing_progress():
+        from fleetroute import planner
+
+        result = planner.plan_passage(start, end, settings)
+        result.write(out)
+    report(result, out, open_map=open_map)
+
+
+def matrix(
+    area_file: AreaArgument,
+    out: Annotated[Path, typer.Option(metavar="FILE.csv", help="The file to write.")],
+) -> None:
+    """Write the sea distances between all starts and sites.
+
+    Distances are in nautical miles. A cell is empty where there is no way.
+    """
+    from fleetroute.config import load_area
+    from fleetroute.terminal.watchers import showing_progress
+
+    area = load_area(area_file)
+    if out.is_dir():
+        raise InputError(f"--out: {out} is a folder. Name a file, such as {out / 'matrix.csv'}.")
+    check_folder(out.parent)
+    with showing_progress():
+        from fleetroute import planner
+        from fleetroute.write.matrix import write_matrix
+
+        names, distance_nm, warnings = planner.distance_matrix(area)
+        write_matrix(out, names, distance_nm)
+    for warning in warnings:
+        tell(f"Warning: {warning}")
+    tell(f"Wrote the distances between {len(names):,} positions to {out}")

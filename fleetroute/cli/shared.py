@@ -1,0 +1,61 @@
+"""What the commands share: arguments, exit statuses and the report of a plan."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import typer
+from typer.core import TyperCommand
+
+from fleetroute.errors import InputError
+from fleetroute.terminal.reports import format_plan
+from fleetroute.terminal.text import tell
+
+if TYPE_CHECKING:
+    from fleetroute.result import Plan
+
+EXIT_INCOMPLETE = 1
+EXIT_NO_RESULT = 2
+
+T = TypeVar("T")
+AreaArgument = Annotated[
+    Path, typer.Argument(metavar="AREA.yaml", help="The area file: sites, vessels and chart.")
+]
+OpenOption = Annotated[bool, typer.Option("--open", help="Open the map in a browser.")]
+
+
+class TakesPositions(TyperCommand):
+    """A command to which `-33.9,18.4` is an argument, while a misspelt option is still refused."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        shielded = [f" {arg}" if re.match(r"-[0-9.]", arg) else arg for arg in args]
+        return super().parse_args(ctx, shielded)
+
+
+def parse_argument(name: str, text: str, parse: Callable[[str], T]) -> T:
+    try:
+        return parse(text.strip())
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def check_folder(folder: Path) -> Path:
+    """Refuse a folder that cannot be made now, rather than after the planning."""
+    for path in (folder, *folder.parents):
+        if path.exists() and not path.is_dir():
+            raise InputError(f"{path} is a file, so nothing can be put in it. Give another --out.")
+    return folder
+
+
+def report(result: "Plan", folder: Path, *, open_map: bool) -> None:
+    print(format_plan(result), flush=True)
+    for warning in result.warnings:
+        tell(f"Warning: {warning}")
+    page = folder / "map.html"
+    tell(f"Wrote the plan to {folder}. The map is {page}")
+    if open_map:
+        import webbrowser
+
+        if not webbrowser.open(page.resolve().as_uri()):
+            tell("Warning: no browser was found. Open the map yourself.")

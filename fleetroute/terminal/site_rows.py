@@ -1,0 +1,27 @@
+"""Sites as the rows that `fleetroute sites` prints."""
+
+from collections.abc import Iterator, Sequence
+
+from fleetroute.read.columns import OPTIONAL_ROLES
+from fleetroute.read.sites import Site
+from fleetroute.terminal.text import printable
+from fleetroute.write.spreadsheet import as_text
+
+
+def site_rows(sites: Sequence[Site]) -> Iterator[list[str]]:
+    """A header, then a row for each site. Columns that no site uses are left out."""
+    given = set().union(*(site.model_fields_set for site in sites))
+    roles = [role for role in OPTIONAL_ROLES if role in given]
+    titles = list(dict.fromkeys(title for site in sites for title in site.extra))
+    yield ["name", "lat", "lon", *roles, *map(_cell, titles)]
+    for site in sites:
+        rest = [getattr(site, role) for role in roles] + [site.extra.get(t) for t in titles]
+        yield [_cell(site.name), _degrees(site.lat), _degrees(site.lon), *map(_cell, rest)]
+
+
+def _degrees(angle: float) -> str:
+    return f"{angle:.8f}".rstrip("0").rstrip(".")
+
+
+def _cell(value: object) -> str:
+    return "" if value is None else as_text(printable(str(value)))
