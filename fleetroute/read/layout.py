@@ -129,6 +129,27 @@ def only_layout(grid: Grid, layouts: Sequence[Layout]) -> Layout:
     return layouts[0]
 
 
+def completed(grid: Grid, layout: Layout) -> Layout:
+    """The layout with its columns of hemispheres, which may stand anywhere in the table."""
+    if layout.lat == layout.lon:
+        return layout
+    counts = {sum(not _holds_sides(grid.samples[i]) for i in group) for group in layout}
+    if len(counts) > 1:
+        raise InputError(
+            f"in {grid.line(layout).partition('  #')[0]}, one angle has more parts than the other. "
+            "Give both their minutes, or give a column that holds none another title."
+        )
+    lat, lon = layout
+    for column, title in enumerate(map(read_title, grid.titles)):
+        is_free = column not in lat + lon and not title.axis and not title.others
+        if is_free and title.part == "side" and _holds_sides(grid.samples[column]):
+            if _sides(grid, (column,)) <= {"N", "S"}:
+                lat = (*lat, column)
+            else:
+                lon = (*lon, column)
+    return Layout(lat, lon)
+
+
 def _groups(grid: Grid, axis: str) -> list[Group]:
     """The columns titled for this axis, with the parts of one angle put together."""
     titles = {i: read_title(title) for i, title in enumerate(grid.titles)}
@@ -158,7 +179,7 @@ def _with_neighbours(grid: Grid, group: Group, taken: Group) -> Group:
         title, cells = read_title(grid.titles[column]), grid.samples[column]
         if column in taken or not cells:
             break
-        if _holds_sides(cells) and (title.part == "side" or not title.others):
+        if _holds_sides(cells) and not title.others and title.part != "side":
             return (*group, column)
         is_untitled = not grid.titles[column] and bool(grid.titles[group[0]])
         is_part = title.part in ("minutes", "seconds") and not title.axis and not title.others

@@ -15,6 +15,7 @@ from fleetroute.read.layout import (
     Group,
     Layout,
     chosen_layout,
+    completed,
     layouts_by_content,
     only_layout,
     titled_layouts,
@@ -67,6 +68,7 @@ def table_records(table: SiteTable, *, choices: Choices, crs: Any) -> Listing:
     ]
     try:
         layout, is_inferred = _layout(grid, choices, crs)
+        layout = completed(grid, layout)
         read = _cell_reader(grid, layout, body)
         fields = _field_titles(grid, layout, choices)
     except InputError as error:

@@ -91,7 +91,7 @@ def read_title(title: str) -> Title:
     if not kinds and sides in ({"N", "S"}, {"E", "W"}):
         parts = {"side"}
     # "West negative" and "(-W)" tell how signs are used, not where the sites are.
-    is_convention = re.search(r"(?i)neg|minus|[(\s]-|-\s*\)", title)
+    is_convention = re.search(r"(?i)neg|minus|[(\[=,/]\s*-|-\s*[)\]=]", title)
     return Title(
         axis="".join(kinds),
         part="".join(parts) if len(parts) == 1 else "",

@@ -1,5 +1,6 @@
 """Sites as the rows that `fleetroute sites` prints."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from fleetroute.read.columns import OPTIONAL_ROLES
@@ -24,4 +25,7 @@ def _degrees(angle: float) -> str:
 
 
 def _cell(value: object) -> str:
-    return "" if value is None else as_text(printable(str(value)))
+    text = "" if value is None else str(value)
+    if not text.isprintable():  # CSV can hold line breaks and tabs
+        text = re.sub(r"[^\n\t]+", lambda run: printable(run[0]), text)
+    return as_text(text)

@@ -3,6 +3,7 @@ import io
 import zipfile
 
 import geopandas
+import pyogrio
 import pytest
 import shapely
 
@@ -37,6 +38,9 @@ def read(folder, content, **options):
         "name,LAT_DM,LONG_DM\nA,6830.00,-0815.00\n",
         "name;position\nA;68°30'N 8°15'W\n",
         'name,"lon,lat"\nA,"-8.25, 68.5"\n',
+        "name,Latitude,Longitude - W\nA,68.5,8.25\n",
+        "name,NS,lat,lon,depth,EW\nA,N,68.5,8.25,80,W\n",
+        "name,lat,lon,wind dir\nA,68.5,351.75,W\n",
         "name lat lon\nA 68.5 -8.25\n",
         "A,8.25W,68.5N\n",
         "A;351,75;68,5\n",
@@ -52,6 +56,7 @@ def test_one_site_in_many_forms(tmp_path, content):
     ("content", "message"),
     [
         ("x,y\n500000,7500000\n", "Declare it"),
+        ("lat,lon,min\n1,2,30\n", "more parts"),
         ("lat,lon W\n1,2\n1,-2\n", "both positive and negative"),
         ("lat,lon\n68 75,2\n68W,2\n", "line 2: .*75 minutes.*\n.*line 3: .*marked W"),
         ('<!DOCTYPE gpx [<!ENTITY a "b">]><gpx>&a;</gpx>', "DOCTYPE"),
@@ -60,7 +65,7 @@ def test_one_site_in_many_forms(tmp_path, content):
         ("<OGRVRTDataSource><OGRVRTLayer/></OGRVRTDataSource>", "not GPX or KML"),
         (zipped("a.shp", "<OGRVRTDataSource/>"), "not a shapefile"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_refusals(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
@@ -87,6 +92,17 @@ def test_files_that_gdal_wrote(tmp_path, suffix):
     frame.to_crs(32633).to_file(tmp_path / f"a.{suffix}")
     (site,) = read_site_file(tmp_path / f"a.{suffix}").sites
     assert (site.name, site.lat, site.lon) == ("Værøy", pytest.approx(67), pytest.approx(12))
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "ods"])
+def test_two_sheets_of_sites_need_a_choice(tmp_path, suffix):
+    path = tmp_path / f"a.{suffix}"
+    for lat, sheet in enumerate(["Spring", "Autumn"]):
+        frame = geopandas.pd.DataFrame({"lat": [lat + 0.5], "lon": [2.5]})
+        pyogrio.write_dataframe(frame, path, layer=sheet, append=bool(lat))
+    with pytest.raises(InputError, match=r"sheet: 'Spring'\n.*sheet: 'Autumn'"):
+        read_site_file(path)
+    assert read_site_file(path, ReadOptions(sheet="autumn")).sites[0].lat == 1.5
 
 
 def test_real_lists(shared):
