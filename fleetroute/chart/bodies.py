@@ -1,8 +1,8 @@
 """Bodies of water: which basins and channels connect, and which of them each position can use.
 
-Windows open round every position that is not in open water, and round every basin but the largest
-that holds one. While the positions touch more than one body, the windows round the smaller bodies
-widen, until each has joined the largest or is seen whole and so is cut off for certain.
+Windows open round every position that is not in open water, and round every basin that holds one,
+but for the widest. While the positions touch more than one body, the windows round the smaller
+bodies widen, until each has joined the largest or is seen whole and so is cut off for certain.
 """
 
 from dataclasses import dataclass
@@ -62,8 +62,6 @@ def find_bodies(xy: Floats, water: Water, chart: Chart, gauge: Gauge) -> Bodies:
     reach_m = max(chart.max_snap_m + chart.reach_m, pad_m) + 100.0
     boxes = [_box_round(xy[[position]], reach_m, water.plane) for position in inshore]
     held = np.unique(basin[basin != NO_BASIN])
-    for smaller in water.basins[held[np.argsort(-water.basin_areas[held])[1:]]]:
-        boxes.append(_box_round(shapely.get_coordinates(smaller), pad_m, water.plane))
 
     parts: dict[bytes, _Part] = {}
     while True:
@@ -80,7 +78,11 @@ def find_bodies(xy: Floats, water: Water, chart: Chart, gauge: Gauge) -> Bodies:
             for body, shapes in members.items()
             if body != largest
         ]
-        unseen = [hull for hull in hulls if not seen.covers(hull.buffer(1.0))]
+        # A basin that holds a position may have narrows anywhere along its shore.
+        met = np.concatenate([held, *(part.channel_basin_pairs[:, 1] for part in parts.values())])
+        widest = water.basin_areas[met].max(initial=0.0)
+        hulls += list(shapely.convex_hull(water.basins[held[water.basin_areas[held] < widest]]))
+        unseen = [hull for hull in hulls if not shapely.covers(seen, hull.buffer(1.0))]
         if not unseen:
             return bodies
         boxes += [_box_round(shapely.get_coordinates(h), pad_m, water.plane) for h in unseen]

@@ -30,8 +30,8 @@ def triangulate(shores: Geometries, points: Floats) -> tuple[Mesh, Ints]:
     """The mesh of what lies within an odd number of the rings, and the vertex of each point."""
     shore_xy, ring = shapely.get_coordinates(shores, return_index=True)
     steps = np.rint(np.vstack([points, shore_xy]) * STEPS_PER_M) + 0.0  # no negative zero
-    unique, vertex = np.unique(steps.view(np.complex128).ravel(), return_inverse=True)
-    unique = unique.view(np.float64).reshape(-1, 2)
+    distinct, vertex = np.unique(steps.view(np.complex128).ravel(), return_inverse=True)
+    unique = distinct.view(np.float64).reshape(-1, 2)
     order = _z_order(unique)
     unique, vertex = unique[order], np.argsort(order)[vertex]
     on_ring = vertex[len(points) :]
