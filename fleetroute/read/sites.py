@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_SITES
-from fleetroute.read.columns import Columns, find_columns, lookalike
+from fleetroute.read.columns import OPTIONAL_ROLES, Columns, find_columns, lookalike
 from fleetroute.read.numbers import parse_amount
 from fleetroute.read.positions import parse_latitude, parse_longitude
 from fleetroute.read.records import Record
@@ -103,10 +103,10 @@ def _site(record: Record) -> Site | None:
 def _optional_values(fields: dict[str, str], columns: Columns) -> dict[str, Any]:
     """A blank cell counts as left out."""
     values = {}
-    for role, parse in _OPTIONAL_PARSERS.items():
-        if text := fields.get(getattr(columns, role)):
+    for role, title in zip(OPTIONAL_ROLES, columns[-len(OPTIONAL_ROLES) :], strict=True):
+        if title and (text := fields[title]):
             try:
-                values[role] = parse(text)
+                values[role] = _OPTIONAL_PARSERS[role](text)
             except InputError as error:
                 raise InputError(f"{role} {error}") from None
     return values
