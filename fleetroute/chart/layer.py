@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from fleetroute.arrays import Flags, Geometries
+from fleetroute.arrays import Flags, Floats, Geometries
 from fleetroute.chart import tiles
 from fleetroute.chart.inland import find_inland
 from fleetroute.chart.shapes import NO_SHAPES, pack
@@ -44,6 +44,10 @@ class Layer:
     def fingerprint(self, tile: int) -> bytes:
         """Changes whenever the tile's pieces do, so that the cache never serves them stale."""
         return pack(self.pieces(tile))
+
+    def unchecked(self, lonlat: Floats) -> Flags:
+        """Which of these positions, with longitudes within ±180, the source has no data for."""
+        return np.zeros(len(lonlat), dtype=bool)
 
 
 class ShapeLayer(Layer):

@@ -6,6 +6,8 @@ from pydantic_core import ErrorDetails
 from fleetroute.config.schema import (
     AreaFile,
     ChartSettings,
+    Closure,
+    PlotterSettings,
     Section,
     SiteFile,
     SolverSettings,
@@ -20,6 +22,8 @@ _SECTIONS: dict[str | int, type[Section]] = {
     "vessels": Vessel,
     "chart": ChartSettings,
     "solver": SolverSettings,
+    "plotter": PlotterSettings,
+    "avoid": Closure,
 }
 _EXAMPLES: dict[str | int, str] = {
     "sites": "sites: sites.csv",
@@ -29,6 +33,8 @@ _EXAMPLES: dict[str | int, str] = {
     "start": "start: [68.232, 14.568]",
     "chart": "chart: {clearance_m: 200}",
     "solver": "solver: {method: auto}",
+    "plotter": "plotter: {name_length: 8}",
+    "avoid": "avoid: [closures.kml, {name: Wreck, centre: [68.1, 14.3], radius_nm: 1}]",
 }
 
 
@@ -44,9 +50,7 @@ def explain(error: ValidationError, document: Document, within: Keys) -> list[st
 
 def explain_unknown_key(key: str, section: type[Section]) -> str:
     """Why `key` is refused in this section, and what was probably meant."""
-    if key in section.not_built:
-        return f"{key!r} is not supported in this version yet. Remove it."
-    known = [*section.model_fields, *section.not_built]
+    known = list(section.model_fields)
     if key in OPTIONAL_ROLES:
         return f"{key!r} is not a key here. It belongs to a site, or is a column of the site file."
     for parent, other in _SECTIONS.items():
@@ -62,10 +66,12 @@ def _cause_and_remedy(finding: ErrorDetails, keys: Keys) -> str:
         case "value_error":
             return str(finding["ctx"]["error"])
         case "extra_forbidden" | "invalid_key":
-            section = _SECTIONS[keys[0]] if len(keys) > 1 else AreaFile
+            parents = [key for key in keys[:-1] if key in _SECTIONS]
+            section = _SECTIONS[parents[-1]] if parents else AreaFile
             return explain_unknown_key(str(keys[-1]), section)
         case "missing":
             return f"this is missing or empty. Add it, like `{_EXAMPLES[keys[-1]]}`."
         case _:
             shape = "a list" if finding["type"] == "tuple_type" else "a set of keys"
-            return f"{quoted(finding['input'])} is not {shape}. Write `{_EXAMPLES[keys[0]]}`."
+            example = _EXAMPLES[[key for key in keys if key in _SECTIONS][-1]]
+            return f"{quoted(finding['input'])} is not {shape}. Write `{example}`."

@@ -40,8 +40,7 @@ def load_chart_settings(path: str | PathLike[str]) -> ChartSettings:
     """Read only the `chart` key of an area file."""
     document = _read_area_file(path)
     # A misspelt or badly indented `chart` must not fall back on the defaults.
-    known = (*AreaFile.model_fields, *AreaFile.not_built)
-    unknown = [key for key in document.data if key not in known]
+    unknown = [key for key in document.data if key not in AreaFile.model_fields]
     refuse_all([f"{document.place(key)}: {explain_unknown_key(key, AreaFile)}" for key in unknown])
     chart = {"chart": document.data.get("chart")}
     return _validate(_ChartOnly, chart, document).chart

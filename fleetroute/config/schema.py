@@ -4,14 +4,23 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from datetime import datetime
+from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from fleetroute import limits
 from fleetroute.config.clock import Clock, plan_start
 from fleetroute.config.values import (
+    as_list,
     number_between,
     one_of,
     parse_columns,
@@ -19,6 +28,8 @@ from fleetroute.config.values import (
     parse_end,
     parse_land,
     parse_path,
+    parse_polygon,
+    parse_source,
     parse_text,
     whole_between,
 )
@@ -34,6 +45,9 @@ Method = Literal["auto", "greedy", "greedy-all-orders"]
 Name = Annotated[str, BeforeValidator(parse_text)]
 parse_clearance_m = number_between(0, limits.MAX_CLEARANCE_M)
 _parse_snap_m = number_between(0, limits.MAX_SNAP_M)
+_parse_depth_m = number_between(0, 11_000)
+_parse_sign = one_of("up", "down")
+_parse_radius_nm = number_between(0.001, 3000)
 _parse_speed_kn = number_between(limits.MIN_SPEED_KN, limits.MAX_SPEED_KN)
 _parse_time_limit_s = number_between(0, limits.MAX_TIME_LIMIT_S)
 _parse_iterations = whole_between(0, limits.MAX_ITERATIONS)
@@ -43,10 +57,9 @@ _parse_max_points = whole_between(2, 100_000)
 
 
 class Section(BaseModel):
-    """A set of keys. Those in `not_built` are reserved, and refused rather than ignored."""
+    """A set of keys. One that is not known is refused rather than ignored."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
-    not_built: ClassVar[tuple[str, ...]] = ()
 
     @model_validator(mode="before")
     @classmethod
@@ -83,14 +96,56 @@ class Vessel(Section):
         return self.start if isinstance(self.end, str) else self.end
 
 
-class ChartSettings(Section):
-    """What counts as land, and how far to keep from it."""
+class Closure(Section):
+    """One entry of `chart.avoid`: a file, a polygon or a circle."""
 
-    not_built = ("avoid", "depth", "min_depth_m")
+    name: Annotated[str | None, BeforeValidator(parse_text)] = None
+    file: Annotated[Path | None, BeforeValidator(parse_source)] = None
+    polygon: Annotated[tuple[Position, ...] | None, BeforeValidator(parse_polygon)] = None
+    centre: Annotated[Position | None, BeforeValidator(parse_position)] = None
+    radius_nm: Annotated[float | None, BeforeValidator(_parse_radius_nm)] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand_path(cls, data: Any, info: ValidationInfo) -> Any:
+        return {"file": parse_source(data, info)} if isinstance(data, str | PathLike) else data
+
+    @model_validator(mode="after")
+    def _check_form(self) -> Self:
+        given = self.model_fields_set - {"name"}
+        if given not in ({"file"}, {"polygon"}, {"centre", "radius_nm"}):
+            raise InputError(
+                f"this has {' and '.join(sorted(given)) or 'no shape'}. "
+                "Give a file, or a polygon, or a centre and a radius_nm."
+            )
+        return self
+
+
+class ChartSettings(Section):
+    """What a vessel must keep clear of, and by how much."""
 
     land: Annotated[Literal["osm", "gshhg", "none"] | Path, BeforeValidator(parse_land)] = "osm"
     clearance_m: Annotated[float, BeforeValidator(parse_clearance_m)] = 200.0
     max_snap_m: Annotated[float, BeforeValidator(_parse_snap_m)] = 2000.0
+    avoid: Annotated[tuple[Closure, ...], BeforeValidator(as_list)] = ()
+    depth: Annotated[Path | None, BeforeValidator(parse_source)] = None
+    min_depth_m: Annotated[float | None, BeforeValidator(_parse_depth_m)] = None
+    depth_positive: Annotated[Literal["up", "down"] | None, BeforeValidator(_parse_sign)] = None
+
+    @model_validator(mode="after")
+    def _check_depth(self) -> Self:
+        if self.depth is not None and self.min_depth_m is None:
+            raise InputError(
+                "depth is given without min_depth_m. "
+                "Add the least depth that the vessels need, like `min_depth_m: 5`."
+            )
+        for key in ("min_depth_m", "depth_positive"):
+            if self.depth is None and getattr(self, key) is not None:
+                raise InputError(
+                    f"{key} is given without depth, so no depth would be checked. "
+                    f"Add a depth grid or an S-57 cell, like `depth: etopo.nc`, or remove {key}."
+                )
+        return self
 
 
 class SolverSettings(Section):

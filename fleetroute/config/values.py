@@ -120,12 +120,33 @@ def parse_land(value: object, info: ValidationInfo) -> str | Path:
     word = value.strip().casefold() if isinstance(value, str) else None
     if word in ("osm", "gshhg", "none"):
         return word
-    if parse_path(value).suffix == ".000":
-        raise InputError(
-            f"{quoted(value)} is not supported in this version yet. "
-            "Use osm, gshhg, none or a polygon file."
-        )
     try:
-        return find_file(value, (info.context or {}).get("folder", Path())).absolute()
+        return parse_source(value, info)
     except InputError as error:
-        raise InputError(f"{error} The other choices are osm and none.") from None
+        raise InputError(f"{error} The other choices are osm, gshhg and none.") from None
+
+
+def parse_source(value: object, info: ValidationInfo) -> Path:
+    """A file or folder of chart data. A relative path starts from the area file."""
+    return find_file(value, (info.context or {}).get("folder", Path())).absolute()
+
+
+def parse_polygon(value: object) -> tuple[Position, ...]:
+    """The corners of an area, in order."""
+    example = "Write `polygon: [[68.1, 14.2], [68.1, 14.4], [68.0, 14.3]]`, latitude first."
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{quoted(value)} is not a list of corners. {example}")
+    corners = []
+    for number, corner in enumerate(value, start=1):
+        try:
+            corners.append(parse_position(corner))
+        except InputError as error:
+            raise InputError(f"corner {number}: {error}") from None
+    if len(set(corners)) < 3:
+        raise InputError(f"an area needs three different corners or more. {example}")
+    return tuple(corners)
+
+
+def as_list(value: object) -> object:
+    """A single entry stands for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
