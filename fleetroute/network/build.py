@@ -23,6 +23,7 @@ from fleetroute.network.routes import survey
 from fleetroute.network.sea_graph import SeaGraph, build_sea_graph, without_tolls
 
 FIRST_MARGIN_M = 10_000.0
+LARGE_JOB_MARGIN_M = 50_000.0  # a second round would cost such a job more than spare tiles do
 WIDEST_MARGIN_M = 160_000.0
 PROBE_COUNT = 24
 
@@ -102,7 +103,9 @@ def _chart_until_settled(
 ) -> tuple[list[Mooring | None], SeaGraph, Floats]:
     """Widen the frame until every shortest route stays within it."""
     chart, xy = frame.chart, frame.plane.project(lonlat)
-    frame.widen(tiles.tiles_around(lonlat, chart.max_snap_m + chart.reach_m + FIRST_MARGIN_M))
+    is_large = len(xy) > 2 * PROBE_COUNT
+    first_m = LARGE_JOB_MARGIN_M if is_large else FIRST_MARGIN_M
+    frame.widen(tiles.tiles_around(lonlat, chart.max_snap_m + chart.reach_m + first_m))
     margin_m = 0.0
     while True:
         with progress.stage("Building the graph"):
@@ -112,7 +115,7 @@ def _chart_until_settled(
             sea = build_sea_graph(water, moorings, find_links(bodies, moorings, water, chart))
         # A few far-flung positions show most of what is missing, at a fraction of the cost.
         everyone = sea.departure.tolist()
-        trials = [sea.departure[_far_flung(xy)].tolist()] if len(xy) > 2 * PROBE_COUNT else []
+        trials = [sea.departure[_far_flung(xy)].tolist()] if is_large else []
         for sources in [*trials, everyone]:
             weights, used = survey(sea.graph, sources, sea.arrival, title="Finding shortest routes")
             if len(missing := frame.uncharted_along(sea.xy, used)):
