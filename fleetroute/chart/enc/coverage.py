@@ -2,11 +2,11 @@
 
 from functools import cached_property
 
-import numpy as np
 import shapely
 
 from fleetroute.arrays import Flags, Floats, Geometries
-from fleetroute.chart import tiles
+from fleetroute.chart import tiles, world
+from fleetroute.chart.cache import Cache
 from fleetroute.chart.layer import Kind, Layer, ShapeLayer
 from fleetroute.chart.shapes import polygons_in, single_parts
 
@@ -33,8 +33,8 @@ class ChartedLayer(ShapeLayer):
         shapely.prepare(coverage)
 
     def unchecked(self, lonlat: Floats) -> Flags:
-        lon, lat = np.reshape(lonlat, (-1, 2)).T
-        return ~shapely.intersects_xy(self._coverage, (lon + 180.0) % 360.0 - 180.0, lat)
+        covered: Flags = shapely.intersects_xy(self._coverage, lonlat[:, 0], lonlat[:, 1])
+        return ~covered
 
 
 class SurroundingLand(Layer):
@@ -65,3 +65,9 @@ class SurroundingLand(Layer):
     def fingerprint(self, tile: int) -> bytes:
         touched = shapely.intersects(self._coverage, tiles.boxes(tile))
         return self._coastline.fingerprint(tile) + (self._coverage_wkb if touched else b"")
+
+
+def land_around(coverage: shapely.Geometry) -> Layer:
+    """The best built-in coastline that is installed, outside the coverage."""
+    coastline = world.OSM if world.osm_is_installed() else world.GSHHG
+    return SurroundingLand(world.WorldLayer(coastline, Cache()), coverage)

@@ -1,17 +1,13 @@
 """Many cells as one set of layers. Where they overlap, the larger scale wins."""
 
-from pathlib import Path
-
 import numpy as np
 import shapely
 
 from fleetroute.arrays import Geometries
-from fleetroute.chart import world
-from fleetroute.chart.cache import Cache
 from fleetroute.chart.enc import rules
-from fleetroute.chart.enc.cell import Cell, read_cell
-from fleetroute.chart.enc.coverage import ChartedLayer, SurroundingLand, outside
-from fleetroute.chart.enc.files import REMEDY, find_cells
+from fleetroute.chart.enc.cell import Cell
+from fleetroute.chart.enc.coverage import ChartedLayer, outside
+from fleetroute.chart.enc.files import REMEDY
 from fleetroute.chart.layer import Kind, Layer, ShapeLayer
 from fleetroute.chart.shape_files import to_obstacles
 from fleetroute.chart.shapes import joined, polygons_in
@@ -19,23 +15,6 @@ from fleetroute.errors import InputError
 
 WGS84 = 4326
 MOST_NAMES = 5  # in one warning
-
-
-def open_enc(
-    path: Path, *, as_land: bool, min_depth_m: float | None
-) -> tuple[list[Layer], list[str]]:
-    """The layers of a cell or a folder of cells, and warnings.
-
-    Land and prohibited areas always count; shallows do if there is a `min_depth_m`.
-    `as_land` says that the chart has no other land, so a built-in coastline surrounds the cells.
-    """
-    wanted = rules.LAND_CLASSES | (frozenset() if min_depth_m is None else rules.DEPTH_CLASSES)
-    mosaic = Mosaic([read_cell(files, wanted) for files in find_cells(path)])
-    layers = mosaic.layers(path.name, min_depth_m)
-    if as_land:
-        coastline = world.OSM if world.osm_is_installed() else world.GSHHG
-        layers.append(SurroundingLand(world.WorldLayer(coastline, Cache()), mosaic.coverage))
-    return layers, mosaic.warnings
 
 
 class Mosaic:

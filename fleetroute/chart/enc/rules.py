@@ -27,6 +27,7 @@ REGULATED = {
     "ISTZNE": "inshore traffic zone",
     "MARCUL": "marine farm",
     "MIPARE": "military practice area",
+    "NEWOBJ": "charted area",
     "OSPARE": "offshore production area",
     "PIPARE": "pipeline area",
     "PRCARE": "precautionary area",
