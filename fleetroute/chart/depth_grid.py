@@ -1,5 +1,6 @@
 """Shallows from a grid of depths, read one window at a time."""
 
+import threading
 from functools import cached_property, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -24,6 +25,7 @@ ROUNDING = 1e-6  # a stored 5.1 is a hair less than 5.1, and is not shallower fo
 BOUNDS_MARGIN_M = 100.0
 LOOKUP_SIDE = 512
 TILES_KEPT = 128
+TRACING_LOCK = threading.Lock()  # rasterio mutes its own warnings in a way that threads upset
 
 
 class DepthGridLayer(Layer):
@@ -129,5 +131,6 @@ def _outlines(cells: Flags) -> Geometries:
 
     if not cells.any():
         return NO_SHAPES
-    traced = shapes(cells.astype(np.uint8), mask=cells, connectivity=4)
+    with TRACING_LOCK:
+        traced = list(shapes(cells.astype(np.uint8), mask=cells, connectivity=4))
     return np.array([shapely.geometry.shape(outline) for outline, _ in traced], dtype=object)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pyproj
 import rasterio
+import rasterio.windows
 
 from fleetroute.arrays import Floats
 from fleetroute.chart.grid import Grid, Window
@@ -66,5 +67,5 @@ def _labels(file: Any, band: int) -> dict[str, str]:
 
 def _read(path: Path, band: int, window: Window) -> Floats:
     with _opened(path) as file:
-        stored = file.read(band, window=[(span.start, span.stop) for span in window], masked=True)
+        stored = file.read(band, window=rasterio.windows.Window.from_slices(*window), masked=True)
         return stored.astype(float).filled(np.nan) * file.scales[band - 1] + file.offsets[band - 1]
