@@ -1,6 +1,5 @@
 """Shallows from a grid of depths, read one window at a time."""
 
-import threading
 from functools import cached_property, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -25,7 +24,6 @@ ROUNDING = 1e-6  # a stored 5.1 is a hair less than 5.1, and is not shallower fo
 BOUNDS_MARGIN_M = 100.0
 LOOKUP_SIDE = 512
 TILES_KEPT = 128
-TRACING_LOCK = threading.Lock()  # rasterio mutes its own warnings in a way that threads upset
 
 
 class DepthGridLayer(Layer):
@@ -127,10 +125,6 @@ def _check_on_earth(path: Path, grid: Grid) -> None:
 
 def _outlines(cells: Flags) -> Geometries:
     """Polygons, in columns and rows, round the marked cells that share a side."""
-    from rasterio.features import shapes
-
-    if not cells.any():
-        return NO_SHAPES
-    with TRACING_LOCK:
-        traced = list(shapes(cells.astype(np.uint8), mask=cells, connectivity=4))
-    return np.array([shapely.geometry.shape(outline) for outline, _ in traced], dtype=object)
+    row, column = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))
+    runs = shapely.box(column[::2], row[::2], column[1::2], row[::2] + 1)
+    return shapely.simplify(polygons_in(shapely.union_all(runs)), 0.0)
