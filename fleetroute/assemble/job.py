@@ -1,12 +1,13 @@
 """An area laid on its chart: each start, site and end as a node of the network."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from fleetroute.arrays import Floats
+from fleetroute.assemble.barriers import barring_closures
 from fleetroute.chart.layers import Chart, open_chart
 from fleetroute.config import Area, Position, Site, Vessel
 from fleetroute.fleet.problem import ANY_VESSEL, NO_END, Problem, make_problem
@@ -46,6 +47,12 @@ class Job:
             yield f"The start of {quoted(vessel.name)}", start
             if end not in (NO_END, start):
                 yield f"The end of {quoted(vessel.name)}", end
+
+    def barriers(self, starts: Sequence[int], goals: Sequence[int]) -> list[str]:
+        """For each goal that the starts cannot reach: " by the closed area ...", or nothing."""
+        berths = self.network.berths
+        found = barring_closures(self.chart, *([berths[n] for n in own] for own in (starts, goals)))
+        return [closures and f" by {closures}" for closures in found]
 
     def labels(self) -> list[str]:
         """Distinct names for the starts, and then the sites."""
@@ -89,10 +96,8 @@ def _aground(job: Job) -> Iterator[str]:
     for subject, node in job.vessel_positions():
         if problem := job.network.berths[node].problem:
             lon, lat = job.given[node].tolist()
-            yield (
-                f"{subject} at {lat}, {lon} {problem}. "
-                "Give a position on the water, latitude first."
-            )
+            where = "in open water" if "closed area" in problem else "on the water"
+            yield f"{subject} at {lat}, {lon} {problem}. Give a position {where}, latitude first."
 
 
 def fleet_problem(job: Job) -> Problem:
@@ -103,8 +108,7 @@ def fleet_problem(job: Job) -> Problem:
             for vessel, start, end in zip(
                 job.area.vessels, job.start_nodes, job.end_nodes, strict=True
             )
-            if end != NO_END
-            and (problem := _why_end_is_missed(vessel, job.distance_nm[start, end]))
+            if end != NO_END and (problem := _why_end_is_missed(job, vessel, start, end))
         ]
     )
     area, clock = job.area, job.area.clock
@@ -138,9 +142,12 @@ def fleet_problem(job: Job) -> Problem:
     )
 
 
-def _why_end_is_missed(vessel: Vessel, direct_nm: float) -> str | None:
+def _why_end_is_missed(job: Job, vessel: Vessel, start: int, end: int) -> str | None:
+    direct_nm = job.distance_nm[start, end]
     cannot = f"Vessel {quoted(vessel.name)} cannot reach its end"
     if math.isinf(direct_nm):
+        if barrier := job.barriers([start], [end])[0]:
+            return f"{cannot}: it is cut off from its start{barrier}. Give another end."
         return f"{cannot}: there is no way by sea from its start. Check both positions."
     if direct_nm > vessel.max_range_nm + SLACK:
         return (

@@ -50,9 +50,22 @@ def unvisited_reasons(job: Job, problem: Problem, solution: Solution) -> dict[in
     problem = problem._replace(max_sites=np.full_like(problem.start, min(share, len(job.given))))
     alone = _by_site(problem, [tour[:0] for tour in solution.tours], nodes)
     added = _by_site(problem, solution.tours, nodes)
+    known = _cut_off(job, nodes.tolist())
     return {
-        node: job.network.berths[node].problem or _reason(job, node, alone[row], added[row])
+        node: job.network.berths[node].problem
+        or known.get(node)
+        or _reason(job, node, alone[row], added[row])
         for row, node in enumerate(nodes.tolist())
+    }
+
+
+def _cut_off(job: Job, nodes: list[int]) -> dict[int, str]:
+    starts = sorted(set(job.start_nodes))
+    afloat = [node for node in nodes if not job.network.berths[node].problem]
+    goals = [node for node in afloat if np.isinf(job.distance_nm[starts, node]).all()]
+    return {
+        node: f"lies in water that is cut off from every start{barrier}"
+        for node, barrier in zip(goals, job.barriers(starts, goals), strict=True)
     }
 
 
@@ -65,8 +78,6 @@ def _by_site(problem: Problem, tours: Sequence[Ints], nodes: Ints) -> list[Obsta
 
 def _reason(job: Job, node: int, alone: Obstacles, added: Obstacles) -> str:
     site = job.site(node)
-    if np.isinf(job.distance_nm[job.start_nodes, node]).all():
-        return "lies in water that is cut off from every start"
     if (alone.limit <= Limit.NO_WAY).all():
         return (
             f"is assigned to {quoted(site.assigned_to)}, which has no way to it by sea; "

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from fleetroute.assemble.job import Job
+from fleetroute.chart.lookout import Lookout
 from fleetroute.read.text import quoted
 from fleetroute.result import Voyage
 
@@ -12,7 +13,9 @@ _INTERRUPTED = "The search was interrupted. This is the best plan that it had fo
 
 def plan_warnings(job: Job, voyages: Sequence[Voyage], *, interrupted: bool) -> tuple[str, ...]:
     search = [_INTERRUPTED] if interrupted else []
-    return (*search, *_job_warnings(job), *_approach_warnings(job, voyages))
+    tracks = [voyage.lonlat for voyage in voyages]
+    unchecked = job.chart.unchecked_warnings(tracks, positions=job.given)
+    return (*search, *unchecked, *_job_warnings(job), *_approach_warnings(job, voyages))
 
 
 def matrix_warnings(job: Job) -> tuple[str, ...]:
@@ -24,7 +27,7 @@ def matrix_warnings(job: Job) -> tuple[str, ...]:
     if len(unusable) > MOST_TOLD_SINGLY:
         more = len(unusable) - MOST_TOLD_SINGLY
         unusable[MOST_TOLD_SINGLY:] = [f"So it is with {more} more, whose rows are empty."]
-    return (*_job_warnings(job), *unusable)
+    return (*job.chart.unchecked_warnings([], positions=job.given), *_job_warnings(job), *unusable)
 
 
 def _job_warnings(job: Job) -> list[str]:
@@ -48,17 +51,24 @@ def _move_warnings(job: Job) -> list[str]:
 def _approach_warnings(job: Job, voyages: Sequence[Voyage]) -> list[str]:
     inside = f"inside the clearance of {job.chart.clearance_m:g} m"
     close = [voyage for voyage in voyages if voyage.approaches]
+    lookout = Lookout(job.chart)
     if len(close) <= MOST_TOLD_SINGLY:
         return [
             f"{quoted(voyage.name)} sails {_metres(sum(a.length_m for a in voyage.approaches))} "
-            f"{inside}, and comes within {_metres(_least_clearance_m(voyage))} of land."
+            f"{inside}, and comes {_closest_pass(voyage, lookout)}."
             for voyage in close
         ]
     closest = min(close, key=_least_clearance_m)
     return [
         f"{len(close)} vessels sail {inside}. {quoted(closest.name)} comes closest, "
-        f"within {_metres(_least_clearance_m(closest))} of land."
+        f"{_closest_pass(closest, lookout)}."
     ]
+
+
+def _closest_pass(voyage: Voyage, lookout: Lookout) -> str:
+    closest = min(voyage.approaches, key=lambda approach: approach.least_clearance_m)
+    obstacle = lookout.nearest_obstacle(closest.lonlat)
+    return f"within {_metres(closest.least_clearance_m)} of {obstacle}"
 
 
 def _least_clearance_m(voyage: Voyage) -> float:

@@ -1,20 +1,25 @@
 """The chart of a job: its layers of obstacles and its clearance."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import shapely
 
-from fleetroute.arrays import Flags, Geometries, Ints
+from fleetroute.arrays import Flags, Floats, Geometries, Ints
 from fleetroute.chart import tiles, world
+from fleetroute.chart.blind_spots import Source, blind_spot_warnings
 from fleetroute.chart.cache import Cache
+from fleetroute.chart.closures import open_closures
 from fleetroute.chart.growth import LEAST_CLEARANCE_M, MOST_GROWTH, grow
 from fleetroute.chart.layer import Kind, Layer, ShapeLayer
 from fleetroute.chart.shape_files import read_shapes
 from fleetroute.chart.shapes import clipped, joined, pack, polygons_in, unpack
 from fleetroute.compiled import in_threads
 from fleetroute.config import ChartSettings
+from fleetroute.errors import InputError
 from fleetroute.geodesy import METRES_PER_DEGREE
 
 ROCK_RADIUS_DEG = 20.0 / METRES_PER_DEGREE  # how large a rock given as a point or line is drawn
@@ -30,6 +35,7 @@ class Chart:
     credit: str = ""
     warnings: tuple[str, ...] = ()
     cache: Cache = field(default_factory=Cache, repr=False)
+    sources: tuple[Source, ...] = field(default=(), repr=False)  # those that the user gave
 
     @property
     def kept_m(self) -> float:
@@ -51,6 +57,18 @@ class Chart:
 
     def layers_of(self, *kinds: Kind) -> tuple[Layer, ...]:
         return tuple(layer for layer in self.layers if layer.kind in kinds)
+
+    def unchecked_warnings(
+        self, lines: Sequence[Floats], *, positions: Floats | None = None
+    ) -> list[str]:
+        """For each source, how many miles of the lines it lacks, and whether it is far from all."""
+        sources = self.sources or [
+            Source.of_layers(layer.name, [layer])
+            for layer in self.layers
+            if not isinstance(layer, world.WorldLayer)
+        ]
+        positions = np.empty((0, 2)) if positions is None else positions
+        return blind_spot_warnings(sources, lines, positions)
 
     def grown_tiles(self, numbers: Ints) -> list[Geometries]:
         """The obstacles of these tiles grown by the clearance, each in its tile's plane."""
@@ -89,7 +107,7 @@ def open_chart(settings: ChartSettings) -> Chart:
     """Open the sources that the settings name. Their tiles are read when a job needs them."""
     cache = Cache()
     layers: list[Layer] = []
-    credit, warnings = "", []
+    sources, credits, warnings = [], [], []
     if settings.land in ("osm", "gshhg"):
         coastline = world.OSM if settings.land == "osm" else world.GSHHG
         if coastline is world.OSM and not world.osm_is_installed():
@@ -98,10 +116,51 @@ def open_chart(settings: ChartSettings) -> Chart:
                 "The OSM coastline (roaring-landmask) is not installed, so GSHHG is used. "
                 "It is coarser and misses small skerries."
             )
-        layers, credit = [world.WorldLayer(coastline, cache)], coastline.credit
-    elif not isinstance(settings.land, str):
-        shapes, warnings = read_shapes(settings.land)
-        layers, credit = [ShapeLayer(settings.land.name, Kind.LAND, shapes)], settings.land.name
+        layers, credits = [world.WorldLayer(coastline, cache)], [coastline.credit]
+    for path, as_land, min_depth_m in _files(settings):
+        opened, notes = _open_file(path, as_land, min_depth_m, settings.depth_positive)
+        layers += opened
+        sources.append(Source.of_layers(path.name, opened))
+        credits.append(path.name)
+        warnings += notes
+    closures, closure_sources, notes = open_closures(settings.avoid)
     return Chart(
-        tuple(layers), settings.clearance_m, settings.max_snap_m, credit, tuple(warnings), cache
+        (*layers, *closures),
+        settings.clearance_m,
+        settings.max_snap_m,
+        credit=", ".join(credits),
+        warnings=(*warnings, *notes),
+        cache=cache,
+        sources=(*sources, *closure_sources),
     )
+
+
+def _files(settings: ChartSettings) -> Iterator[tuple[Path, bool, float | None]]:
+    """Each file of land or depth, once: whether it gives the land, and the depth asked of it."""
+    land, depth = settings.land, settings.depth
+    is_both = isinstance(land, Path) and depth is not None and land.resolve() == depth.resolve()
+    if isinstance(land, Path) and not is_both:
+        yield land, True, None
+    if depth is not None:
+        yield depth, is_both, settings.min_depth_m
+
+
+def _open_file(
+    path: Path, as_land: bool, min_depth_m: float | None, positive: str | None
+) -> tuple[list[Layer], list[str]]:
+    from fleetroute.chart.enc import is_enc, open_enc
+
+    if is_enc(path):
+        return open_enc(path, as_land=as_land, min_depth_m=min_depth_m)
+    if min_depth_m is None:
+        shapes, notes = read_shapes(path)
+        return [ShapeLayer(path.name, Kind.LAND, shapes)], notes
+    if as_land:
+        raise InputError(
+            f"{path}: is given as both land and depth, which only an S-57 chart can be. "
+            "For a depth grid, leave out `land` or set it to none."
+        )
+    from fleetroute.chart.depth_grid import open_depth_grid
+
+    layer, notes = open_depth_grid(path, min_depth_m=min_depth_m, positive=positive)
+    return [layer], notes

@@ -1,54 +1,50 @@
 """Obstacles from a file of shapes in any format and coordinate system."""
 
-import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pyproj
 import shapely
 
-from fleetroute.arrays import Floats, Geometries
-from fleetroute.chart.shapes import clipped, joined, repaired, single_parts
+from fleetroute.arrays import Floats, Geometries, Ints
+from fleetroute.chart.shape_formats import read_features
+from fleetroute.chart.shapes import FIRST_MULTIPART_TYPE, clipped, joined, repaired
 from fleetroute.chart.tiles import OVERLAP_DEG
 from fleetroute.errors import InputError
-
-if TYPE_CHECKING:
-    from geopandas import GeoDataFrame
 
 # Over this step, an edge that is straight on a map grid bends by a few centimetres in degrees.
 GRID_STEP_M = 500.0
 LARGEST_COORDINATE = 2e8  # more than round the Earth, in feet
 
 
-def read_frames(path: Path) -> list["GeoDataFrame"]:
-    """Every layer of the file that has shapes."""
-    import geopandas
-    import pyogrio
-
-    if not path.exists():
-        raise InputError(f"{path}: there is no such file. Check the path in the area file.")
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            names = [name for name, shape_type in pyogrio.list_layers(path) if shape_type]
-            return [geopandas.read_file(path, layer=name, on_invalid="fix") for name in names]
-    except (RuntimeError, ValueError, shapely.errors.GEOSException) as error:
-        raise InputError(
-            f"{path}: cannot be read as a file of shapes ({error}). "
-            "Save it as GeoJSON, GeoPackage, KML or a shapefile."
-        ) from error
-
-
 def read_shapes(path: Path) -> tuple[Geometries, list[str]]:
     """All the shapes in the file as valid single parts in degrees, and notes on any repairs."""
-    groups, notes = [], []
-    for frame in read_frames(path):
-        shapes, frame_notes = to_obstacles(frame.geometry.to_numpy(), frame.crs, str(path))
-        groups.append(shapes)
-        notes += frame_notes
-    if not len(shapes := joined(groups)):
-        raise InputError(f"{path}: holds no shapes. Give a file with polygons, lines or points.")
+    shapes, _, notes = read_named_shapes(path, fill_closed_lines=False)
     return shapes, notes
+
+
+def read_named_shapes(
+    path: Path, *, fill_closed_lines: bool
+) -> tuple[Geometries, list[str], list[str]]:
+    """As `read_shapes`, with the name of each part's feature between the two."""
+    groups, names, notes = [], [], []
+    for layer in read_features(path):
+        if blank := int((shapely.is_missing(layer.shapes) | shapely.is_empty(layer.shapes)).sum()):
+            notes.append(f"{path}: {blank} features have no shape and are left out.")
+        parts, feature = _split(layer.shapes, np.arange(len(layer.shapes)))
+        if fill_closed_lines:
+            closed = shapely.is_closed(parts) & (shapely.get_num_points(parts) > 3)
+            if closed.any():
+                parts[closed] = [shapely.Polygon(line.coords) for line in parts[closed]]
+                notes.append(f"{path}: {closed.sum()} closed lines are taken as areas.")
+        parts, feature, repairs = _in_degrees(parts, feature, layer.crs, str(path))
+        groups.append(parts)
+        names += [layer.names[number] for number in feature.tolist()]
+        notes += repairs
+    if not names:
+        raise InputError(f"{path}: holds no shapes. Give a file with polygons, lines or points.")
+    return joined(groups), names, notes
 
 
 def to_obstacles(shapes: Geometries, crs: Any, place: str) -> tuple[Geometries, list[str]]:
@@ -56,15 +52,22 @@ def to_obstacles(shapes: Geometries, crs: Any, place: str) -> tuple[Geometries, 
     notes = []
     if blank := int((shapely.is_missing(shapes) | shapely.is_empty(shapes)).sum()):
         notes.append(f"{place}: {blank} features have no shape and are left out.")
-    parts = shapely.force_2d(single_parts(shapes))
+    parts, _, repairs = _in_degrees(*_split(shapes, np.arange(len(shapes))), crs, place)
+    return parts, notes + repairs
+
+
+def _in_degrees(
+    parts: Geometries, feature: Ints, crs: Any, place: str
+) -> tuple[Geometries, Ints, list[str]]:
+    """`feature` says which feature each part is of, and follows the parts as they are cut."""
     if not len(parts):
-        return parts, notes
+        return parts, feature, []
     if crs is None:
         raise InputError(
             f"{place}: does not say which coordinate system it is in. "
             "Put its .prj file beside it, or save it again with a CRS."
         )
-    crs = pyproj.CRS(crs)
+    crs, parts = pyproj.CRS(crs), shapely.force_2d(parts)
     if not (np.abs(shapely.get_coordinates(parts)) < LARGEST_COORDINATE).all():
         raise _wrong_crs(place, crs)
     invalid = 0
@@ -72,19 +75,38 @@ def to_obstacles(shapes: Geometries, crs: Any, place: str) -> tuple[Geometries, 
         # Repair first: segmentizing would do so in its own way, and lose parts.
         invalid = int((~shapely.is_valid(parts)).sum())
         step = GRID_STEP_M / crs.axis_info[0].unit_conversion_factor
-        parts = single_parts(shapely.segmentize(repaired(parts), step))
+        parts, feature = _mended(parts, feature)
+        parts, feature = _split(shapely.segmentize(parts, step), feature)
     parts = _to_degrees(parts, crs, place)
     lonlat, part = shapely.get_coordinates(parts, return_index=True)
     for index in np.unique(part[1:][_jumps(lonlat) & (part[1:] == part[:-1])]):
         parts[index] = _in_one_piece(parts[index])
     if not crs.is_projected:
         invalid = int((~shapely.is_valid(parts)).sum())
-    if invalid:
-        notes.append(
-            f"{place}: {invalid} shapes cross or touch themselves and were repaired. "
-            "All that they enclose counts as an obstacle."
-        )
-    return _within_world(repaired(parts)), notes
+    parts, feature = _mended(parts, feature)
+    for index in np.flatnonzero(np.abs(shapely.bounds(parts)[:, ::2]).max(axis=1) > 180.0):
+        parts[index] = shapely.GeometryCollection(list(_within_world(parts[[index]])))
+    note = (
+        f"{place}: {invalid} shapes cross or touch themselves and were repaired. "
+        "All that they enclose counts as an obstacle."
+    )
+    return *_split(parts, feature), [note] if invalid else []
+
+
+def _split(shapes: Geometries, feature: Ints) -> tuple[Geometries, Ints]:
+    while (nested := shapely.get_type_id(shapes) >= FIRST_MULTIPART_TYPE).any():
+        parts, whole = shapely.get_parts(shapes[nested], return_index=True)
+        shapes = joined([shapes[~nested], parts])
+        feature = np.concatenate([feature[~nested], feature[nested][whole]])
+    present = ~(shapely.is_missing(shapes) | shapely.is_empty(shapes))
+    return shapes[present], feature[present]
+
+
+def _mended(shapes: Geometries, feature: Ints) -> tuple[Geometries, Ints]:
+    parts, feature = _split(shapes, feature)
+    for index in np.flatnonzero(~shapely.is_valid(parts)):
+        parts[index] = shapely.GeometryCollection(list(repaired(parts[index])))
+    return _split(parts, feature)
 
 
 def _wrong_crs(place: str, crs: pyproj.CRS) -> InputError:

@@ -12,6 +12,7 @@ from fleetroute.chart.gauge import Gauge
 from fleetroute.chart.inshore import standoff_m
 from fleetroute.chart.layer import Kind
 from fleetroute.chart.layers import Chart
+from fleetroute.chart.lookout import Lookout
 from fleetroute.chart.plane import Plane
 from fleetroute.geodesy import unwrap
 
@@ -40,8 +41,19 @@ def choose_moorings(
         move = shapely.linestrings([unwrap(np.array([given, plane.unproject(mooring.xy)]))])
         return mooring.moved_m <= reach_m and not closures.is_near(move, 0.0)[0]
 
+    def is_shut_in(found: list[Mooring]) -> bool:
+        """Afloat in a harbour that a closure shuts. That is no pond, to be left over the land."""
+        if len(found) < 2 or found[0].moved_m or not chart.layers_of(Kind.CLOSURE):
+            return False
+        window = bodies.windows[found[0].window]
+        here = shapely.Point(window.plane.adopt(found[0].xy, plane))
+        shores = shapely.get_exterior_ring(window.channels[shapely.covers(window.channels, here)])
+        lines = [unwrap(window.plane.unproject(shapely.get_coordinates(s))) for s in shores]
+        shapes = np.array([shapely.LineString(line) for line in lines], dtype=object)
+        return bool(closures.is_near(shapes, 2 * standoff_m(chart)).any())
+
     choices = [
-        [mooring for mooring in found if is_allowed(given, mooring)]
+        found[:1] if is_shut_in(found) else [m for m in found if is_allowed(given, m)]
         for given, found in zip(lonlat, bodies.moorings, strict=True)
     ]
     chosen = _moor_starts(choices, is_start, bodies.open_area)
@@ -78,18 +90,22 @@ def _moor_starts(
 
 def why_stranded(lonlat: Floats, chart: Chart, gauge: Gauge) -> str:
     """Why a position has no mooring, as a clause that follows its name."""
+    lookout = Lookout(chart)
+    if closures := lookout.closures_near(lonlat[None], 0.0):
+        return f"lies inside {closures}"
     point = shapely.points([lonlat])
     under = [layer for layer in chart.layers if Gauge([layer]).is_near(point, 0.0)[0]]
-    for layer in under:
-        if layer.kind is Kind.CLOSURE:
-            return f"lies inside the closed area {layer.name}"
     away_m = gauge.distance_to_water_m(lonlat)
     away = f"{away_m:.0f} m" if away_m < 10_000 else f"{away_m / 1000:.0f} km"
     ashore = not under or any(layer.kind is Kind.LAND for layer in under)
     where = f"on land, {away} from water" if ashore else f"in a shallow, {away} from deep water"
     if away_m <= chart.max_snap_m:
+        if closures := lookout.closures_near(lonlat[None], away_m + 2 * standoff_m(chart)):
+            return f"lies {where}, but the way there is barred by {closures}"
         return f"lies {where}, but that water is closed or too narrow to use"
     clause = f"lies {where}, and chart.max_snap_m is {chart.max_snap_m:g}"
+    if closures := lookout.closures_near(lonlat[None], chart.max_snap_m):
+        clause += f" (water in {closures} does not count)"
     if any(layer.name == "osm" for layer in under):
         clause += " (if it is in a lake, set chart.land to gshhg: osm has no lakes)"
     return clause

@@ -29,7 +29,12 @@ def test_defaults(area_file):
     assert (area.name, area.output, area.sites_per_vessel) == ("cod", Path("out/cod"), None)
     assert area.sites == (Site(name="Bank", lat=68.1, lon=14.7),)
     assert (area.vessels[0].start, area.vessels[0].speed_kn) == (Position(68.2, 14.5), 10)
-    assert area.chart.model_dump() == {"land": "osm", "clearance_m": 200, "max_snap_m": 2000}
+    assert area.chart.model_dump(exclude_none=True) == {
+        "land": "osm",
+        "clearance_m": 200,
+        "max_snap_m": 2000,
+        "avoid": (),
+    }
     assert (area.solver.method, area.warnings) == ("auto", ())
     with pytest.raises(pydantic.ValidationError, match="frozen"):
         area.chart.clearance_m = 0
@@ -118,15 +123,24 @@ def test_bad_files_are_refused_with_place_and_cause(area_file, text, message):
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("text", "message"),
     [
-        AREA + "chart: {avoid: [closure.kml]}\n",
-        AREA + "chart: {land: cell.000}\n",
+        ("chart: {avoid: [closure.kml]}", "no file .*closure.kml"),
+        ("chart: {avoid: [{centre: [60, 5]}]}", "has centre. Give .* a radius_nm"),
+        ("chart: {avoid: [{centre: [60, 5], radius: 1}]}", "Did you mean 'radius_nm'"),
+        ("chart: {avoid: [{polygon: [[60, 5], [61, 5], [60, 5]]}]}", "three different corners"),
+        ("chart: {avoid: [{polygon: [[60, 5], [61, 5], [99, 5]]}]}", "corner 3"),
+        ("chart: {avoid: [[60, 5]]}", "not a set of keys. Write `avoid"),
+        ("chart: {depth: .}", "depth is given without min_depth_m"),
+        ("chart: {min_depth_m: 5}", "min_depth_m is given without depth"),
+        ("chart: {depth: ., min_depth_m: 5, depth_positive: dwn}", "Did you mean 'down'"),
+        ("plotter: {name_lenght: 8}", "Did you mean 'name_length'"),
+        ("plotter: 8", "not a set of keys"),
     ],
 )
-def test_reserved_keys_are_refused(area_file, text):
-    with pytest.raises(InputError, match="not supported in this version yet"):
-        load_area(area_file(text))
+def test_faults_in_chart_and_plotter_are_explained(area_file, text, message):
+    with pytest.raises(InputError, match=message):
+        load_area(area_file(f"{AREA}{text}\n"))
 
 
 def test_aliases_cannot_multiply_without_end(area_file):
