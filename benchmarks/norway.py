@@ -38,7 +38,7 @@ def prepare_chart():
 
 
 def plainly_grown(land):
-    # The default, which keeps the topology, takes several times as long again.
+    # The quicker kind of simplify, to be fair to shapely.
     grown = shapely.union_all(shapely.buffer(land, 230))
     return shapely.simplify(grown, 20, preserve_topology=False)
 
