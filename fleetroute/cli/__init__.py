@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from fleetroute import __version__
-from fleetroute.cli import graphs, planning, site_lists
+from fleetroute.cli import checking, graphs, planning, site_lists
 from fleetroute.cli.shared import EXIT_NO_RESULT, TakesPositions
 from fleetroute.errors import FleetrouteError
 from fleetroute.terminal.text import tell
@@ -27,6 +27,7 @@ app.command(cls=TakesPositions, epilog="Example: fleetroute route -33.89,18.44 -
     planning.route
 )
 app.command()(planning.matrix)
+app.command()(checking.check)
 app.command()(graphs.paths)
 app.command()(site_lists.sites)
 app.command()(site_lists.init)
@@ -66,5 +67,6 @@ def common_options(
 
     Positions are latitude, then longitude, in degrees, with or without minutes, on WGS84.
 
-    Exit status: 0 done; 1 --strict left a site unvisited; 2 bad input or no answer.
+    Exit status: 0 done; 1 check found a violation, or --strict left a site unvisited;
+    2 bad input or no answer.
     """

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement
 
+from fleetroute.read.routes import APPROACH_NOTE
 from fleetroute.write.plotters.markup import document, position
 from fleetroute.write.plotters.routes import Route, Waypoint
 
@@ -25,5 +26,7 @@ def gpx_bytes(route: Route, parts_by_name: Mapping[str, Route]) -> bytes:
 def _add_point(parent: Element, tag: str, point: Waypoint) -> None:
     element = SubElement(parent, tag, position(point))
     SubElement(element, "name").text = point.name
+    if point.ends_approach and tag == "rtept":
+        SubElement(element, "cmt").text = APPROACH_NOTE
     if point.name != point.full_name:
         SubElement(element, "desc").text = point.full_name

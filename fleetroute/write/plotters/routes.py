@@ -19,6 +19,7 @@ class Waypoint(NamedTuple):
     full_name: str
     lat: float
     lon: float
+    ends_approach: bool = False
 
 
 Route = Sequence[Waypoint]
@@ -37,7 +38,7 @@ def find_routes(voyages: Sequence[Voyage], chart: Chart) -> list[Route]:
 def _waypoints(voyage: Voyage, turns: Turns, turn_numbers: Iterator[int]) -> Iterator[Waypoint]:
     def at(point: int, kind: Literal["site", "harbour", "turn"], name: str) -> Waypoint:
         lon, lat = turns.lonlat[point].tolist()
-        return Waypoint(kind, name, name, lat, lon)
+        return Waypoint(kind, name, name, lat, lon, bool(turns.ends_approach[point]))
 
     points = np.searchsorted(turns.origin, voyage._stop_points).tolist()
     calls = [(p, at(p, "site", stop.site)) for p, stop in zip(points, voyage.stops, strict=True)]
@@ -77,7 +78,7 @@ def split(
     for point in route[1:]:
         filled += size(point)
         if len(parts[-1]) == max_points or filled > max_size:
-            joint = parts[-1][-1]
+            joint = parts[-1][-1]._replace(ends_approach=False)  # no leg leads to it here
             parts.append([joint])
             filled = size(joint) + size(point)
         parts[-1].append(point)

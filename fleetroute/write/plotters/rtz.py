@@ -3,6 +3,7 @@
 from xml.etree.ElementTree import Element, SubElement
 from xml.sax.saxutils import escape
 
+from fleetroute.read.routes import APPROACH_NOTE
 from fleetroute.write.plotters.markup import document, position
 from fleetroute.write.plotters.names import LONGEST_NAME, one_line
 from fleetroute.write.plotters.routes import Route, Waypoint, split
@@ -10,7 +11,7 @@ from fleetroute.write.plotters.routes import Route, Waypoint, split
 NAMESPACE = "http://www.cirm.org/RTZ/1/0"
 MAX_FILE_BYTES = 400_000
 _MOST_HEADER_BYTES = 3_000
-_MOST_WAYPOINT_BYTES = 150  # without its name
+_MOST_WAYPOINT_BYTES = 150  # without its name and note
 
 
 def rtz_parts(route: Route, max_points: int | None) -> list[Route]:
@@ -19,7 +20,8 @@ def rtz_parts(route: Route, max_points: int | None) -> list[Route]:
 
 
 def _most_bytes(point: Waypoint) -> int:
-    return _MOST_WAYPOINT_BYTES + len(escape(point.name, {'"': "&quot;"}).encode())
+    note_bytes = len(f' legNote1="{APPROACH_NOTE}"') if point.ends_approach else 0
+    return _MOST_WAYPOINT_BYTES + note_bytes + len(escape(point.name, {'"': "&quot;"}).encode())
 
 
 def rtz_bytes(part: Route, *, name: str, vessel: str) -> bytes:
@@ -30,5 +32,6 @@ def rtz_bytes(part: Route, *, name: str, vessel: str) -> bytes:
         element = SubElement(waypoints, "waypoint", id=str(number), name=point.name)
         SubElement(element, "position", position(point))
         if number > 1:  # a leg belongs to the waypoint that it ends at
-            SubElement(element, "leg", geometryType="Loxodrome")
+            note = {"legNote1": APPROACH_NOTE} if point.ends_approach else {}
+            SubElement(element, "leg", {"geometryType": "Loxodrome", **note})
     return document(root)

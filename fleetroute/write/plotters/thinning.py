@@ -33,6 +33,7 @@ class Turns(NamedTuple):
 
     lonlat: Floats
     origin: Ints  # rising: for each point, the track's point that it is, or stands in for
+    ends_approach: Flags  # for each point, whether the leg to it is inside the clearance
 
 
 def thin(tracks: Sequence[Floats], calls: Sequence[Sequence[int]], chart: Chart) -> list[Turns]:
@@ -46,12 +47,11 @@ def thin(tracks: Sequence[Floats], calls: Sequence[Sequence[int]], chart: Chart)
     while line.untried.any():
         inner_count = 1 if line.untried[:, 0].any() else 2  # a drop adds no miles, so goes first
         _edit(line, inner_count, gauge, clearance_m)
+    ends_approach = line.ends_inshore & (chart.clearance_m > 0)
     cuts = np.searchsorted(line.origin, firsts[1:-1])
     return [
-        Turns(lonlat, origin - first)
-        for lonlat, origin, first in zip(
-            np.split(line.lonlat, cuts), np.split(line.origin, cuts), firsts[:-1], strict=True
-        )
+        Turns(line.lonlat[own], line.origin[own] - first, ends_approach[own])
+        for own, first in zip(np.split(np.arange(len(line.origin)), cuts), firsts[:-1], strict=True)
     ]
 
 
@@ -62,6 +62,7 @@ class _Line:
     lonlat: Floats
     origin: Ints
     pinned: Flags
+    ends_inshore: Flags
     share_m: Floats  # how much of the track the leg from this point stands for
     untried: Flags  # (n, 2): the drop of this point, and its merge with the next
 
@@ -85,7 +86,8 @@ def _joined(
     share_m = np.zeros(len(lonlat))
     share_m[legs] = distance_m(a, b)
     untried = np.column_stack([~pinned, ~pinned])
-    return _Line(_rounded(lonlat), np.arange(len(lonlat)), pinned, share_m, untried)
+    origin = np.arange(len(lonlat))
+    return _Line(_rounded(lonlat), origin, pinned, np.isin(origin, inshore + 1), share_m, untried)
 
 
 def _edit(line: _Line, inner_count: int, gauge: Gauge, clearance_m: float) -> None:

@@ -1,0 +1,1 @@
+"""Any route against the chart: `pieces` draws it, `contact` measures, `findings` reports."""

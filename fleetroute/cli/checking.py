@@ -1,0 +1,60 @@
+"""The command that judges a route made anywhere: check."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fleetroute.cli.shared import check_folder, parse_argument
+from fleetroute.terminal.text import tell
+
+EXIT_VIOLATION = 1
+
+
+def check(
+    route_file: Annotated[
+        Path, typer.Argument(metavar="ROUTE", help="A GPX, RTZ or GeoJSON file.")
+    ],
+    chart: Annotated[
+        Path | None, typer.Option(metavar="AREA.yaml", help="Use this area file's 'chart'.")
+    ] = None,
+    clearance_m: Annotated[
+        str | None,
+        typer.Option(metavar="M", help="Metres to keep clear. Default: the chart's, or 200."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write a map of the findings here.")
+    ] = None,
+) -> None:
+    """List the legs of a route that break the chart.
+
+    Exits with status 1 if a leg crosses land, a closure or a shallow, or is inside the clearance.
+    """
+    from fleetroute.config import ChartSettings, load_chart_settings
+    from fleetroute.config.schema import parse_clearance_m
+    from fleetroute.read.routes import read_routes
+    from fleetroute.terminal.watchers import showing_progress
+
+    settings = load_chart_settings(chart) if chart else ChartSettings()
+    if clearance_m is not None:
+        metres = parse_argument("--clearance-m", clearance_m, parse_clearance_m)
+        settings = settings.model_copy(update={"clearance_m": metres})
+    routes, warnings = read_routes(route_file)
+    if out:
+        check_folder(out)
+    with showing_progress():
+        from fleetroute.chart.layers import open_chart
+        from fleetroute.check.findings import check_routes
+        from fleetroute.terminal.findings import format_verdict
+
+        opened = open_chart(settings)
+        verdict = check_routes(routes, opened, place=str(route_file), warnings=warnings)
+    print(format_verdict(verdict), flush=True)
+    for warning in verdict.warnings:
+        tell(f"Warning: {warning}")
+    if out:
+        from fleetroute.write.findings_map import write_findings_map
+
+        tell(f"The map is {write_findings_map(verdict, opened, out, title=route_file.name)}")
+    if verdict.violations:
+        raise typer.Exit(EXIT_VIOLATION)
