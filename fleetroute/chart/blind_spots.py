@@ -10,7 +10,7 @@ import shapely
 from fleetroute.arrays import Flags, Floats, Geometries, Ints
 from fleetroute.chart import tiles
 from fleetroute.chart.drawings import geodesic
-from fleetroute.chart.layer import Layer
+from fleetroute.chart.layer import Layer, ShapeLayer
 from fleetroute.geodesy import METRES_PER_NM, distance_m, wrap_degrees
 
 NEAR_M = 100_000.0
@@ -21,7 +21,7 @@ MOST_TOLD_SINGLY = 5
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """One thing that the user named: the tiles that it reaches, and the layers that know its gaps."""
+    """One thing that the user named: the tiles it reaches, and the layers that know its gaps."""
 
     name: str
     tiles: Ints
@@ -29,7 +29,9 @@ class Source:
 
     @classmethod
     def of_layers(cls, name: str, layers: Sequence[Layer]) -> Self:
-        occupied = np.any([layer.occupied for layer in layers], axis=0)
+        # The world coastline that surrounds S-57 cells is near every job, and so proves nothing.
+        own = [layer for layer in layers if isinstance(layer, ShapeLayer)] or layers
+        occupied = np.any([layer.occupied for layer in own], axis=0)
         return cls(name, np.flatnonzero(occupied), layers)
 
     @classmethod

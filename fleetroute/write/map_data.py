@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from fleetroute.arrays import Floats
+from fleetroute.chart.layer import Kind
 from fleetroute.chart.layers import Chart
+from fleetroute.chart.lookout import Lookout
 from fleetroute.geodesy import from_vectors, to_vectors, unwrap, wrap_degrees
 from fleetroute.result import Place, Plan, Stop, Unvisited, Voyage
-from fleetroute.write.coast import UNITS_PER_DEGREE, Box, coast_rings
+from fleetroute.write.coast import UNITS_PER_DEGREE, Box, coast_rings, named_closures
 from fleetroute.write.precision import DEGREES
 
 MERCATOR_LIMIT = 85.0
@@ -30,22 +32,24 @@ def map_data(plan: Plan, chart: Chart) -> dict[str, Any]:
         np.vstack([_around(starts, meridian), *tracks]),
         _around(_lonlat(list(plan.unvisited)), meridian),
     )
-    charted = _with_margin(view)
+    charted, lookout = _with_margin(view), Lookout(chart)
     return {
         "name": plan.name,
         "tmax_h": plan.tmax_h,
         "total_distance_nm": plan.total_distance_nm,
-        "vessels": [_voyage(voyage, meridian) for voyage in plan.vessels],
+        "vessels": [_voyage(voyage, meridian, lookout) for voyage in plan.vessels],
         "unvisited": [_site(site, meridian) | {"reason": site.reason} for site in plan.unvisited],
         "warnings": plan.warnings,
         "credit": chart.credit,
         "view": _points(np.reshape(view, (2, 2))),
         "charted": _points(np.reshape(charted, (2, 2))),
         "coast": {"unitsPerDegree": UNITS_PER_DEGREE, "rings": coast_rings(chart, charted, tracks)},
+        "shallows": coast_rings(chart, charted, tracks, kind=Kind.SHALLOW),
+        "closures": named_closures(chart, charted),
     }
 
 
-def _voyage(voyage: Voyage, meridian: float) -> dict[str, Any]:
+def _voyage(voyage: Voyage, meridian: float, lookout: Lookout) -> dict[str, Any]:
     return {
         "name": voyage.name,
         "distance_nm": voyage.distance_nm,
@@ -58,6 +62,7 @@ def _voyage(voyage: Voyage, meridian: float) -> dict[str, Any]:
             {
                 "track": _points(_unbroken(approach.lonlat, meridian)),
                 "least_clearance_m": approach.least_clearance_m,
+                "obstacle": lookout.nearest_obstacle(approach.lonlat),
             }
             for approach in voyage.approaches
         ],

@@ -21,7 +21,10 @@ def opened(program, tmp_path_factory):
         "name": NAME,
         "sites": sites,
         "vessels": [{"name": NAME, "start": [0, 179.7]}],
-        "chart": {"land": folder / "land.geojson"},
+        "chart": {
+            "land": folder / "land.geojson",
+            "avoid": [{"name": f"{NAME}3", "centre": [0.15, -179.8], "radius_nm": 1}],
+        },
     }
     plan = fleetroute.plan(job)
     plan.write(folder)
@@ -79,3 +82,14 @@ def test_starts_and_ends_at_one_position_do_not_hide_each_other(opened, tmp_path
         page.goto((tmp_path / "map.html").as_uri())
         page.get_by_title(title).click(timeout=5000)  # refused if another pin covers it
         assert page.text_content(".leaflet-popup strong") == title
+
+
+def test_closures_are_named_and_can_be_switched_off(opened):
+    page, _, _ = opened
+    areas = "Object.values(map_fleetroute._layers).filter((l) => l.options?.color === CLOSURE)"
+    page.evaluate(f"() => void {areas}[0].openPopup()")
+    page.wait_for_selector(".leaflet-popup :text('Closed area')")
+    assert page.locator(".leaflet-popup strong").last.text_content() == f"{NAME}3"
+    for is_on in (False, True):
+        page.get_by_label("Closed areas").set_checked(is_on)
+        assert page.evaluate(f"() => {areas}.length") == is_on

@@ -5,6 +5,8 @@
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 const SEA = "#dcebf3";
 const LAND = "#d9cfb4";
+const SHALLOW = "#8fc1e3";
+const CLOSURE = "#b5367f";
 const GREY = "#566670";
 const CAUTION = "#ffd400";
 
@@ -44,13 +46,27 @@ function popup(title, notes) {
   return element("div", element("strong", title), ...notes.map((note) => element("div", note)));
 }
 
-function drawCoast(map, { charted, coast }) {
+function drawCoast(map, { charted, coast, shallows, closures }) {
   const flat = { stroke: false, fillOpacity: 1, interactive: false };
   // Only the charted box is blue, so that land which was left out does not pass for sea.
-  L.rectangle(charted, { ...flat, fillColor: SEA }).addTo(map);
-  // One shape for all land, so that no seam shows where it was cut into tiles.
-  const rings = coast.rings.map((steps) => decodeRing(steps, coast.unitsPerDegree));
-  L.polygon(rings, { ...flat, fillColor: LAND, fillRule: "nonzero", smoothFactor: 0.3 }).addTo(map);
+  const sea = L.rectangle(charted, { ...flat, fillColor: SEA }).addTo(map);
+  // One shape for all of a kind, so that no seam shows where it was cut into tiles.
+  const shape = (rings, style) => {
+    const decoded = rings.map((steps) => decodeRing(steps, coast.unitsPerDegree));
+    return L.polygon(decoded, { fillRule: "nonzero", smoothFactor: 0.3, ...style });
+  };
+  const switches = {};
+  if (shallows.length) switches.Shallows = shape(shallows, { ...flat, fillColor: SHALLOW }).addTo(map);
+  const land = shape(coast.rings, { ...flat, fillColor: LAND }).addTo(map);
+  const areas = closures.map(({ name, rings }) => {
+    const area = shape(rings, { color: CLOSURE, weight: 1.5, fillOpacity: 0.25 });
+    return area.bindPopup(() => popup(name, ["Closed area"]));
+  });
+  if (areas.length) switches["Closed areas"] = L.featureGroup(areas).addTo(map);
+  if (Object.keys(switches).length) L.control.layers(null, switches, { collapsed: false }).addTo(map);
+  // A layer that is switched on again would otherwise cover the routes.
+  const topDown = [switches["Closed areas"], land, switches.Shallows, sea];
+  map.on("overlayadd", () => topDown.forEach((layer) => layer?.bringToBack()));
 }
 
 function decodeRing(steps, unitsPerDegree) {
@@ -69,7 +85,7 @@ function summaryOf(vessel) {
 
 function drawVoyage(map, vessel, colour) {
   for (const approach of vessel.approaches) {
-    const note = `Passes ${Math.round(approach.least_clearance_m)} m from land`;
+    const note = `Passes ${Math.round(approach.least_clearance_m)} m from ${approach.obstacle}`;
     L.polyline(approach.track, { color: CAUTION, weight: 11, smoothFactor: 0 })
       .bindPopup(() => popup(`Approach of ${vessel.name}`, [note]))
       .addTo(map);
