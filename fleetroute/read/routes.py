@@ -147,7 +147,7 @@ def _geojson_routes(text: str, place: str, warnings: list[str]) -> list[Route]:
     shapes = _geojson_shapes(text, place, warnings)
     names = {p[:2]: _name(s.properties) for s in shapes if "name" in s.properties for p in s.points}
     marks: dict[str, list[Leg]] = {}
-    drawn = []
+    drawn: list[tuple[str, list[Leg], str]] = []
     for shape in shapes:
         legs = _geojson_legs(shape, names, warnings)
         vessel = str(shape.properties.get("vessel") or "")

@@ -1,3 +1,5 @@
+import csv
+import json
 import sys
 
 import geopandas
@@ -106,3 +108,21 @@ def test_the_map_is_offline_and_shows_names_as_typed(check, area, aground, progr
 
 def test_a_missing_file_is_bad_input(check, tmp_path):
     assert check(tmp_path / "none.gpx") == (2, "")
+
+
+@pytest.mark.parametrize("name", ["chesapeake", "aleutians", "north_sea"])
+def test_real_hazards_are_crossed_for_their_published_length(check, shared, tmp_path, name):
+    folder = shared / "cases" / "charts"
+    rows = csv.DictReader((folder / "passages.csv").read_text().splitlines())
+    (row,) = (row for row in rows if row["name"] == name)
+    if row["avoid"]:
+        chart = {"avoid": [str(folder / row["avoid"])]}
+    else:
+        chart = {"depth": str(folder / row["depth"]), "min_depth_m": float(row["min_depth_m"])}
+    ends = [[float(row[f"{end}_{axis}"]) for axis in ("lon", "lat")] for end in ("from", "to")]
+    (tmp_path / "area.yaml").write_text(json.dumps({"chart": {"land": "none", **chart}}))
+    (tmp_path / "line.json").write_text(json.dumps({"type": "LineString", "coordinates": ends}))
+    status, report = check(tmp_path / "line.json", "--chart", tmp_path / "area.yaml")
+    across_km = int(report.split(" for ")[1].split()[0].replace(",", "")) / 1000
+    assert status == 1
+    assert row["what the straight line crosses"].startswith(f"{across_km:.1f} km")

@@ -3,6 +3,7 @@
 const FILLS = { shallow: "#8fc1e3", land: "#d9cfb4", closure: "#cc79a7" }; // the lowest first
 const LINES = { route: "#1d2a33", violation: "#d7191c", approach: "#e6b800" };
 const SEA = "#dcebf3";
+const UNCHARTED = "#eceff1";
 
 function drawCheck(check) {
   const map = L.map("map", { preferCanvas: true, zoomSnap: 0.25, maxZoom: 17 });
@@ -67,7 +68,7 @@ function fillPanel(check, rows) {
   find("#summary").textContent = check.summary;
   for (const warning of check.warnings) find("#warnings").append(element("li", warning));
   for (const row of rows) find("#findings").append(row);
-  for (const [name, colour] of Object.entries({ ...LINES, ...FILLS })) {
+  for (const [name, colour] of Object.entries({ ...LINES, ...FILLS, "not drawn": UNCHARTED })) {
     find("#legend").append(coloured(element("span", name), colour), " ");
   }
 }
