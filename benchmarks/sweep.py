@@ -34,6 +34,13 @@ def shore_of(layer, tile):
     return lonlat[(np.abs(lonlat - np.round(lonlat)) > 1e-6).all(axis=1)]
 
 
+def far_site(origin, azimuth, layer):
+    """Inland if it can be, which moves the centre as well and spares a voyage round Cape Horn."""
+    choices = [WGS84.fwd(*origin, azimuth + turn, FAR_M)[:2] for turn in range(0, 360, 30)]
+    inland = shapely.STRtree(layer.inland).query(shapely.points(choices), "within")[0]
+    return np.array(choices[inland[0] if len(inland) else 0])
+
+
 def random_job(seed, layer):
     """A few positions within a kilometre or so of the shore, some right on it."""
     rng = np.random.default_rng(seed)
@@ -44,8 +51,7 @@ def random_job(seed, layer):
     for lon, lat in rng.choice(shore, rng.integers(3, 9)):
         away_m = rng.choice([0, 30, 300, 1500]) * rng.random()
         places.append(WGS84.fwd(lon, lat, rng.uniform(0, 360), away_m)[:2])
-    far = WGS84.fwd(*places[0], rng.uniform(0, 360), FAR_M)[:2]
-    return np.array(places), np.array(far), float(rng.choice(CLEARANCES_M))
+    return np.array(places), far_site(places[0], rng.uniform(0, 360), layer), float(rng.choice(CLEARANCES_M))
 
 
 def route_faults(lonlat, clearance_m, verify):
