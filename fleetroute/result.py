@@ -43,6 +43,13 @@ class Stop(Place):
 
 
 @dataclass(frozen=True)
+class Done(Stop):
+    """A visit that was over before the hour of a replan."""
+
+    vessel: str
+
+
+@dataclass(frozen=True)
 class Unvisited(Place):
     """A site that no vessel visits."""
 
@@ -102,6 +109,8 @@ class Plan:
     warnings: tuple[str, ...] = field(repr=False)
     _chart: Chart = field(repr=False)  # the map draws the coast that was used
     _plotter: PlotterSettings | None = field(default=None, repr=False)
+    replanned_at_h: float | None = None  # None: planned before the fleet sailed
+    done: tuple[Done, ...] = field(default=(), repr=False)
 
     @property
     def routes(self) -> GeoDataFrame:
