@@ -42,7 +42,8 @@ def write_job(folder, places, chart):
 
 
 def cold_and_warm(area, cache):
-    shutil.rmtree(cache / "tiles", ignore_errors=True)
+    for tiles in cache.glob("*/tiles"):
+        shutil.rmtree(tiles)
     return [run_fleetroute("plan", area, "--out", area.parent, cache=cache) for _ in range(2)]
 
 
