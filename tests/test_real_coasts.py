@@ -6,6 +6,7 @@ import pytest
 
 import fleetroute
 from fleetroute.chart import world
+from fleetroute.chart.layers import open_chart
 from fleetroute.config import ChartSettings, Position, load_area
 from fleetroute.planner import distance_matrix, plan_passage
 
@@ -64,3 +65,8 @@ def test_gshhg_stands_in_where_osm_is_not_installed(monkeypatch):
     plan = passage((-1.0, 32.6), (-1.5, 33.0))  # on Lake Victoria
     assert plan.total_distance_nm == pytest.approx(38.3, abs=0.2)
     assert "GSHHG is used" in plan.warnings[0]
+
+
+def test_the_coastline_round_an_electronic_chart_is_credited(shared):
+    cell = shared / "cases" / "charts" / "enc" / "US4MD81M"
+    assert open_chart(ChartSettings(land=cell)).credit == f"{world.OSM.credit}, US4MD81M"

@@ -25,6 +25,8 @@ class Kind(Enum):
 class Layer:
     """A source of obstacles. This base class has none."""
 
+    credit = ""  # for data that the user did not bring
+
     def __init__(self, name: str, kind: Kind) -> None:
         self.name = name
         self.kind = kind

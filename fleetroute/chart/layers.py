@@ -107,7 +107,7 @@ def open_chart(settings: ChartSettings) -> Chart:
     """Open the sources that the settings name. Their tiles are read when a job needs them."""
     cache = Cache()
     layers: list[Layer] = []
-    sources, credits, warnings = [], [], []
+    sources, warnings = [], []
     if settings.land in ("osm", "gshhg"):
         coastline = world.OSM if settings.land == "osm" else world.GSHHG
         if coastline is world.OSM and not world.osm_is_installed():
@@ -116,14 +116,15 @@ def open_chart(settings: ChartSettings) -> Chart:
                 "The OSM coastline (roaring-landmask) is not installed, so GSHHG is used. "
                 "It is coarser and misses small skerries."
             )
-        layers, credits = [world.WorldLayer(coastline, cache)], [coastline.credit]
+        layers.append(world.WorldLayer(coastline, cache))
     for path, as_land, min_depth_m in _files(settings):
         opened, notes = _open_file(path, as_land, min_depth_m, settings.depth_positive)
         layers += opened
         sources.append(Source.of_layers(path.name, opened))
-        credits.append(path.name)
         warnings += notes
     closures, closure_sources, notes = open_closures(settings.avoid)
+    credits = [layer.credit for layer in layers if layer.credit]
+    credits += [path.name for path, _, _ in _files(settings)]
     return Chart(
         (*layers, *closures),
         settings.clearance_m,

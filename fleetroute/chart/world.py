@@ -90,6 +90,7 @@ class WorldLayer(Layer):
 
     def __init__(self, coastline: Coastline, cache: Cache) -> None:
         super().__init__(coastline.name, Kind.LAND)
+        self.credit = coastline.credit
         self._coastline = coastline
         self._cache = cache
         self._path = cache.folder / f"{coastline.name}-{metadata.version(coastline.package)}.zip"

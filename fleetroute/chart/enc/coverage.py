@@ -42,6 +42,7 @@ class SurroundingLand(Layer):
 
     def __init__(self, coastline: Layer, coverage: shapely.Geometry) -> None:
         super().__init__(coastline.name, Kind.LAND)
+        self.credit = coastline.credit
         self._coastline = coastline
         self._coverage_wkb: bytes = shapely.to_wkb(coverage)
 
