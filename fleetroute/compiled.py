@@ -1,4 +1,8 @@
-"""Compiled kernels, and the threads that run them."""
+"""Compiled kernels, and the threads that run them.
+
+numba keeps a kernel until its own file changes. After editing a kernel that one in another file
+calls, delete the `.nbi` files in `__pycache__`.
+"""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -49,15 +53,18 @@ def _compiled(function: Function, **options: Any) -> Function:
 @contextmanager
 def announce_compiling(function: Callable[..., Any], what: str) -> Iterator[None]:
     """Explain the pause if the kernel `function` has yet to be compiled on this machine."""
-    dispatcher = cast(Any, function)
-    stats = getattr(dispatcher, "stats", None)
-    folder = stats.cache_path if stats else None
-    on_disk = folder and any(Path(folder).glob(f"*.{function.__name__}-*.nbi"))
-    if stats is None or dispatcher.signatures or on_disk:
+    if _is_compiled(function):
         yield
     else:
         with progress.stage(f"Compiling {what} (first run only)"):
             yield
+
+
+def _is_compiled(function: Any) -> bool:
+    if getattr(function, "signatures", True):  # a plain function, where numba is switched off
+        return True
+    folder = function.stats.cache_path
+    return bool(folder) and any(Path(folder).glob(f"*.{function.__name__}-*.nbi"))
 
 
 def core_count() -> int:
