@@ -41,12 +41,13 @@ class Grid:
         """West, south, east and north in degrees. East may lie past 180."""
         corners = np.array(list(product((0, len(self.x_edges)), (0, len(self.y_edges)))))
         xy = self.corners_in_crs(corners)
+        (left, bottom), (right, top) = xy.min(axis=0), xy.max(axis=0)
         west, south, east, north = self._from_degrees.transform_bounds(
-            *xy.min(axis=0), *xy.max(axis=0), densify_pts=500, direction="INVERSE"
+            left, bottom, right, top, densify_pts=500, direction="INVERSE"
         )
         if not np.isfinite([west, south, east, north]).all():  # its corners are off the globe
             return np.array([-180.0, -90.0, 180.0, 90.0])
-        if self._turn and np.ptp(xy[:, 0]) > 0.99 * self._turn:
+        if self._turn and right - left > 0.99 * self._turn:
             west, east = -180.0, 180.0
         return np.array([west, south, east + 360.0 * (east < west), north])
 
