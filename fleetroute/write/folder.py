@@ -11,6 +11,7 @@ from fleetroute.write.geojson import routes_geojson
 from fleetroute.write.map import map_html
 from fleetroute.write.plan_json import plan_json
 from fleetroute.write.plotters.files import plotter_files
+from fleetroute.write.schedule import schedule_csv
 
 
 def write_plan(
@@ -22,6 +23,7 @@ def write_plan(
             "map.html": map_html(plan, chart).encode(),
             "routes.geojson": routes_geojson(plan).encode(),
             "plan.json": plan_json(plan).encode(),
+            "schedule.csv": schedule_csv(plan),
             **plotter_files(plan, chart, plotter or PlotterSettings()),
         }
         replace_files(folder, files)
