@@ -64,12 +64,13 @@ def _calls(plan: Plan) -> Iterator[_Call]:
         for visit in sorted(done, key=lambda visit: visit.arrive_h):
             yield _Call(name, "done", visit, arrive_h=visit.arrive_h, leave_h=visit.leave_h)
         if name in voyages:
-            yield from _voyage_calls(voyages[name])
+            yield from _voyage_calls(voyages[name], now_h=plan.replanned_at_h or 0.0)
 
 
-def _voyage_calls(voyage: Voyage) -> Iterator[_Call]:
+def _voyage_calls(voyage: Voyage, *, now_h: float) -> Iterator[_Call]:
     name, legs = voyage.name, _legs(voyage)
-    leave_h = voyage.depart_h if voyage.sails else None
+    at_work = voyage.depart_h < now_h  # a replan found it at a site, whose row says when it leaves
+    leave_h = voyage.depart_h if voyage.sails and not at_work else None
     yield _Call(name, "start", voyage.start, leave_h=leave_h, leg={"sailed_nm": "0"})
     for order, stop in enumerate(voyage.stops, start=1):
         yield _Call(name, "site", stop, order, stop.arrive_h, stop.leave_h, next(legs))

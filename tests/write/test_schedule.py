@@ -8,6 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fleetroute
+from fleetroute.config import load_area
+from fleetroute.planner import replan
 from fleetroute.read.positions import parse_position
 from fleetroute.result import Done
 from fleetroute.write.schedule import COLUMNS, degrees_and_minutes, schedule_csv
@@ -126,6 +128,17 @@ def test_sites_done_before_a_replan_stay_listed_even_for_a_lost_vessel(westward)
         ("Lost", "Done X"),
     ]
     assert (rows[0]["kind"], rows[0]["leave_h"], rows[0]["gear"]) == ("done", "8", "line")
+
+
+def test_a_vessel_at_work_during_a_replan_leaves_when_the_work_is_done(tmp_path):
+    sites = [{"name": name, "lat": 0, "lon": n + 1, "hours": 2} for n, name in enumerate("ABC")]
+    fleet = [{"name": "T", "start": [0, 0], "speed_kn": NM_PER_DEGREE / 6}]
+    area = load_area({"sites": sites, "vessels": fleet, "chart": {"land": "none"}})
+    fleetroute.plan(area).write(tmp_path)
+    rows = rows_of(replan(area, tmp_path / "plan.json", at=15.0, positions={}))
+    assert column(rows, "label") == ["Done A", "Start", "#1 B", "#2 C"]
+    assert column(rows, "leave_h") == ["8", "", "16", "24"]
+    assert column(rows, "course_deg") == ["", "", "", "90"]
 
 
 def test_a_time_past_the_calendar_is_left_in_hours():
