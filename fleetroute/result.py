@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from fleetroute.arrays import Floats
     from fleetroute.chart.layers import Chart
     from fleetroute.config.schema import PlotterSettings
+    from fleetroute.read.positions import Position
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,25 @@ class Done(Stop):
     """A visit that was over before the hour of a replan."""
 
     vessel: str
+
+
+@dataclass(frozen=True)
+class Used:
+    """What a vessel had behind it at the hour of a replan, besides its sites."""
+
+    vessel: str
+    home: Position  # its original start
+    departed_h: float | None  # None: it had not sailed
+    sailed_nm: float
+
+
+@dataclass(frozen=True)
+class Handover:
+    """A site that a replan gave to another vessel. None stands for unvisited."""
+
+    site: str
+    old_vessel: str | None
+    new_vessel: str | None
 
 
 @dataclass(frozen=True)
@@ -111,6 +131,8 @@ class Plan:
     _plotter: PlotterSettings | None = field(default=None, repr=False)
     replanned_at_h: float | None = None  # None: planned before the fleet sailed
     done: tuple[Done, ...] = field(default=(), repr=False)
+    used: tuple[Used, ...] = field(default=(), repr=False)
+    changed_vessel: tuple[Handover, ...] = field(default=(), repr=False)
 
     @property
     def routes(self) -> GeoDataFrame:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,15 @@ from fleetroute.read.text import quoted, refuse_all
 from fleetroute.result import Place
 
 
+class Spent(NamedTuple):
+    """How much of its limits a vessel has used up before it departs, as in a replan."""
+
+    hours: float = 0.0
+    sailed_nm: float = 0.0
+    catch: float = 0.0
+    sites: int = 0
+
+
 @dataclass(frozen=True, eq=False)
 class Job:
     area: Area
@@ -28,6 +38,7 @@ class Job:
     start_nodes: tuple[int, ...]  # by vessel; those that start together share a node
     site_nodes: range  # by site
     end_nodes: tuple[int, ...]  # by vessel, or NO_END; an end at a start shares its node
+    spent: tuple[Spent, ...]  # by vessel
 
     def site(self, node: int) -> Site:
         return self.area.sites[self.site_nodes.index(node)]
@@ -70,6 +81,12 @@ class Job:
 
 def survey(area: Area) -> Job:
     """Find the sea distances between all positions. Refuses a start or end that is not afloat."""
+    job = lay_on_chart(area, [Spent()] * len(area.vessels))
+    refuse_all(list(aground(job)))
+    return job
+
+
+def lay_on_chart(area: Area, spent: Sequence[Spent]) -> Job:
     harbours = list(dict.fromkeys(vessel.start for vessel in area.vessels))
     ends = [vessel.end_position for vessel in area.vessels]
     landings = list(dict.fromkeys(end for end in ends if end and end not in harbours))
@@ -78,7 +95,7 @@ def survey(area: Area) -> Job:
     chart = open_chart(area.chart)
     network = build_network(chart, given, is_start=np.arange(len(given)) < len(harbours))
     nodes = {place: node for node, place in enumerate(places) if isinstance(place, Position)}
-    job = Job(
+    return Job(
         area,
         chart,
         network,
@@ -87,12 +104,11 @@ def survey(area: Area) -> Job:
         start_nodes=tuple(nodes[vessel.start] for vessel in area.vessels),
         site_nodes=range(len(harbours), len(harbours) + len(area.sites)),
         end_nodes=tuple(nodes[end] if end else NO_END for end in ends),
+        spent=tuple(spent),
     )
-    refuse_all(list(_aground(job)))
-    return job
 
 
-def _aground(job: Job) -> Iterator[str]:
+def aground(job: Job) -> Iterator[str]:
     for subject, node in job.vessel_positions():
         if problem := job.network.berths[node].problem:
             lon, lat = job.given[node].tolist()
@@ -105,15 +121,16 @@ def fleet_problem(job: Job) -> Problem:
     refuse_all(
         [
             problem
-            for vessel, start, end in zip(
-                job.area.vessels, job.start_nodes, job.end_nodes, strict=True
-            )
-            if end != NO_END and (problem := _why_end_is_missed(job, vessel, start, end))
+            for number, end in enumerate(job.end_nodes)
+            if end != NO_END and (problem := _why_end_is_missed(job, number))
         ]
     )
     area, clock = job.area, job.area.clock
     vessels, sites = area.vessels, area.sites
     numbers = {vessel.name: number for number, vessel in enumerate(vessels)}
+    hours, range_nm, capacity, site_count = np.transpose(
+        [_limits_left(area, *own) for own in zip(vessels, job.spent, strict=True)]
+    )
 
     def by_node(values: list[float], default: float = 0.0) -> Floats:
         filled = np.full(len(job.given), default, dtype=np.float64)
@@ -127,9 +144,10 @@ def fleet_problem(job: Job) -> Problem:
         end=job.end_nodes,
         speed=[vessel.speed_kn for vessel in vessels],
         depart=[clock.hours(vessel.depart or 0.0) for vessel in vessels],
-        max_duration=[vessel.max_hours for vessel in vessels],
-        max_range=[vessel.max_range_nm for vessel in vessels],
-        capacity=[vessel.capacity for vessel in vessels],
+        max_duration=hours,
+        max_range=range_nm,
+        capacity=capacity,
+        max_sites=site_count,
         service=by_node([area.hours_per_site if s.hours is None else s.hours for s in sites]),
         catch=by_node([site.catch for site in sites]),
         earliest=by_node([max(clock.hours(site.earliest or 0.0), 0.0) for site in sites]),
@@ -142,22 +160,35 @@ def fleet_problem(job: Job) -> Problem:
     )
 
 
-def _why_end_is_missed(job: Job, vessel: Vessel, start: int, end: int) -> str | None:
+def _limits_left(area: Area, vessel: Vessel, spent: Spent) -> list[float]:
+    limits = vessel.max_hours, vessel.max_range_nm, vessel.capacity, area.sites_per_vessel
+    return [
+        math.inf if limit is None else max(float(limit) - used, 0.0)
+        for limit, used in zip(limits, spent, strict=True)
+    ]
+
+
+def _why_end_is_missed(job: Job, number: int) -> str | None:
+    vessel, spent = job.area.vessels[number], job.spent[number]
+    start, end = job.start_nodes[number], job.end_nodes[number]
+    range_nm, hours = vessel.max_range_nm - spent.sailed_nm, vessel.max_hours - spent.hours
+    so_far = " with what it has used" if any(spent) else ""
     direct_nm = job.distance_nm[start, end]
     cannot = f"Vessel {quoted(vessel.name)} cannot reach its end"
     if math.isinf(direct_nm):
         if barrier := job.barriers([start], [end])[0]:
             return f"{cannot}: it is cut off from its start{barrier}. Give another end."
         return f"{cannot}: there is no way by sea from its start. Check both positions."
-    if direct_nm > vessel.max_range_nm + SLACK:
+    if direct_nm > max(range_nm, 0.0) + SLACK:
         return (
-            f"{cannot}: that is {rounded_up(direct_nm)} nm by sea, and its max_range_nm is "
-            f"{vessel.max_range_nm:g}. Raise that, or give a nearer end."
+            f"{cannot}: that is {rounded_up(direct_nm + spent.sailed_nm)} nm by sea{so_far}, "
+            f"and its max_range_nm is {vessel.max_range_nm:g}. Raise that, or give a nearer end."
         )
-    if (direct_h := direct_nm / vessel.speed_kn) > vessel.max_hours + SLACK:
+    if (direct_h := direct_nm / vessel.speed_kn) > max(hours, 0.0) + SLACK:
         return (
-            f"{cannot}: that takes {rounded_up(direct_h)} h at {vessel.speed_kn:g} kn, and its "
-            f"max_hours is {vessel.max_hours:g}. Raise that, or give a nearer end."
+            f"{cannot}: that takes {rounded_up(direct_h + spent.hours)} h at "
+            f"{vessel.speed_kn:g} kn{so_far}, and its max_hours is {vessel.max_hours:g}. "
+            "Raise that, or give a nearer end."
         )
     return None
 

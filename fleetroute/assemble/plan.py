@@ -66,13 +66,17 @@ def _voyage(
         finish_h=timetable.finish,
         distance_nm=timetable.distance,
         stops=tuple(_stops(job, problem, solution, vessel)),
-        approaches=tuple(
-            Approach(float(part.least_clearance_m), length_m(part.line), part.line)
-            for leg in legs
-            for part in leg.approaches
-        ),
+        approaches=leg_approaches(legs),
         lonlat=_track(legs),
         _stop_points=tuple(accumulate(len(leg.line) - 1 for leg in legs[:stop_count])),
+    )
+
+
+def leg_approaches(legs: Sequence[Leg]) -> tuple[Approach, ...]:
+    return tuple(
+        Approach(float(part.least_clearance_m), length_m(part.line), part.line)
+        for leg in legs
+        for part in leg.approaches
     )
 
 

@@ -46,8 +46,6 @@ def unvisited_reasons(job: Job, problem: Problem, solution: Solution) -> dict[in
     nodes = np.array([node for node in job.site_nodes if node not in visited], dtype=np.int32)
     if not len(nodes):
         return {}
-    share = job.area.sites_per_vessel or len(job.site_nodes)
-    problem = problem._replace(max_sites=np.full_like(problem.start, min(share, len(job.given))))
     alone = _by_site(problem, [tour[:0] for tour in solution.tours], nodes)
     added = _by_site(problem, solution.tours, nodes)
     known = _cut_off(job, nodes.tolist())
@@ -133,10 +131,16 @@ def _causes_and_remedies(job: Job, obstacles: Obstacles) -> tuple[list[str], lis
         if not len(stopped := np.flatnonzero(obstacles.limit == limit.value)):
             continue
         closest = stopped[np.argmin(obstacles.needed[stopped] - obstacles.allowed[stopped])]
+        vessel, spent = job.area.vessels[closest], job.spent[closest]
+        used, allowed = {
+            Limit.CAPACITY: (spent.catch, vessel.capacity),
+            Limit.RANGE: (spent.sailed_nm, vessel.max_range_nm),
+            Limit.HOURS: (spent.hours, vessel.max_hours),
+        }.get(limit, (0.0, obstacles.allowed[closest]))
         cause = cause.format(
-            vessel=quoted(job.area.vessels[closest].name),
-            needed=rounded_up(obstacles.needed[closest]),
-            allowed=f"{obstacles.allowed[closest]:g}",
+            vessel=quoted(vessel.name),
+            needed=rounded_up(used + obstacles.needed[closest]),
+            allowed=f"{allowed:g}",
             sites=_sites(job),
         )
         others = len(stopped) - 1

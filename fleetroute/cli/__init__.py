@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from fleetroute import __version__
-from fleetroute.cli import checking, graphs, planning, site_lists
+from fleetroute.cli import checking, graphs, planning, replanning, site_lists
 from fleetroute.cli.shared import EXIT_NO_RESULT, TakesPositions
 from fleetroute.errors import FleetrouteError
 from fleetroute.terminal.text import tell
@@ -23,6 +23,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(planning.plan)
+app.command()(replanning.replan)
 app.command(cls=TakesPositions, epilog="Example: fleetroute route -33.89,18.44 -34.19,18.46")(
     planning.route
 )

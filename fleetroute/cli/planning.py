@@ -6,10 +6,11 @@ from typing import Annotated
 import typer
 
 from fleetroute.cli.shared import (
-    EXIT_INCOMPLETE,
     AreaArgument,
     OpenOption,
+    StrictOption,
     check_folder,
+    insist_on_every_site,
     parse_argument,
     report,
 )
@@ -23,9 +24,7 @@ def plan(
         Path | None,
         typer.Option(metavar="DIR", help="Where to write. Default: the area file's 'output'."),
     ] = None,
-    strict: Annotated[
-        bool, typer.Option("--strict", help="Exit with status 1 if a site is left unvisited.")
-    ] = False,
+    strict: StrictOption = False,
     open_map: OpenOption = False,
 ) -> None:
     """Plan the fleet, and write its map and routes.
@@ -43,9 +42,8 @@ def plan(
         result = planner.plan(area)
         result.write(folder)
     report(result, folder, open_map=open_map)
-    if strict and result.unvisited:
-        tell(f"Sites left unvisited: {len(result.unvisited):,}, which --strict does not allow.")
-        raise typer.Exit(EXIT_INCOMPLETE)
+    if strict:
+        insist_on_every_site(result)
 
 
 def route(

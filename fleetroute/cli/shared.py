@@ -23,6 +23,9 @@ AreaArgument = Annotated[
     Path, typer.Argument(metavar="AREA.yaml", help="The area file: sites, vessels and chart.")
 ]
 OpenOption = Annotated[bool, typer.Option("--open", help="Open the map in a browser.")]
+StrictOption = Annotated[
+    bool, typer.Option("--strict", help="Exit with status 1 if a site is left unvisited.")
+]
 
 
 class TakesPositions(TyperCommand):
@@ -46,6 +49,12 @@ def check_folder(folder: Path) -> Path:
         if path.exists() and not path.is_dir():
             raise InputError(f"{path} is a file, so nothing can be put in it. Give another --out.")
     return folder
+
+
+def insist_on_every_site(result: "Plan") -> None:
+    if result.unvisited:
+        tell(f"Sites left unvisited: {len(result.unvisited):,}, which --strict does not allow.")
+        raise typer.Exit(EXIT_INCOMPLETE)
 
 
 def report(result: "Plan", folder: Path, *, open_map: bool) -> None:

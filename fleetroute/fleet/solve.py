@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import NoReturn
@@ -17,7 +17,8 @@ from fleetroute.fleet.bounds import LowerBound
 from fleetroute.fleet.greedy import greedy, greedy_all_orders
 from fleetroute.fleet.problem import Problem, make_problem
 from fleetroute.fleet.reach import reachable_sites
-from fleetroute.fleet.solution import Solution
+from fleetroute.fleet.solution import Solution, evaluate
+from fleetroute.fleet.timetable import walk
 
 BOUND_SHARE = 0.25  # of a time limit, at most
 SEARCH_SETUP_S = 1.5e-8  # for each cell of the matrix; the search cannot be cut shorter
@@ -41,11 +42,17 @@ def solve(
     time_limit_s: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
+    given_tours: Sequence[Sequence[int]] | None = None,
+    busy_until: float = 0.0,
 ) -> Outcome:
     """Share out the sites. Without `sites_per_vessel`, the greedy rule takes an even share.
 
     The time limit leaves out the compiling and loading of kernels. It does not cut short the
     greedy methods, whose answers are fixed.
+
+    The answer is no worse than `given_tours`, less the sites in them that break a limit, and is
+    those tours unless it is better. Work outside the problem lasts to `busy_until`, so a Tmax
+    below that is no gain over them.
     """
     # Sites with no way to them must not swell the even share.
     problem = problem._replace(sites=reachable_sites(problem))
@@ -55,6 +62,10 @@ def solve(
     is_exact = method == "auto" and exact.is_small(limited, time_limit_s)
     _warm_up_greedy()
     run = _Run(limited, shared, math.inf if time_limit_s is None else time_limit_s)
+    run.busy_until = busy_until
+    given = None if given_tours is None else _within_limits(limited, given_tours)
+    if given:
+        run.offer(given)
     try:
         if is_exact:
             run.solve_exactly()
@@ -66,7 +77,29 @@ def solve(
             run.measure()
     except KeyboardInterrupt:
         run.interrupted = True
+    if given:
+        run.prefer(given)
     return run.outcome()
+
+
+def _within_limits(problem: Problem, tours: Sequence[Sequence[int]]) -> Solution:
+    """Each tour whole if it keeps the limits, or else those of its sites that fit in turn."""
+    usable = set(problem.sites.tolist())
+
+    def fits(vessel: int, tour: list[int]) -> bool:
+        return bool(walk(problem, vessel, np.array(tour, dtype=np.int32)).feasible)
+
+    def mend(vessel: int, tour: list[int]) -> list[int]:
+        if fits(vessel, tour):
+            return tour
+        kept: list[int] = []
+        for site in tour:
+            if fits(vessel, [*kept, site]):
+                kept.append(site)
+        return kept
+
+    wanted = ([site for site in tour if site in usable] for tour in tours)
+    return evaluate(problem, (mend(*numbered) for numbered in enumerate(wanted)))
 
 
 class _Run:
@@ -78,9 +111,19 @@ class _Run:
         self.best = self.baseline = greedy(shared)
         self.bound: LowerBound | None = None
         self.is_exact = self.interrupted = False
+        self.busy_until = 0.0
 
     def offer(self, solution: Solution) -> None:
         self.best = min(self.best, solution, key=lambda found: (not found.feasible, found.rank))
+
+    def prefer(self, given: Solution) -> None:
+        """Go back to `given` unless the best beats it by more than rounding."""
+        best = self.best
+        tmax, given_tmax = (max(each.tmax, self.busy_until) for each in (best, given))
+        if given.site_count != best.site_count or not math.isclose(tmax, given_tmax):
+            self.offer(given)
+        elif given.feasible and given.distance <= best.distance * (1 + MET_WITHIN):
+            self.best = given
 
     def solve_exactly(self) -> None:
         self._off_the_clock(_warm_up_exact)
@@ -133,11 +176,12 @@ class _Run:
         if self.bound:
             lower_bound = self.bound.tmax(best.site_count)
             has_most_sites = best.site_count == self.bound.most_sites
+        lower_bound = max(lower_bound, self.busy_until)
         is_met = best.tmax <= lower_bound * (1 + MET_WITHIN)
         is_match = baseline.feasible and baseline.site_count == best.site_count
         return Outcome(
             best,
-            lower_bound=best.tmax if is_met else lower_bound,
+            lower_bound=max(best.tmax, self.busy_until) if is_met else lower_bound,
             # The same tour sailed backwards may differ in the last digit.
             greedy_tmax=max(baseline.tmax, best.tmax) if is_match else None,
             optimal=is_met and has_most_sites,

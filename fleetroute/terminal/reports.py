@@ -9,7 +9,7 @@ from fleetroute.terminal.text import format_table, printable
 if TYPE_CHECKING:
     from fleetroute.result import Plan
 
-_MOST_UNVISITED_SHOWN = 10
+_MOST_SITES_SHOWN = 10
 
 
 def format_plan(plan: "Plan") -> str:
@@ -23,8 +23,10 @@ def format_plan(plan: "Plan") -> str:
         catches = ["Catch", *(f"{vessel.catch:.10g}" for vessel in plan.vessels)]
         rows = [[*row, catch] for row, catch in zip(rows, catches, strict=True)]
     visited = sum(len(vessel.stops) for vessel in plan.vessels)
+    visited += len(plan.done)
+    scope = "in all" if plan.replanned_at_h is None else "still to sail"
     totals = (
-        f"Tmax {plan.tmax_h:.2f} h, {plan.total_distance_nm:.1f} nm in all, "
+        f"Tmax {plan.tmax_h:.2f} h, {plan.total_distance_nm:.1f} nm {scope}, "
         f"{visited} of {visited + len(plan.unvisited)} sites visited"
     )
     verdict = [totals, _format_saving(plan), _format_gap(plan)]
@@ -32,7 +34,24 @@ def format_plan(plan: "Plan") -> str:
         verdict.append(f"Hours count from {plan.depart:%Y-%m-%d %H:%M} UTC.")
     table = format_table(rows, align="<>>>>")
     parts = [printable(plan.name), table, "\n".join(filter(None, verdict))]
+    if plan.replanned_at_h is not None:
+        parts.insert(
+            1,
+            f"Replanned at {plan.replanned_at_h:g} h. Sites done by then: {len(plan.done):,}. "
+            "What is left:",
+        )
+        parts.append(_format_handovers(plan))
     return "\n\n".join([*parts, _format_unvisited(plan)] if plan.unvisited else parts)
+
+
+def _format_handovers(plan: "Plan") -> str:
+    if not plan.changed_vessel:
+        return "No site changed vessel."
+    shown = plan.changed_vessel[:_MOST_SITES_SHOWN]
+    rows = [["Changed vessel", "From", "To"]]
+    rows += [[c.site, c.old_vessel or "(unvisited)", c.new_vessel or "(unvisited)"] for c in shown]
+    rest = len(plan.changed_vessel) - len(shown)
+    return format_table(rows, align="<<<") + (f"\nand {rest:,} more in plan.json" if rest else "")
 
 
 def _format_saving(plan: "Plan") -> str:
@@ -64,7 +83,7 @@ def _format_gap(plan: "Plan") -> str:
 
 
 def _format_unvisited(plan: "Plan") -> str:
-    shown = plan.unvisited[:_MOST_UNVISITED_SHOWN]
+    shown = plan.unvisited[:_MOST_SITES_SHOWN]
     rows = [["Unvisited", "Reason"], *([entry.site, entry.reason] for entry in shown)]
     rest = len(plan.unvisited) - len(shown)
     return format_table(rows, align="<<") + (f"\nand {rest:,} more in plan.json" if rest else "")

@@ -56,6 +56,8 @@ def _features(plan: Plan) -> Iterator[Json]:
             yield _feature("end", _point(voyage.end), vessel=voyage.name, moved_m=moved_m)
     for site in plan.unvisited:
         yield _site(site, vessel=None, order=None)
+    for done in plan.done:
+        yield _site(done, vessel=done.vessel, order=None, kind="done")
 
 
 def _route(voyage: Voyage) -> Json:
@@ -69,9 +71,11 @@ def _route(voyage: Voyage) -> Json:
     )
 
 
-def _site(site: Stop | Unvisited, *, vessel: str | None, order: int | None) -> Json:
+def _site(
+    site: Stop | Unvisited, *, vessel: str | None, order: int | None, kind: str = "site"
+) -> Json:
     feature = _feature(
-        "site",
+        kind,
         _point(site),
         name=site.site,
         vessel=vessel,

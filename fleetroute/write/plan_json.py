@@ -5,10 +5,9 @@ import re
 from typing import Any
 
 from fleetroute.arrays import Floats
-from fleetroute.result import Approach, Place, Plan, Stop, Unvisited, Voyage
+from fleetroute.read.plan_file import FORMAT
+from fleetroute.result import Approach, Place, Plan, Stop, Unvisited, Used, Voyage
 from fleetroute.write.precision import CATCH, DEGREES, HOURS, METRES, MILES
-
-FORMAT = 1
 
 # A line break is never part of a JSON string, so this cannot match within a user's text.
 _SPREAD_PAIR = re.compile(r"\[\n +(-?\d[^,\n]*),\n +(-?\d[^,\n]*)\n +\]")
@@ -28,10 +27,32 @@ def plan_json(plan: Plan) -> str:
         "total_distance_nm": round(plan.total_distance_nm, MILES),
         "vessels": [_voyage(voyage) for voyage in plan.vessels],
         "unvisited": [_unvisited(site) for site in plan.unvisited],
+        **({} if plan.replanned_at_h is None else _past(plan)),
         "warnings": plan.warnings,
     }
     text = json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False)
     return _SPREAD_PAIR.sub(r"[\1, \2]", text) + "\n"
+
+
+def _past(plan: Plan) -> dict[str, Any]:
+    return {
+        "replanned_at_h": plan.replanned_at_h,  # unrounded, so that the same hour is never earlier
+        "done": [{**_stop(done), "vessel": done.vessel} for done in plan.done],
+        "used": [_used(used) for used in plan.used],
+        "changed_vessel": [
+            {"site": change.site, "from": change.old_vessel, "to": change.new_vessel}
+            for change in plan.changed_vessel
+        ],
+    }
+
+
+def _used(used: Used) -> dict[str, Any]:
+    return {
+        "vessel": used.vessel,
+        "home": {"lat": round(used.home.lat, DEGREES), "lon": round(used.home.lon, DEGREES)},
+        "departed_h": used.departed_h and round(used.departed_h, HOURS),
+        "sailed_nm": round(used.sailed_nm, MILES),
+    }
 
 
 def _voyage(voyage: Voyage) -> dict[str, Any]:

@@ -1,0 +1,74 @@
+"""Whether the old plan, the edited area, the hour and the positions belong together."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime
+
+from fleetroute import limits
+from fleetroute.assemble.job import Job
+from fleetroute.config import Area, Position
+from fleetroute.config.clock import Clock, shown
+from fleetroute.errors import InputError
+from fleetroute.geodesy import METRES_PER_NM
+from fleetroute.read.plan_file import OldPlan
+from fleetroute.read.text import first_few, quoted, refuse_all
+from fleetroute.read.times import Moment
+from fleetroute.replan.reckoning import apart_m
+
+SAME_SITE_M = METRES_PER_NM
+FEW_MOVED = 2
+
+
+def check_same_job(area: Area, old: OldPlan, *, place: str) -> None:
+    """A job is known by its sites. Its name and its fleet may change, or serve other jobs too."""
+    now = {site.name: Position(site.lat, site.lon) for site in area.sites}
+    gaps_m = [apart_m(site.given, now[site.site]) for site in old.sites if site.site in now]
+    moved = sum(gap_m > SAME_SITE_M for gap_m in gaps_m)
+    stayed = len(gaps_m) - moved
+    if not stayed or moved > max(stayed, FEW_MOVED):
+        raise InputError(
+            f"{place}: this plan, {quoted(old.name)}, is from another job: the area file has "
+            f"{stayed or 'none'} of its {len(old.sites):,} sites under the same name in the same "
+            "place. Give this job's plan.json, and keep its sites in the list: those that are "
+            "done are not visited again."
+        )
+
+
+def replan_hour(at: Moment, clock: Clock, old: OldPlan) -> float:
+    if isinstance(at, datetime) and clock.start is None:
+        raise InputError(f"--at: {shown(at)} is a date, but the plan has none. Give hours.")
+    at_h = float(clock.hours(at))
+    if not 0 <= at_h <= limits.MAX_HOURS:
+        raise InputError(
+            f"--at: {shown(at)} is not on the plan's clock. "
+            f"Give from 0 to {limits.MAX_HOURS:,} hours after its start."
+        )
+    if old.replanned_at_h is not None and at_h < old.replanned_at_h:
+        raise InputError(
+            f"--at: {shown(at)} is before the old plan's own replan, at {old.replanned_at_h} h. "
+            "Hours count from the first plan's start. Give a later hour, or an earlier plan."
+        )
+    return at_h
+
+
+def check_positions(area: Area, positions: Mapping[str, Position]) -> None:
+    names = [vessel.name for vessel in area.vessels]
+    refuse_all(
+        [
+            f"--position: the area file has no vessel {quoted(name)}. "
+            f"Name one of {first_few([quoted(known) for known in names])}."
+            for name in positions
+            if name not in names
+        ]
+    )
+
+
+def stranded(job: Job, at_h: float, placed: Iterable[str]) -> Iterator[str]:
+    """A complaint for each vessel that cannot go on from where it is."""
+    for vessel, node in zip(job.area.vessels, job.start_nodes, strict=True):
+        if problem := job.network.berths[node].problem:
+            source = "by --position" if vessel.name in placed else f"at {at_h:g} h"
+            yield (
+                f"{quoted(vessel.name)} is at {vessel.start.lat:.5f}, {vessel.start.lon:.5f} "
+                f"{source}, which {problem}. Give a position in open water for it to go on "
+                f"from, with --position {quoted(vessel.name + '=LAT,LON')}."
+            )
