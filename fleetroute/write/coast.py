@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import shapely
 
-from fleetroute.arrays import Flags, Floats, Geometries
+from fleetroute.arrays import Flags, Floats, Geometries, Ints
 from fleetroute.chart.layer import Kind, ShapeLayer
 from fleetroute.chart.layers import ROCK_RADIUS_DEG, Chart
 from fleetroute.chart.shapes import clipped
@@ -21,11 +22,8 @@ COARSE_STEPS = 4000  # across the whole box, which is finer than a screen shows 
 
 def coast_rings(
     chart: Chart, box: Box, tracks: Sequence[Floats], *, kind: Kind = Kind.LAND
-) -> list[list[int]]:
-    """Rings to fill by the nonzero rule, each as lon, lat, lon, lat, ... in whole units.
-
-    Every point but a ring's first is a step from the one before, which keeps the page small.
-    """
+) -> list[str]:
+    """Encoded rings, to fill by the nonzero rule. A track may be a single point."""
     land = np.asarray(chart.land_within(*box, kind=kind), dtype=object)
     coarse = max(max(box[2] - box[0], box[3] - box[1]) / COARSE_STEPS, FINE_DEGREES)
     near = _near(land, tracks, 4 * coarse)
@@ -36,7 +34,7 @@ def coast_rings(
 
 def named_closures(chart: Chart, box: Box) -> list[dict[str, Any]]:
     """Each name with its rings. Closed areas are all drawn, however small, and in detail."""
-    found: dict[str, list[list[int]]] = {}
+    found: dict[str, list[str]] = {}
     for layer in chart.layers_of(Kind.CLOSURE):
         if not isinstance(layer, ShapeLayer):
             shapes = replace(chart, layers=(layer,)).land_within(*box, kind=Kind.CLOSURE)
@@ -53,19 +51,36 @@ def named_closures(chart: Chart, box: Box) -> list[dict[str, Any]]:
     return [{"name": name, "rings": rings} for name, rings in found.items() if rings]
 
 
-def _rings(polygons: Geometries) -> list[list[int]]:
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(polygons)))
-    return [_steps(shapely.get_coordinates(ring)) for ring in rings]
-
-
-def _near(land: Geometries, tracks: Sequence[Floats], degrees: float) -> Flags:
+def _near(land: Geometries, lines: Sequence[Floats], degrees: float) -> Flags:
+    points = shapely.points(np.vstack([np.empty((0, 2)), *(x for x in lines if len(x) == 1)]))
+    # Leg by leg, since the box round a whole track would pick out most of the land.
+    legs = [shapely.linestrings(np.stack([x[:-1], x[1:]], axis=1)) for x in lines if len(x) > 1]
+    index = shapely.STRtree(np.concatenate([points, *legs]))
     near = np.zeros(len(land), dtype=bool)
-    index = shapely.STRtree(land)
-    for track in tracks:
-        near[index.query(shapely.LineString(track), "dwithin", distance=degrees)] = True
+    near[index.query(land, "dwithin", distance=degrees)[0]] = True
     return near
 
 
-def _steps(ring: Floats) -> list[int]:
-    units = np.rint(ring[:-1] * UNITS_PER_DEGREE).astype(np.int64)
-    return np.diff(units, axis=0, prepend=0).ravel().tolist()
+def _rings(polygons: Geometries) -> list[str]:
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(polygons)))
+    lonlat, owners = shapely.get_coordinates(rings, return_index=True)
+    return encode_lines(lonlat, owners)
+
+
+def encode_lines(lonlat: Floats, owners: Ints) -> list[str]:
+    """Each run of points with one owner as an encoded polyline, half the size of plain numbers."""
+    if not len(lonlat):
+        return []
+    units = np.rint(lonlat[:, ::-1] * UNITS_PER_DEGREE).astype(np.int32)
+    firsts = np.flatnonzero(np.diff(owners, prepend=-1))
+    steps = np.diff(units, axis=0, prepend=units[:1])
+    steps[firsts] = units[firsts]
+    signless = ((steps << 1) ^ (steps >> 31)).reshape(-1, 1)
+    # Five bits to a character, the lowest first. The sixth bit says that more follow.
+    rests = signless >> np.arange(0, 30, 5, dtype=np.int32)
+    characters = (rests & 31).astype(np.uint8) + np.where(rests > 31, np.uint8(95), np.uint8(63))
+    is_written = rests > 0
+    is_written[:, 0] = True
+    text = characters[is_written].tobytes().decode("ascii")
+    ends = np.cumsum(np.add.reduceat(is_written.sum(axis=1), 2 * firsts)).tolist()
+    return [text[begin:end] for begin, end in pairwise([0, *ends])]

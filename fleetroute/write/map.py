@@ -2,6 +2,7 @@
 
 import html
 import json
+import re
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,12 @@ from xstatic.pkg import leaflet
 from fleetroute.chart.layers import Chart
 from fleetroute.result import Plan
 from fleetroute.write.map_data import map_data
+
+# Each module imports only those before it.
+MODULES = (
+    "text", "looks", "sheet", "chart", "routes", "boats", "popups", "harbours", "clock", "panel",
+    "map",
+)  # fmt: skip
 
 
 class _Verbatim(Element):
@@ -27,7 +34,7 @@ class _Verbatim(Element):
 
 
 def map_html(plan: Plan, chart: Chart) -> str:
-    view = folium.Map(tiles=None, prefer_canvas=True, zoom_control="topright", zoom_snap=0.25)
+    view = folium.Map(tiles=None, zoom_control="topright", zoom_snap=0.25)
     view.default_js, view.default_css = [], []  # these are links to other hosts
     view.glyphicons_css = ""
     view._id = "fleetroute"  # random by default; the same plan should give the same file
@@ -38,10 +45,16 @@ def map_html(plan: Plan, chart: Chart) -> str:
     view.render()  # now, so that what follows comes after the map in the page
     page.header.add_child(_Verbatim(f"<style>{_own('map.css')}</style>"))
     page.html.add_child(_Verbatim(_own("panel.html")))
-    page.script.add_child(_Verbatim(_own("map.js")))
+    page.script.add_child(_Verbatim(_bundle()))
     data = _script_safe(map_data(plan, chart))
-    page.script.add_child(_Verbatim(f"drawPlan({view.get_name()}, {data});"))
+    page.script.add_child(_Verbatim(f"const shown = drawPlan({view.get_name()}, {data});"))
     return page.render()
+
+
+def _bundle() -> str:
+    """The modules as one script, since a page cannot import from inside itself."""
+    script = "\n".join(_own(f"{module}.js") for module in MODULES)
+    return re.sub(r"^import [^;]*;\n|^export ", "", script, flags=re.MULTILINE)
 
 
 def _script_safe(data: object) -> str:

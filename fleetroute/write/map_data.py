@@ -15,12 +15,13 @@ from fleetroute.chart.layers import Chart
 from fleetroute.chart.lookout import Lookout
 from fleetroute.geodesy import from_vectors, to_vectors, unwrap, wrap_degrees
 from fleetroute.result import Place, Plan, Stop, Unvisited, Voyage
-from fleetroute.write.coast import UNITS_PER_DEGREE, Box, coast_rings, named_closures
-from fleetroute.write.precision import DEGREES
+from fleetroute.write.coast import Box, coast_rings, named_closures
+from fleetroute.write.map_time import progress, spells
+from fleetroute.write.precision import DEGREES, HOURS
 
-MERCATOR_LIMIT = 85.0
+MERCATOR_LIMIT = 89.9  # the pole itself is infinitely far up the page
 LEAST_SPAN_DEGREES = 0.05
-MOST_MARGIN_DEGREES = 6.0
+MOST_MARGIN_DEGREES = 12.0
 
 
 def map_data(plan: Plan, chart: Chart) -> dict[str, Any]:
@@ -28,23 +29,32 @@ def map_data(plan: Plan, chart: Chart) -> dict[str, Any]:
     sailed = np.vstack([starts, *(voyage.lonlat for voyage in plan.vessels)])
     meridian = float(from_vectors(to_vectors(sailed).mean(axis=0))[0])
     tracks = [_unbroken(voyage.lonlat, meridian) for voyage in plan.vessels if voyage.sails]
-    view = _view(
-        np.vstack([_around(starts, meridian), *tracks]),
-        _around(_lonlat(list(plan.unvisited)), meridian),
-    )
+    places = _around(np.vstack([starts, _lonlat(list(plan.done))]), meridian)
+    unvisited = _around(_lonlat(list(plan.unvisited)), meridian)
+    view = _view(np.vstack([places, *tracks]), unvisited)
+    detailed = [*tracks, *np.vstack([places, unvisited])[:, np.newaxis]]
     charted, lookout = _with_margin(view), Lookout(chart)
     return {
         "name": plan.name,
+        "method": plan.method,
+        "depart_ms": plan.depart and 1000 * plan.depart.timestamp(),
+        "replanned_at_h": plan.replanned_at_h,
         "tmax_h": plan.tmax_h,
+        "optimal": bool(plan.optimal),
+        "lower_bound_h": plan.lower_bound_h if math.isfinite(plan.lower_bound_h) else 0.0,
+        "greedy_tmax_h": plan.greedy_tmax_h,
         "total_distance_nm": plan.total_distance_nm,
-        "vessels": [_voyage(voyage, meridian, lookout) for voyage in plan.vessels],
+        "vessels": [
+            _voyage(voyage, meridian, lookout) | _times(voyage, plan) for voyage in plan.vessels
+        ],
+        "done": [_stop(stop, meridian) | {"vessel": stop.vessel} for stop in plan.done],
         "unvisited": [_site(site, meridian) | {"reason": site.reason} for site in plan.unvisited],
         "warnings": plan.warnings,
         "credit": chart.credit,
         "view": _points(np.reshape(view, (2, 2))),
         "charted": _points(np.reshape(charted, (2, 2))),
-        "coast": {"unitsPerDegree": UNITS_PER_DEGREE, "rings": coast_rings(chart, charted, tracks)},
-        "shallows": coast_rings(chart, charted, tracks, kind=Kind.SHALLOW),
+        "coast": coast_rings(chart, charted, detailed),
+        "shallows": coast_rings(chart, charted, detailed, kind=Kind.SHALLOW),
         "closures": named_closures(chart, charted),
     }
 
@@ -57,7 +67,7 @@ def _voyage(voyage: Voyage, meridian: float, lookout: Lookout) -> dict[str, Any]
         "start": _place(voyage.start, meridian),
         "end": voyage.end and _place(voyage.end, meridian),
         "track": _points(_unbroken(voyage.lonlat, meridian)),
-        "stops": [_site(stop, meridian) | {"arrive_h": stop.arrive_h} for stop in voyage.stops],
+        "stops": [_stop(stop, meridian) for stop in voyage.stops],
         "approaches": [
             {
                 "track": _points(_unbroken(approach.lonlat, meridian)),
@@ -69,8 +79,32 @@ def _voyage(voyage: Voyage, meridian: float, lookout: Lookout) -> dict[str, Any]
     }
 
 
+def _times(voyage: Voyage, plan: Plan) -> dict[str, Any]:
+    done = [stop for stop in plan.done if stop.vessel == voyage.name]
+    found = spells(voyage, begin_h=plan.replanned_at_h or 0.0, done=done)
+    rows, hours = progress(voyage)
+    return {
+        "spells": [
+            (kind, round(since, HOURS), round(until, HOURS)) for kind, since, until in found
+        ],
+        "progress": {"rows": rows, "hours": hours.round(HOURS).tolist()},
+    }
+
+
+def _stop(stop: Stop, meridian: float) -> dict[str, Any]:
+    times = {"arrive_h": stop.arrive_h, "wait_h": stop.wait_h, "leave_h": stop.leave_h}
+    return {**_site(stop, meridian), **times, "catch": stop.catch}
+
+
 def _site(site: Stop | Unvisited, meridian: float) -> dict[str, Any]:
-    return {"name": site.site, **_place(site, meridian)}
+    # Pairs, since a script would put the columns whose titles are numbers first.
+    columns = [(str(title), str(cell)) for title, cell in site.extra.items() if _is_filled(cell)]
+    return {"name": site.site, "columns": columns, **_place(site, meridian)}
+
+
+def _is_filled(cell: object) -> bool:
+    is_nan = isinstance(cell, float) and math.isnan(cell)
+    return cell is not None and not is_nan and bool(str(cell).strip())
 
 
 def _place(place: Place, meridian: float) -> dict[str, Any]:

@@ -1,0 +1,169 @@
+// What lies under the plan: sea, shallows, land, the graticule, closed areas and online layers.
+
+import { CLOSURE, FONT, GREY, LAND, SEA, SHALLOW, SHORE } from "./looks.js";
+import { addSheet, trace, worldX, worldY } from "./sheet.js";
+import { element, figure } from "./text.js";
+
+const UNITS_PER_DEGREE = 100_000;
+const METRES_PER_NM = 1852;
+const LEAST_ISLAND_PX = 1;
+const GRATICULE_MINUTES = [1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1800];
+const GRATICULE_PX = 170;
+
+// OpenStreetMap's own tiles are not here: they need a Referer, which a local file does not send.
+const ONLINE = {
+  "Satellite and sea floor (online)": {
+    url: "https://gibs.earthdata.nasa.gov/wmts/epsg3857/best/BlueMarble_ShadedRelief_Bathymetry/default/GoogleMapsCompatible_Level8/{z}/{y}/{x}.jpeg",
+    attribution: "Blue Marble: NASA GIBS",
+    maxNativeZoom: 8,
+    opacity: 0.7, // its pixels are 500 m wide, so the real shore must show through
+  },
+  "Seamarks (online)": {
+    url: "https://tiles.openseamap.org/seamark/{z}/{x}/{y}.png",
+    attribution: "Seamarks © OpenSeaMap contributors (CC BY-SA)",
+    zIndex: 2,
+  },
+};
+
+// Gives the closed areas, each as its name and its layer.
+export function drawChart(map, plan) {
+  const [land, shallows] = [plan.coast, plan.shallows].map((rings) => rings.map(worldRing));
+  const shallowsSwitch = L.layerGroup().addTo(map);
+  const repaint = addSheet(map, "chart", 150, (pen, frame) => {
+    paintSea(pen, frame, plan.charted);
+    pen.fillStyle = SHALLOW;
+    if (map.hasLayer(shallowsSwitch)) pen.fill(outline(frame, shallows));
+    paintLand(pen, outline(frame, land));
+    paintGraticule(pen, frame, map.getBounds());
+  });
+  shallowsSwitch.on("add remove", () => requestAnimationFrame(repaint));
+  const closures = plan.closures.map(({ name, rings }) => ({ name, layer: closedArea(rings) }));
+  const switches = {};
+  if (shallows.length) switches.Shallows = shallowsSwitch;
+  if (closures.length) {
+    switches["Closed areas"] = L.layerGroup(closures.map(({ layer }) => layer)).addTo(map);
+  }
+  for (const [name, { url, ...options }] of Object.entries(ONLINE)) {
+    switches[name] = L.tileLayer(url, options);
+  }
+  L.control.layers(null, switches).addTo(map);
+  map.attributionControl.setPrefix("Leaflet").addAttribution(element("i", plan.credit).innerHTML);
+  addScale(map);
+  return closures;
+}
+
+// An encoded polyline as lat, lon, lat, lon, ...
+function decode(text) {
+  const degrees = [];
+  const sums = [0, 0];
+  for (let at = 0, bits = 0, shift = 0; at < text.length; at++) {
+    const chunk = text.charCodeAt(at) - 63;
+    bits |= (chunk & 31) << shift;
+    shift += 5;
+    if (chunk > 31) continue;
+    const axis = degrees.length % 2;
+    sums[axis] += bits & 1 ? ~(bits >> 1) : bits >> 1;
+    degrees.push(sums[axis] / UNITS_PER_DEGREE);
+    bits = shift = 0;
+  }
+  return degrees;
+}
+
+function worldRing(text) {
+  const world = decode(text);
+  const ring = { world, west: Infinity, east: -Infinity, north: Infinity, south: -Infinity };
+  for (let at = 0; at < world.length; at += 2) {
+    const x = worldX(world[at + 1]);
+    const y = worldY(world[at]);
+    world[at] = x;
+    world[at + 1] = y;
+    ring.west = Math.min(ring.west, x);
+    ring.east = Math.max(ring.east, x);
+    ring.north = Math.min(ring.north, y);
+    ring.south = Math.max(ring.south, y);
+  }
+  return ring;
+}
+
+function closedArea(rings) {
+  const points = (flat) => flat.flatMap((lat, at) => (at % 2 ? [] : [[lat, flat[at + 1]]]));
+  const style = { color: CLOSURE, weight: 1.5, fillOpacity: 0.2, fillRule: "nonzero" };
+  return L.polygon(rings.map(decode).map(points), { ...style, smoothFactor: 0.3 });
+}
+
+// One path for all the rings, so that no seam shows where a shape was cut into tiles.
+function outline(frame, rings) {
+  const path = new Path2D();
+  for (const ring of rings) {
+    const [left, top] = frame.pixel(ring.west, ring.north);
+    const [right, bottom] = frame.pixel(ring.east, ring.south);
+    const isInView = right > 0 && bottom > 0 && left < frame.width && top < frame.height;
+    if (isInView && right - left + bottom - top > LEAST_ISLAND_PX) trace(path, frame, ring.world);
+  }
+  return path;
+}
+
+// Only the charted box is blue, so that land which was left out does not pass for sea.
+function paintSea(pen, frame, charted) {
+  const [[left, bottom], [right, top]] = charted.map(frame.place);
+  pen.fillStyle = SEA;
+  pen.fillRect(left, top, right - left, bottom - top);
+}
+
+// The shore goes first, so that the fill covers it along the cuts between tiles.
+function paintLand(pen, path) {
+  Object.assign(pen, { strokeStyle: SHORE, fillStyle: LAND, lineWidth: 1, lineJoin: "bevel" });
+  pen.stroke(path);
+  pen.fill(path);
+}
+
+function paintGraticule(pen, frame, bounds) {
+  const { width, height, margin } = frame;
+  Object.assign(pen, { font: `10px ${FONT}`, lineWidth: 1 });
+  const rule = (...box) => {
+    pen.fillStyle = "rgb(40 80 110 / 9%)";
+    pen.fillRect(...box.map(Math.round));
+    pen.fillStyle = GREY;
+  };
+  for (const lon of ticks(bounds.getWest(), bounds.getEast(), width - 2 * margin.x)) {
+    const [x] = frame.place([0, lon]);
+    rule(x, 0, 1, height);
+    pen.fillText(tickText(lon - 360 * Math.round(lon / 360), "EW"), x + 4, margin.y + 10);
+  }
+  for (const lat of ticks(bounds.getSouth(), bounds.getNorth(), height - 2 * margin.y)) {
+    const [, y] = frame.place([lat, 0]);
+    rule(0, y, width, 1);
+    if (y > margin.y + 32) pen.fillText(tickText(lat, "NS"), margin.x + 4, y - 7);
+  }
+}
+
+function* ticks(low, high, pixels) {
+  const least = (60 * (high - low) * GRATICULE_PX) / pixels;
+  const step = (GRATICULE_MINUTES.find((minutes) => minutes >= least * 0.7) ?? 3600) / 60;
+  for (let count = Math.ceil(low / step); count * step < high; count++) yield count * step;
+}
+
+function tickText(angle, [positive, negative]) {
+  const minutes = Math.round(Math.abs(angle) * 60);
+  const part = minutes % 60 ? `${String(minutes % 60).padStart(2, "0")}′` : "";
+  const side = minutes % (180 * 60) ? (angle < 0 ? negative : positive) : "";
+  return `${Math.floor(minutes / 60)}°${part}${side}`;
+}
+
+// True at the middle of the view.
+function addScale(map) {
+  const bar = element("div.scale");
+  Object.assign(L.control({ position: "bottomleft" }), { onAdd: () => bar }).addTo(map);
+  const update = () => {
+    const middle = map.getSize().divideBy(2);
+    const [a, b] = [middle, middle.add([1, 0])].map((at) => map.containerPointToLatLng(at));
+    const nmPerPixel = map.distance(a, b) / METRES_PER_NM;
+    const power = Math.floor(Math.log10(130 * nmPerPixel));
+    const nm = [5, 2, 1].map((n) => n * 10 ** power).find((n) => n <= 130 * nmPerPixel);
+    if (!nm) return; // the view has been dragged past a pole
+    bar.textContent = `${figure(nm, Math.max(-power, 0))} nm`;
+    bar.style.width = `${nm / nmPerPixel}px`;
+  };
+  map.on("moveend", update);
+  update();
+}

@@ -1,0 +1,129 @@
+// The panel beside the map: the plan's figures, its vessels, and what needs attention.
+
+import { timeBar } from "./clock.js";
+import { swatch } from "./looks.js";
+import { button, byId, element, figure, hoursText, metresText, timeText } from "./text.js";
+
+const MOST_ITEMS_UNFOLDED = 5;
+const MOST_LETTERS_UNFOLDED = 700;
+
+// `actions` are `choose(vessel)`, `goToSite(site)` and `goToLine(points)`.
+export function fillPanel(plan, actions) {
+  const visited = plan.sites.length - plan.unvisited.length;
+  const sites = `${figure(visited)} of ${figure(plan.sites.length)} sites`;
+  byId("name").textContent = plan.name;
+  byId("totals").textContent = `${sites} · ${figure(plan.total_distance_nm, 1)} nm in all`;
+  byId("dates").append(...datesOf(plan).map((line) => element("div", line)));
+  byId("tmax").textContent = hoursText(plan.tmax_h);
+  fillFigure("saving", savingOf(plan));
+  fillFigure("gap", gapOf(plan));
+  byId("vessels").append(...plan.vessels.map((vessel) => vesselRow(plan, vessel, actions)));
+  byId("vessels").classList.toggle("many", plan.vessels.length > 8);
+  fillLists(plan, actions);
+}
+
+function datesOf(plan) {
+  const lines = [];
+  if (plan.replanned_at_h !== null)
+    lines.push(`Replanned at ${timeText(plan, plan.replanned_at_h)}`);
+  if (plan.depart_ms !== null) lines.push(`All done at ${timeText(plan, plan.tmax_h)}`);
+  return lines;
+}
+
+function fillFigure(id, [value, note]) {
+  byId(id).append(element("strong", value), element("small", note));
+}
+
+function savingOf({ method, tmax_h, greedy_tmax_h }) {
+  if (method === "greedy") return ["–", "this plan is greedy"];
+  if (greedy_tmax_h === null) return ["–", "greedy falls short"];
+  const saved_h = greedy_tmax_h - tmax_h;
+  const saving = saved_h < 0.005 ? "None" : `${figure((100 * saved_h) / greedy_tmax_h, 1)}%`;
+  return [saving, `from ${hoursText(greedy_tmax_h)}`];
+}
+
+// The gap is rounded up and the bound down, so that both stay true.
+function gapOf({ optimal, tmax_h, lower_bound_h }) {
+  if (optimal) return ["None", "proven optimal"];
+  if (lower_bound_h <= 0) return ["–", "no bound"];
+  const percent = Math.ceil((1000 * (tmax_h - lower_bound_h)) / lower_bound_h) / 10;
+  return [`${figure(percent, 1)}%`, `over ${hoursText(Math.floor(100 * lower_bound_h) / 100)}`];
+}
+
+function vesselRow(plan, vessel, { choose }) {
+  const setsTmax = vessel.track.length > 0 && vessel.finish_h >= plan.tmax_h - 1e-9;
+  const name = element("span.who", swatch(vessel.look), element("span.name", vessel.name));
+  if (setsTmax) name.append(element("span.tag", "Tmax"));
+  const figures = [
+    figure(vessel.stops.length),
+    figure(vessel.distance_nm, 1),
+    figure(vessel.finish_h, 2),
+  ];
+  const cells = figures.map((text) => element("span", text));
+  const row = button(
+    () => choose(vessel),
+    name,
+    ...cells,
+    element("span.bar", timeBar(plan, vessel)),
+  );
+  row.className = "row";
+  row.ariaPressed = false;
+  return row;
+}
+
+export function showChosen(plan, chosen, { goToSite }) {
+  for (const [index, vessel] of plan.vessels.entries()) {
+    byId("vessels").children[index].ariaPressed = vessel === chosen;
+  }
+  byId("all").hidden = !chosen;
+  const stops = (chosen?.stops ?? []).map((stop) =>
+    item(() => goToSite(stop), `${stop.number}. ${stop.name}`, timeText(plan, stop.arrive_h)),
+  );
+  fillList("stops", `Stops of ${chosen?.name}`, stops);
+  byId("stops").open = true;
+}
+
+function fillLists(plan, { goToSite, goToLine }) {
+  const siteItems = (sites, note) =>
+    sites.map((site) => item(() => goToSite(site), site.name, note(site)));
+  const approaches = plan.vessels.flatMap(({ name, approaches }) =>
+    approaches.map(({ track, least_clearance_m, obstacle }) =>
+      item(() => goToLine(track), name, `${metresText(least_clearance_m)} from ${obstacle}`),
+    ),
+  );
+  const harbours = plan.vessels.flatMap(({ name, start, end }) => [
+    { ...start, name: `Start of ${name}` },
+    { ...end, name: `End of ${name}` },
+  ]);
+  const moved = [...harbours, ...plan.sites]
+    .filter((place) => place.moved_m > 0)
+    .map(({ name, at, given, moved_m }) =>
+      item(() => goToLine([at, given]), name, `${metresText(moved_m)} to water`),
+    );
+  const warnings = plan.warnings.map((text) => element("li", text));
+  fillList("warnings", "Warnings", warnings);
+  fillList(
+    "unvisited",
+    "Unvisited sites",
+    siteItems(plan.unvisited, (site) => site.reason),
+  );
+  fillList("approaches", "Approaches inside the clearance", approaches);
+  fillList("moved", "Moved positions", moved);
+  fillList(
+    "done",
+    "Done before the replan",
+    siteItems(plan.done, (site) => site.vessel),
+  );
+}
+
+function item(action, name, note) {
+  return element("li", button(action, element("span", name), element("small", note)));
+}
+
+function fillList(id, title, items) {
+  const summary = element("summary", title, element("span.count", figure(items.length)));
+  byId(id).replaceChildren(summary, element("ul", ...items));
+  byId(id).hidden = items.length === 0;
+  byId(id).open =
+    items.length <= MOST_ITEMS_UNFOLDED && byId(id).textContent.length <= MOST_LETTERS_UNFOLDED;
+}
