@@ -26,6 +26,7 @@ from fleetroute.network.visibility import sight_lines
 # channel. Each corner in it counts as up to so many clearances of further approach.
 CRACK_ROOM_M = 15.0
 CRACK_CLEARANCES = 5.0
+FEET_PER_CLEARANCE = 16
 
 
 class Links(NamedTuple):
@@ -146,7 +147,10 @@ def _feet_on_rim(rim: Geometries, moored: Floats, shores: Geometries, reach_m: f
     position, near = tree.query(positions, "dwithin", distance=3 * reach_m)
     nearest = tree.nearest(corners)
     off_rim = shapely.distance(rim[nearest], corners) > 0.2  # the rest are the channel's own edge
-    ways = shapely.shortest_line(
-        rim[np.r_[near, nearest[off_rim]]], np.concatenate([positions[position], corners[off_rim]])
-    )
-    return shapely.get_coordinates(ways)[::2]
+    edges = rim[nearest[off_rim]]
+    # Corners share their feet, or a wide clearance would make thousands that all see each other.
+    steps = np.ceil(FEET_PER_CLEARANCE * shapely.length(edges) / reach_m)
+    share = np.rint(steps * shapely.line_locate_point(edges, corners[off_rim], normalized=True))
+    shared = shapely.line_interpolate_point(edges, share / np.maximum(steps, 1), normalized=True)
+    own = shapely.get_coordinates(shapely.shortest_line(rim[near], positions[position]))[::2]
+    return np.vstack([own, shapely.get_coordinates(shared)])

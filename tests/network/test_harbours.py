@@ -121,3 +121,12 @@ def test_a_harbour_is_left_by_its_entrance_and_not_by_a_nearer_crack():
     leg = coast.leg((-450, 0), (3000, 0))
     assert leg.approaches[0].least_clearance_m > 25
     assert_safe(coast, leg)
+
+
+def test_the_widest_clearance_leads_out_of_a_field_of_rocks():
+    rocks = shapely.points(np.random.default_rng(0).uniform(-3000, 3000, (400, 2)))
+    coast = Coast(shapely.buffer(rocks, 20, quad_segs=1), clearance_m=20_000.0)
+    leg = coast.leg((2500, 0), (60_000, 0))
+    assert leg.length_m == pytest.approx(57_500, rel=0.03)
+    assert not coast.line(leg).intersects(coast.land)
+    assert approach_m(coast, leg) == pytest.approx(20_500, rel=0.02)
