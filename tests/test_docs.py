@@ -106,6 +106,13 @@ OWN_FILES = {
 }
 
 
+def shorten_search(path):
+    """Several pages plan this job, and none depends on how good the plan is."""
+    area = YAML().load(path)
+    area["solver"]["iterations"] = 500
+    YAML().dump(area, path)
+
+
 class Reader:
     """Follows a page from top to bottom, in a copy of the checkout's examples."""
 
@@ -149,7 +156,7 @@ class Reader:
             case ["pip", "install", requirement]:
                 project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
                 assert requirement in [f".[{extra}]" for extra in project["optional-dependencies"]]
-            case ["python3", "scripts/run.py", task]:
+            case ["python" | "python3", "scripts/run.py", task]:
                 assert task in TASKS
             case ["python", script, *_] if script.startswith("benchmarks/"):
                 assert (ROOT / script).is_file()
@@ -162,6 +169,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys, request):
     all_code = "".join(code for _, code in examples(page))
     for folder in ("configs", "data"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
+    shorten_search(tmp_path / "configs/area.yaml")
     for name, write in OWN_FILES.items():
         if name in all_code:
             write(tmp_path / name)
