@@ -17,7 +17,7 @@ Box = tuple[float, float, float, float]  # west, south, east, north
 
 UNITS_PER_DEGREE = 100_000
 FINE_DEGREES = 1e-4
-COARSE_STEPS = 4000  # across the whole box, which is finer than a screen shows it
+COARSE_STEPS = 10_000  # across the whole box, which is finer than a screen shows it
 
 
 def coast_rings(
@@ -25,8 +25,10 @@ def coast_rings(
 ) -> list[str]:
     """Encoded rings, to fill by the nonzero rule. A track may be a single point."""
     land = np.asarray(chart.land_within(*box, kind=kind), dtype=object)
+    if not len(land):
+        return []
     coarse = max(max(box[2] - box[0], box[3] - box[1]) / COARSE_STEPS, FINE_DEGREES)
-    near = _near(land, tracks, 4 * coarse)
+    near = _near(land, tracks, 8 * coarse)
     shown = near | (shapely.length(land) > 4 * coarse)
     simple = shapely.simplify(land[shown], np.where(near, FINE_DEGREES, coarse)[shown])
     return _rings(simple)
@@ -52,12 +54,14 @@ def named_closures(chart: Chart, box: Box) -> list[dict[str, Any]]:
 
 
 def _near(land: Geometries, lines: Sequence[Floats], degrees: float) -> Flags:
-    points = shapely.points(np.vstack([np.empty((0, 2)), *(x for x in lines if len(x) == 1)]))
-    # Leg by leg, since the box round a whole track would pick out most of the land.
-    legs = [shapely.linestrings(np.stack([x[:-1], x[1:]], axis=1)) for x in lines if len(x) > 1]
-    index = shapely.STRtree(np.concatenate([points, *legs]))
+    """Whether each shape's box comes within about `degrees` of a line. Exact distances are slow."""
+    shapes = [
+        shapely.LineString(x) if np.ptp(x, axis=0).any() else shapely.Point(x[0]) for x in lines
+    ]
+    points = shapely.get_coordinates(shapely.segmentize(shapes, degrees))
+    surroundings = shapely.box(*(points - degrees).T, *(points + degrees).T)
     near = np.zeros(len(land), dtype=bool)
-    near[index.query(land, "dwithin", distance=degrees)[0]] = True
+    near[shapely.STRtree(land).query(surroundings)[1]] = True
     return near
 
 

@@ -5,11 +5,13 @@ from dataclasses import replace
 from importlib.resources import files
 
 import geopandas
+import numpy as np
 import pytest
 import shapely
 from playwright.sync_api import sync_playwright
 
 import fleetroute
+from fleetroute.chart.layer import Kind, ShapeLayer
 from fleetroute.result import Done
 from fleetroute.write.map import MODULES, _bundle
 
@@ -135,6 +137,16 @@ def test_closures_are_named_and_can_be_switched_off(show, island):
         assert page.locator(".leaflet-overlay-pane path").count() == is_on
 
 
+def test_shallows_can_be_switched_off(show, fleet):
+    bank = ShapeLayer("bank", Kind.SHALLOW, np.array([shapely.box(0.3, -0.7, 0.5, -0.5)]))
+    page = show(replace(fleet, _chart=replace(fleet._chart, layers=(bank,))))
+    assert colour_at(page, "chart", -0.62, 0.41) == page.evaluate("SHALLOW")
+    page.hover(".leaflet-control-layers")
+    page.get_by_label("Shallows").uncheck()
+    page.evaluate("new Promise(requestAnimationFrame)")
+    assert colour_at(page, "chart", -0.62, 0.41) == page.evaluate("SEA")
+
+
 def test_headline_gives_the_saving_and_the_gap(show, fleet):
     page = show(replace(fleet, tmax_h=20.0, greedy_tmax_h=25.0, lower_bound_h=15.0, optimal=False))
     assert page.locator(".figures strong").all_inner_texts() == ["20.00 h", "20.0%", "33.4%"]
@@ -199,7 +211,10 @@ def test_twenty_vessels_differ_and_fit_a_phone_and_a_page(show):
     job = {"sites": sites, "vessels": vessels, "chart": OPEN_SEA, "solver": {"method": "greedy"}}
     page = show(fleetroute.plan(job))
     assert len(set(page.locator(".swatch").evaluate_all("(s) => s.map((x) => x.outerHTML)"))) == 20
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 1
+    printed = page.pdf(prefer_css_page_size=True)
+    assert len(re.findall(rb"/Type /Page\b", printed)) == 1
+    # The routes and the boats are pictures with clear parts, through which the chart shows.
+    assert len(re.findall(rb"/Subtype /Image[^>]*/SMask", printed)) >= 2
     page.set_viewport_size({"width": 360, "height": 700})
     page.reload()
     for part in (".folium-map", "#clock", "#panel"):

@@ -42,8 +42,8 @@ export function addSheet(map, name, zIndex, paint) {
     pen.scale(density, density);
     Object.assign(pen, { lineJoin: "round", lineCap: "round", textBaseline: "middle" });
     paint(pen, frame);
-    // Until a canvas has been read, Chromium prints its clear parts white, over those below.
-    if (isPaper) pen.getImageData(0, 0, 1, 1);
+    // Chromium prints the clear parts of a canvas white, unless pixels have been put into it.
+    if (isPaper) pen.putImageData(pen.getImageData(0, 0, 1, 1), 0, 0);
   };
   map.on("moveend", repaint);
   map.on("zoomanim", ({ center, zoom }) => follow(center, zoom));
