@@ -80,8 +80,7 @@ def _voyage(voyage: Voyage, meridian: float, lookout: Lookout) -> dict[str, Any]
 
 
 def _times(voyage: Voyage, plan: Plan) -> dict[str, Any]:
-    done = [stop for stop in plan.done if stop.vessel == voyage.name]
-    found = spells(voyage, begin_h=plan.replanned_at_h or 0.0, done=done)
+    found = spells(voyage, begin_h=plan.replanned_at_h or 0.0)
     rows, hours = progress(voyage)
     return {
         "spells": [

@@ -1,34 +1,31 @@
 """A voyage against the clock, for the map's bars and its slider."""
 
-from collections.abc import Iterator, Sequence
 from typing import Literal
 
 import numpy as np
 
 from fleetroute.arrays import Floats
 from fleetroute.geodesy import distance_m
-from fleetroute.result import Stop, Voyage
+from fleetroute.result import Voyage
 
 Spell = tuple[Literal["sailing", "waiting", "work"], float, float]  # from and to, in hours
 
 
-def spells(voyage: Voyage, *, begin_h: float, done: Sequence[Stop] = ()) -> list[Spell]:
-    """What the vessel does from `begin_h` on. It may still be at a site that counts as `done`."""
-    found = [spell for stop in done for spell in _at_site(stop)]
-    if voyage.sails:
-        hour = voyage.depart_h
-        found.append(("waiting", max([begin_h, *(stop.leave_h for stop in done)]), hour))
-        for stop in voyage.stops:
-            found += [("sailing", hour, stop.arrive_h), *_at_site(stop)]
-            hour = stop.leave_h
-        found.append(("sailing", hour, voyage.finish_h))
+def spells(voyage: Voyage, *, begin_h: float) -> list[Spell]:
+    """What the vessel does from `begin_h` on."""
+    if not voyage.sails:
+        return []
+    hour = voyage.depart_h
+    found: list[Spell] = [("waiting", begin_h, hour)]
+    for stop in voyage.stops:
+        work_h = stop.arrive_h + stop.wait_h
+        found.append(("sailing", hour, stop.arrive_h))
+        found.append(("waiting", stop.arrive_h, work_h))
+        found.append(("work", work_h, stop.leave_h))
+        hour = stop.leave_h
+    found.append(("sailing", hour, voyage.finish_h))
     clipped = [(kind, max(since, begin_h), until) for kind, since, until in found]
     return [(kind, since, until) for kind, since, until in clipped if until - since > 1e-9]
-
-
-def _at_site(stop: Stop) -> Iterator[Spell]:
-    yield "waiting", stop.arrive_h, stop.arrive_h + stop.wait_h
-    yield "work", stop.arrive_h + stop.wait_h, stop.leave_h
 
 
 def progress(voyage: Voyage) -> tuple[list[int], Floats]:

@@ -189,12 +189,12 @@ def test_starts_and_ends_at_one_position_do_not_hide_each_other(show):
         {"name": "B", "start": [0, 0]},
         {"name": "C", "start": [0, 1], "end": [0, 0]},
     ]
-    sites = [{"name": "S", "lat": 0.3, "lon": 0.5}]
+    sites = [{"name": "S", "lat": 0.3, "lon": 0.5}, {"name": "Quay", "lat": 0, "lon": 0}]
     page = show(fleetroute.plan({"sites": sites, "vessels": vessels, "chart": OPEN_SEA}))
     for title in ("Start and end of A", "Start of B", "End of C"):
         page.reload()
         page.get_by_title(title).click()  # refused if another pin covers it
-        assert page.text_content(".leaflet-popup strong") == title
+        assert page.locator(".leaflet-popup strong").all_inner_texts() == [title, "Quay"]
 
 
 @pytest.mark.parametrize("side", [1, -1])

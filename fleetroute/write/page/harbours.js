@@ -1,6 +1,6 @@
 // Starts and ends. Those at one position stand side by side, so that none hides another.
 
-import { card, placeFacts } from "./popups.js";
+import { card, placeFacts, siteCard } from "./popups.js";
 import { element, figure, timeText } from "./text.js";
 
 const PIN_PX = 14;
@@ -21,9 +21,11 @@ export function drawHarbours(map, plan) {
       const title = `${role} of ${vessel.name}`;
       const icon = harbourPin(kind, vessel.look.colour, index, marks.length);
       const facts = [...placeFacts(place), ["Done at", timeText(plan, vessel.finish_h)]];
-      L.marker(place.at, { icon, title })
-        .bindPopup(() => card(title, `${figure(vessel.distance_nm, 1)} nm`, facts))
-        .addTo(map);
+      // The pin covers any site at its position, so its popup speaks for those too.
+      const covered = plan.sites.filter((site) => String(site.at) === String(place.at));
+      const own = card(title, `${figure(vessel.distance_nm, 1)} nm`, facts);
+      const content = () => element("div", own, ...covered.map((site) => siteCard(plan, site)));
+      L.marker(place.at, { icon, title }).bindPopup(content, { maxHeight: 300 }).addTo(map);
     }
   }
 }

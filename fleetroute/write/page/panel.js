@@ -11,8 +11,9 @@ const MOST_LETTERS_UNFOLDED = 700;
 export function fillPanel(plan, actions) {
   const visited = plan.sites.length - plan.unvisited.length;
   const sites = `${figure(visited)} of ${figure(plan.sites.length)} sites`;
+  const miles = plan.replanned_at_h === null ? "in all" : "still to sail";
   byId("name").textContent = plan.name;
-  byId("totals").textContent = `${sites} · ${figure(plan.total_distance_nm, 1)} nm in all`;
+  byId("totals").textContent = `${sites} · ${figure(plan.total_distance_nm, 1)} nm ${miles}`;
   byId("dates").append(...datesOf(plan).map((line) => element("div", line)));
   byId("tmax").textContent = hoursText(plan.tmax_h);
   fillFigure("saving", savingOf(plan));

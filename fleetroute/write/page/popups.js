@@ -27,7 +27,7 @@ export function placeFacts({ at, given, moved_m }) {
   ];
 }
 
-function siteCard(plan, site) {
+export function siteCard(plan, site) {
   if ("reason" in site) {
     return card(site.name, `Not visited: ${site.reason}`, [...placeFacts(site), ...site.columns]);
   }
