@@ -39,13 +39,13 @@ def plan(source: str | PathLike[str] | Mapping[str, Any] | Area) -> Plan:
 def replan(area: Area, old_plan: Path, *, at: Moment, positions: Mapping[str, Position]) -> Plan:
     """Keep what an earlier plan.json has done by `at`, and plan the rest of the edited area."""
     old = read_plan(old_plan)
-    check_same_job(area, old, place=str(old_plan))
+    check_same_job(area, old, path=old_plan)
     check_positions(area, positions)
     clock = Clock(in_utc(old.depart)) if old.depart else area.clock
     now = take_stock(area, old, clock, replan_hour(at, clock, old), positions)
     fleet = [now.standing(vessel) for vessel in area.vessels]
     job = lay_on_chart(now.rest_of_area(fleet), [standing.spent for standing in fleet])
-    refuse_all(list(stranded(job, now.at_h, positions)) or list(aground(job)))
+    refuse_all(list(stranded(job, now)) or list(aground(job)))
     problem = fleet_problem(job)
     busy_until_h = max((s.in_hand.leave_h for s in fleet if s.in_hand), default=0.0)
     outcome = _solve(job, problem, old_tours(now, job), busy_until_h)

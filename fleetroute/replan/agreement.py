@@ -1,7 +1,8 @@
 """Whether the old plan, the edited area, the hour and the positions belong together."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime
+from pathlib import Path
 
 from fleetroute import limits
 from fleetroute.assemble.job import Job
@@ -12,13 +13,15 @@ from fleetroute.geodesy import METRES_PER_NM
 from fleetroute.read.plan_file import OldPlan
 from fleetroute.read.text import first_few, quoted, refuse_all
 from fleetroute.read.times import Moment
-from fleetroute.replan.reckoning import apart_m
+from fleetroute.replan.reckoning import apart_m, place
+from fleetroute.replan.situation import Situation
 
 SAME_SITE_M = METRES_PER_NM
 FEW_MOVED = 2
+MOST_JUMP_M = 25.0
 
 
-def check_same_job(area: Area, old: OldPlan, *, place: str) -> None:
+def check_same_job(area: Area, old: OldPlan, *, path: Path) -> None:
     """A job is known by its sites. Its name and its fleet may change, or serve other jobs too."""
     now = {site.name: Position(site.lat, site.lon) for site in area.sites}
     gaps_m = [apart_m(site.given, now[site.site]) for site in old.sites if site.site in now]
@@ -26,7 +29,7 @@ def check_same_job(area: Area, old: OldPlan, *, place: str) -> None:
     stayed = len(gaps_m) - moved
     if not stayed or moved > max(stayed, FEW_MOVED):
         raise InputError(
-            f"{place}: this plan, {quoted(old.name)}, is from another job: the area file has "
+            f"{path}: this plan, {quoted(old.name)}, is from another job: the area file has "
             f"{stayed or 'none'} of its {len(old.sites):,} sites under the same name in the same "
             "place. Give this job's plan.json, and keep its sites in the list: those that are "
             "done are not visited again."
@@ -62,13 +65,28 @@ def check_positions(area: Area, positions: Mapping[str, Position]) -> None:
     )
 
 
-def stranded(job: Job, at_h: float, placed: Iterable[str]) -> Iterator[str]:
+def stranded(job: Job, now: Situation) -> Iterator[str]:
     """A complaint for each vessel that cannot go on from where it is."""
     for vessel, node in zip(job.area.vessels, job.start_nodes, strict=True):
-        if problem := job.network.berths[node].problem:
-            source = "by --position" if vessel.name in placed else f"at {at_h:g} h"
+        berth, name = job.network.berths[node], quoted(vessel.name)
+        source = "by --position" if vessel.name in now.positions else f"at {now.at_h:g} h"
+        where = f"{name} is at {vessel.start.lat:.5f}, {vessel.start.lon:.5f} {source}"
+        remedy = (
+            f"Give a position in open water, with --position {quoted(vessel.name + '=LAT,LON')}"
+        )
+        if berth.problem:
+            yield f"{where}, which {berth.problem}. {remedy}."
+        elif (jump_m := _jump_m(now, vessel.name, Position(berth.lat, berth.lon))) > MOST_JUMP_M:
             yield (
-                f"{quoted(vessel.name)} is at {vessel.start.lat:.5f}, {vessel.start.lon:.5f} "
-                f"{source}, which {problem}. Give a position in open water for it to go on "
-                f"from, with --position {quoted(vessel.name + '=LAT,LON')}."
+                f"{where}, but the water that the rest of the job uses is {jump_m:,.0f} m from "
+                f"there, with no way to it. {remedy}, or remove the vessel."
             )
+
+
+def _jump_m(now: Situation, vessel: str, berth: Position) -> float:
+    """A start may be moved over land to the job's water, but a vessel that has sailed may not."""
+    voyage = now.voyages.get(vessel)
+    if not voyage or vessel in now.positions or now.used[vessel].departed_h is None:
+        return 0.0
+    reckoned = place(voyage, now.at_h)
+    return apart_m(Position(reckoned.lat, reckoned.lon), berth)

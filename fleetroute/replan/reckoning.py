@@ -5,7 +5,7 @@ import numpy as np
 from fleetroute.arrays import Floats
 from fleetroute.config import Position
 from fleetroute.geodesy import METRES_PER_NM, WGS84, distance_m
-from fleetroute.read.plan_file import OldStop, OldVoyage
+from fleetroute.read.plan_file import OldPlace, OldStop, OldVoyage
 
 SAME_PLACE_M = 1.0  # plan.json rounds positions
 
@@ -23,25 +23,25 @@ def stop_in_hand(voyage: OldVoyage, at_h: float) -> OldStop | None:
     return next((s for s in voyage.stops if s.arrive_h + s.wait_h < at_h < s.leave_h), None)
 
 
-def position(voyage: OldVoyage, at_h: float) -> Position:
-    """At a start, site or end this is the position as given, which gets the same berth again."""
+def place(voyage: OldVoyage, at_h: float) -> OldPlace:
+    """The start, site or end at which the vessel lies, or else a point of its track."""
     if not voyage.track:
-        return voyage.start.given
+        return voyage.start
     if at_h >= voyage.finish_h:
-        return (voyage.end or (voyage.start, *voyage.stops)[-1]).given
+        return voyage.end or (voyage.start, *voyage.stops)[-1]
     for stop in voyage.stops:
         if stop.arrive_h <= at_h <= stop.leave_h:
-            return stop.given
+            return stop
     if at_h <= voyage.depart_h:
-        return voyage.start.given
+        return voyage.start
     return _along(voyage.lonlat, sailed_nm(voyage, at_h) * METRES_PER_NM)
 
 
-def _along(track: Floats, metres: float) -> Position:
+def _along(track: Floats, metres: float) -> OldPlace:
     reached_m = np.append(0.0, np.cumsum(distance_m(track[:-1], track[1:])))
     metres = min(metres, reached_m[-1])
     leg = min(int(np.searchsorted(reached_m, metres, side="right")), len(track) - 1) - 1
     (lon, lat), (next_lon, next_lat) = track[leg : leg + 2].tolist()
     course = WGS84.inv(lon, lat, next_lon, next_lat)[0]
     lon, lat, _ = WGS84.fwd(lon, lat, course, float(metres - reached_m[leg]))
-    return Position(lat, lon)
+    return OldPlace(lat=lat, lon=lon)

@@ -12,6 +12,10 @@ from fleetroute.replan import reckoning
 from fleetroute.replan.reckoning import SAME_PLACE_M, apart_m
 from fleetroute.result import Done, Stop, Used
 
+# plan.json rounds its figures, which must not break a limit that the old plan met exactly.
+SPARE_H = 5e-5
+SPARE_NM = 2e-4
+
 
 @dataclass(frozen=True)
 class Standing:
@@ -51,8 +55,8 @@ class Situation:
             free_h = max(free_h, self.clock.hours(given or 0.0))
         taken = [*(d for d in self.done if d.vessel == vessel.name), *filter(None, [in_hand])]
         spent = Spent(
-            hours=0.0 if used.departed_h is None else free_h - used.departed_h,
-            sailed_nm=used.sailed_nm,
+            hours=0.0 if used.departed_h is None else max(free_h - used.departed_h - SPARE_H, 0.0),
+            sailed_nm=max(used.sailed_nm - SPARE_NM, 0.0),
             catch=sum(stop.catch for stop in taken),
             sites=len(taken),
         )
@@ -85,7 +89,8 @@ class Situation:
         voyage = self.voyages.get(vessel.name)
         if not voyage or apart_m(self.used[vessel.name].home, used.home) > SAME_PLACE_M:
             return vessel.start
-        here = _exact(reckoning.position(voyage, self.at_h), vessel.start)
+        # As given, so that a place which was moved to water gets the same berth again.
+        here = _exact(reckoning.place(voyage, self.at_h).given, vessel.start)
         for stop in voyage.stops:
             if stop.given == here and (site := self.sites.get(stop.site)):
                 return _exact(here, Position(site.lat, site.lon))

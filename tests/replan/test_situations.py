@@ -7,6 +7,7 @@ import pytest
 import shapely
 from pytest import approx
 
+import fleetroute
 from fleetroute import InputError
 
 GEOD = pyproj.Geod(ellps="WGS84")
@@ -215,3 +216,28 @@ def test_good_old_tours_survive_a_search_with_no_time(job, sail):
     job["solver"] = {"iterations": 0}
     new = sail(job, old, 1)
     assert new["tmax_h"] <= old["tmax_h"] + 1e-4 < new["greedy_tmax_h"]
+
+
+@pytest.mark.parametrize("at_h", [0.7, 3.3, 4.1, 5.2])
+def test_limits_that_were_met_exactly_still_are(job, sail, at_h):
+    job["vessels"], job["sites"] = job["vessels"][:1], job["sites"][:2]
+    miles = fleetroute.plan(job).total_distance_nm
+    job["vessels"][0] |= {"depart": 1 / 3, "max_range_nm": miles, "max_hours": miles / 10 + 4}
+    old = sail(job)
+    assert old["unvisited"] == sail(job, old, at_h)["unvisited"] == []
+
+
+@pytest.mark.parametrize("half_width", [0.09, 0.001])
+def test_vessel_on_a_lake_is_not_carried_over_the_land(job, sail, tmp_path, half_width):
+    land = shapely.box(0, -0.1, 0.2, 0.1) - shapely.box(0.005, -half_width, 0.19, half_width)
+    (tmp_path / "atoll.geojson").write_text(shapely.to_geojson(land))
+    job["chart"]["land"] = str(tmp_path / "atoll.geojson")
+    job["sites"].append({"name": "Lake", "lat": 0.0, "lon": 0.1, "hours": 0})
+    job["vessels"].append({"name": "Cora", "start": [0.0, 0.006], "end": "start"})
+    old = sail(job)
+    assert old.tours["Cora"] == ["Lake"]
+    if half_width < 0.002:  # all of it inside the clearance, so it passes for a pond
+        with pytest.raises(InputError, match=r"'Cora' is at .* no way to it"):
+            sail(job, old, 4)
+    else:
+        assert place(sail(job, old, 4).fleet["Cora"]["start"]) == (0.0, 0.006)
