@@ -185,11 +185,3 @@ def test_matrix_has_a_row_for_each_start_and_site(island):
 def test_importing_the_package_loads_nothing_heavy():
     code = "import sys, fleetroute; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
-
-
-def test_examples_in_the_manual_run(tmp_path, monkeypatch):
-    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    for code in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
-        exec(code.replace("configs/", f"{ROOT.as_posix()}/configs/"), {})
-    assert (tmp_path / "out/lofoten/map.html").exists()

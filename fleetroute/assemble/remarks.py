@@ -31,7 +31,7 @@ def matrix_warnings(job: Job) -> tuple[str, ...]:
 
 
 def _job_warnings(job: Job) -> list[str]:
-    return [*job.area.warnings, *job.chart.warnings, *job.network.warnings, *_move_warnings(job)]
+    return [*job.area.warnings, *job.chart.warnings, *_move_warnings(job)]
 
 
 def _move_warnings(job: Job) -> list[str]:

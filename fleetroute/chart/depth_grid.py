@@ -96,7 +96,8 @@ def _open_grid(path: Path) -> Grid:
         raise InputError(f"{path}: is not a NetCDF or GeoTIFF file. Save the grid as one of them.")
     if not (find_spec("rasterio") and find_spec("netCDF4")):
         raise InputError(
-            f"{path}: depth grids need the extra 'depth'. Run: pip install \"fleetroute[depth]\""
+            f"{path}: depth grids need the extra fleetroute[depth]. "
+            'In the folder that you installed from, run: pip install ".[depth]"'
         )
     if signature in TIFF_SIGNATURES:
         from fleetroute.chart.grid_geotiff import open_geotiff

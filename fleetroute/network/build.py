@@ -34,7 +34,6 @@ class Network:
 
     berths: tuple[Berth, ...]
     distance_m: Floats
-    warnings: tuple[str, ...]
     gauge: Gauge
     _frame: Frame
     _sea: SeaGraph
@@ -95,7 +94,7 @@ def build_network(chart: Chart, lonlat: Floats, *, is_start: Flags) -> Network:
     for row in range(len(lengths_m)):
         lengths_m[row, row] = 0.0
         lengths_m[row + 1 :, row] = lengths_m[row, row + 1 :]
-    return Network(tuple(berths), lengths_m, (), gauge, frame, sea, index)
+    return Network(tuple(berths), lengths_m, gauge, frame, sea, index)
 
 
 def _chart_until_settled(
