@@ -51,7 +51,11 @@ def random_job(seed, layer):
     for lon, lat in rng.choice(shore, rng.integers(3, 9)):
         away_m = rng.choice([0, 30, 300, 1500]) * rng.random()
         places.append(WGS84.fwd(lon, lat, rng.uniform(0, 360), away_m)[:2])
-    return np.array(places), far_site(places[0], rng.uniform(0, 360), layer), float(rng.choice(CLEARANCES_M))
+    return (
+        np.array(places),
+        far_site(places[0], rng.uniform(0, 360), layer),
+        float(rng.choice(CLEARANCES_M)),
+    )
 
 
 def route_faults(lonlat, clearance_m, verify):

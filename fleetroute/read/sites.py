@@ -70,7 +70,7 @@ def read_sites(
                 check(site)
                 sites.append(site)
             else:
-                skipped.append(record.place)
+                skipped.append(record.place.removeprefix(f"{place}, "))
         except InputError as error:
             problems.append(f"{record.place}: {error}")
     refuse_all(problems)
@@ -78,7 +78,9 @@ def read_sites(
         raise InputError(f"{place}: there are no sites. Give at least one, with lat and lon.")
     named, warnings = _with_distinct_names(sites)
     if skipped:
-        warnings.insert(0, f"Rows with no position were skipped: {_counted(skipped, '; ')}.")
+        warnings.insert(
+            0, f"{place}: rows with no position were skipped: {_counted(skipped, '; ')}."
+        )
     if (last := sites[-1].name).casefold().rstrip(":") in _FOOTER_NAMES:
         warnings.append(f"{place}: the last row, {quoted(last)}, was read as a site. Is it one?")
     return SiteList(tuple(named), (*warnings, *_lookalike_warnings(sites, place)))

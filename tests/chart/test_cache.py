@@ -81,7 +81,9 @@ def test_trimming_drops_the_least_used_tiles_and_what_a_killed_run_left(folder, 
 
 def test_a_damaged_world_index_is_made_again(folder):
     reads = []
-    coastline = world.Coastline("toy", "numpy", "", lambda: reads.append(1) or world.Shores(np.array([ISLAND])))
+    coastline = world.Coastline(
+        "toy", "numpy", "", lambda: reads.append(1) or world.Shores(np.array([ISLAND]))
+    )
 
     def area():
         return shapely.area(world.WorldLayer(coastline, Cache()).pieces(NUMBERS[0])).sum()

@@ -39,13 +39,13 @@ function savingOf({ method, tmax_h, greedy_tmax_h }) {
   if (method === "greedy") return ["–", "this plan is greedy"];
   if (greedy_tmax_h === null) return ["–", "greedy falls short"];
   const saved_h = greedy_tmax_h - tmax_h;
-  const saving = saved_h < 0.005 ? "None" : `${figure((100 * saved_h) / greedy_tmax_h, 1)}%`;
+  const saving = saved_h < 0.005 ? "0%" : `${figure((100 * saved_h) / greedy_tmax_h, 1)}%`;
   return [saving, `from ${hoursText(greedy_tmax_h)}`];
 }
 
 // The gap is rounded up and the bound down, so that both stay true.
 function gapOf({ optimal, tmax_h, lower_bound_h }) {
-  if (optimal) return ["None", "proven optimal"];
+  if (optimal) return ["0%", "proven optimal"];
   if (lower_bound_h <= 0) return ["–", "no bound"];
   const percent = Math.ceil((1000 * (tmax_h - lower_bound_h)) / lower_bound_h) / 10;
   return [`${figure(percent, 1)}%`, `over ${hoursText(Math.floor(100 * lower_bound_h) / 100)}`];
