@@ -160,7 +160,7 @@ def _done(
 
 def _stop_fields(stop: OldStop, site: Site | None) -> dict[str, Any]:
     """The site's row has the last word on the catch, so that an estimate can be put right."""
-    given = _exact(stop.given, site and Position(site.lat, site.lon))
+    given = _exact(stop.given, Position(site.lat, site.lon) if site else None)
     return stop.model_dump(exclude={"vessel"}) | {
         "given_lat": given.lat,
         "given_lon": given.lon,
