@@ -29,7 +29,7 @@ class Budget:
         step_cost = 1.5 + site_count / len(problem.start) / 10 if has_rules else 1.0
         if steps is None and deadline is None:
             # About a second for 40 sites, and under a minute for 2,000.
-            steps = int(13_000 * min(site_count, 2000) ** 0.8 / step_cost)
+            steps = int(20_000 * min(site_count, 2000) ** 0.65 / step_cost)
         self._steps = steps
 
         # Small problems gain from many short chains, and large ones from few long ones.
