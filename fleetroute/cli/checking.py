@@ -5,7 +5,12 @@ from typing import Annotated
 
 import typer
 
-from fleetroute.cli.shared import check_folder, parse_argument
+from fleetroute.cli.shared import (
+    ChartOption,
+    ClearanceOption,
+    chart_settings,
+    check_folder,
+)
 from fleetroute.terminal.text import tell
 
 EXIT_VIOLATION = 1
@@ -15,13 +20,8 @@ def check(
     route_file: Annotated[
         Path, typer.Argument(metavar="ROUTE", help="A GPX, RTZ or GeoJSON file.")
     ],
-    chart: Annotated[
-        Path | None, typer.Option(metavar="AREA.yaml", help="Use this area file's 'chart'.")
-    ] = None,
-    clearance_m: Annotated[
-        str | None,
-        typer.Option(metavar="M", help="Metres to keep clear. Default: the chart's, or 200."),
-    ] = None,
+    chart: ChartOption = None,
+    clearance_m: ClearanceOption = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write a map of the findings here.")
     ] = None,
@@ -30,15 +30,10 @@ def check(
 
     Exits with status 1 if a leg crosses land, a closure or a shallow, or is inside the clearance.
     """
-    from fleetroute.config import ChartSettings, load_chart_settings
-    from fleetroute.config.schema import parse_clearance_m
     from fleetroute.read.routes import read_routes
     from fleetroute.terminal.watchers import showing_progress
 
-    settings = load_chart_settings(chart) if chart else ChartSettings()
-    if clearance_m is not None:
-        metres = parse_argument("--clearance-m", clearance_m, parse_clearance_m)
-        settings = settings.model_copy(update={"clearance_m": metres})
+    settings = chart_settings(chart, clearance_m)
     routes, warnings = read_routes(route_file)
     if out:
         check_folder(out)

@@ -7,8 +7,11 @@ import typer
 
 from fleetroute.cli.shared import (
     AreaArgument,
+    ChartOption,
+    ClearanceOption,
     OpenOption,
     StrictOption,
+    chart_settings,
     check_folder,
     insist_on_every_site,
     parse_argument,
@@ -50,27 +53,17 @@ def route(
     origin: Annotated[str, typer.Argument(metavar="FROM", help="Where to start, as LAT,LON.")],
     destination: Annotated[str, typer.Argument(metavar="TO", help="Where to end, as LAT,LON.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")] = Path("out/route"),
-    chart: Annotated[
-        Path | None, typer.Option(metavar="AREA.yaml", help="Use this area file's 'chart'.")
-    ] = None,
-    clearance_m: Annotated[
-        str | None,
-        typer.Option(metavar="M", help="Metres to keep from land. Default: the chart's, or 200."),
-    ] = None,
+    chart: ChartOption = None,
+    clearance_m: ClearanceOption = None,
     open_map: OpenOption = False,
 ) -> None:
     """Find the shortest passage between two positions."""
-    from fleetroute.config import ChartSettings, load_chart_settings
-    from fleetroute.config.schema import parse_clearance_m
     from fleetroute.read.positions import parse_position
     from fleetroute.terminal.watchers import showing_progress
 
     start = parse_argument("FROM", origin, parse_position)
     end = parse_argument("TO", destination, parse_position)
-    settings = load_chart_settings(chart) if chart else ChartSettings()
-    if clearance_m is not None:
-        metres = parse_argument("--clearance-m", clearance_m, parse_clearance_m)
-        settings = settings.model_copy(update={"clearance_m": metres})
+    settings = chart_settings(chart, clearance_m)
     check_folder(out)
     with showing_progress():
         from fleetroute import planner

@@ -13,6 +13,7 @@ from fleetroute.terminal.reports import format_plan
 from fleetroute.terminal.text import tell
 
 if TYPE_CHECKING:
+    from fleetroute.config import ChartSettings
     from fleetroute.result import Plan
 
 EXIT_INCOMPLETE = 1
@@ -21,6 +22,13 @@ EXIT_NO_RESULT = 2
 T = TypeVar("T")
 AreaArgument = Annotated[
     Path, typer.Argument(metavar="AREA.yaml", help="The area file: sites, vessels and chart.")
+]
+ChartOption = Annotated[
+    Path | None, typer.Option(metavar="AREA.yaml", help="Use this area file's 'chart'.")
+]
+ClearanceOption = Annotated[
+    str | None,
+    typer.Option(metavar="M", help="Metres to keep clear. Default: the chart's, or 200."),
 ]
 OpenOption = Annotated[bool, typer.Option("--open", help="Open the map in a browser.")]
 StrictOption = Annotated[
@@ -41,6 +49,18 @@ def parse_argument(name: str, text: str, parse: Callable[[str], T]) -> T:
         return parse(text.strip())
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def chart_settings(chart: Path | None, clearance_m: str | None) -> "ChartSettings":
+    """The chart that `--chart` and `--clearance-m` ask for."""
+    from fleetroute.config import ChartSettings, load_chart_settings
+    from fleetroute.config.schema import parse_clearance_m
+
+    settings = load_chart_settings(chart) if chart else ChartSettings()
+    if clearance_m is not None:
+        metres = parse_argument("--clearance-m", clearance_m, parse_clearance_m)
+        settings = settings.model_copy(update={"clearance_m": metres})
+    return settings
 
 
 def check_folder(folder: Path) -> Path:
