@@ -16,7 +16,7 @@ from fleetroute.check.wording import position, summary, waypoint_names, what_hap
 from fleetroute.errors import InputError
 from fleetroute.geodesy import from_vectors, to_vectors, wrap_degrees
 from fleetroute.write.atomic import replace_file
-from fleetroute.write.map import _leaflet, _own, _script_safe
+from fleetroute.write.embedding import leaflet_file, page_file, script_safe
 
 NAMES = ("map.html", "check.html")
 SIGNATURE = b'<meta name="generator" content="fleetroute check">'
@@ -34,11 +34,11 @@ def write_findings_map(verdict: Verdict, chart: Chart, folder: Path, *, title: s
             f"{folder}: {' and '.join(NAMES)} are there, and are left as they are. "
             "Give another --out."
         )
-    page = Template(_own("findings.html")).substitute(
-        style=_leaflet("leaflet.css") + _own("findings.css"),
-        leaflet=_leaflet("leaflet.js"),
-        script=_own("findings.js"),
-        data=_script_safe(_map_data(verdict, chart, title)),
+    page = Template(page_file("findings.html")).substitute(
+        style=leaflet_file("leaflet.css") + page_file("findings.css"),
+        leaflet=leaflet_file("leaflet.js"),
+        script=page_file("findings.js"),
+        data=script_safe(_map_data(verdict, chart, title)),
     )
     replace_file(path, page.encode())
     return path

@@ -1,18 +1,15 @@
 """map.html: one file that needs no network. The page's own code is in page/."""
 
 import html
-import json
 import re
-from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 import folium
 from branca.element import Element, Figure
-from xstatic.pkg import leaflet
 
 from fleetroute.chart.layers import Chart
 from fleetroute.result import Plan
+from fleetroute.write.embedding import leaflet_file, page_file, script_safe
 from fleetroute.write.map_data import map_data
 
 # Each module imports only those before it.
@@ -40,32 +37,18 @@ def map_html(plan: Plan, chart: Chart) -> str:
     view._id = "fleetroute"  # random by default; the same plan should give the same file
     page = Figure(title=html.escape(plan.name))
     page.add_child(view)
-    page.header.add_child(_Verbatim(f"<style>{_leaflet('leaflet.css')}</style>"))
-    page.header.add_child(_Verbatim(f"<script>{_leaflet('leaflet.js')}</script>"))
+    page.header.add_child(_Verbatim(f"<style>{leaflet_file('leaflet.css')}</style>"))
+    page.header.add_child(_Verbatim(f"<script>{leaflet_file('leaflet.js')}</script>"))
     view.render()  # now, so that what follows comes after the map in the page
-    page.header.add_child(_Verbatim(f"<style>{_own('map.css')}</style>"))
-    page.html.add_child(_Verbatim(_own("panel.html")))
+    page.header.add_child(_Verbatim(f"<style>{page_file('map.css')}</style>"))
+    page.html.add_child(_Verbatim(page_file("panel.html")))
     page.script.add_child(_Verbatim(_bundle()))
-    data = _script_safe(map_data(plan, chart))
+    data = script_safe(map_data(plan, chart))
     page.script.add_child(_Verbatim(f"const shown = drawPlan({view.get_name()}, {data});"))
     return page.render()
 
 
 def _bundle() -> str:
     """The modules as one script, since a page cannot import from inside itself."""
-    script = "\n".join(_own(f"{module}.js") for module in MODULES)
+    script = "\n".join(page_file(f"{module}.js") for module in MODULES)
     return re.sub(r"^import [^;]*;\n|^export ", "", script, flags=re.MULTILINE)
-
-
-def _script_safe(data: object) -> str:
-    """JSON in which no text can end the script element or open a comment in it."""
-    return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
-
-
-def _leaflet(name: str) -> str:
-    text = Path(leaflet.BASE_DIR, name).read_text(encoding="utf-8")
-    return text.partition("//# sourceMappingURL")[0]
-
-
-def _own(name: str) -> str:
-    return files("fleetroute.write").joinpath("page", name).read_text(encoding="utf-8")
