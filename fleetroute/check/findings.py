@@ -14,9 +14,9 @@ from fleetroute.check.contact import Contact, Lookout, Marks
 from fleetroute.check.pieces import Pieces, draw, rough_length_m
 from fleetroute.errors import InputError
 from fleetroute.geodesy import METRES_PER_NM, unwrap, wrap_degrees
+from fleetroute.limits import MAX_CHECKED_NM
 from fleetroute.read.routes import Route
 
-MAX_LENGTH_NM = 200_000
 STANDING_M = 0.05  # a shorter leg is a vessel lying still, as between two sites at one quay
 
 
@@ -59,8 +59,8 @@ def check_routes(
     routes: Sequence[Route], chart: Chart, *, place: str, warnings: Sequence[str] = ()
 ) -> Verdict:
     length_m = sum(rough_length_m(route.legs) for route in routes)
-    if length_m > MAX_LENGTH_NM * METRES_PER_NM:
-        raise InputError(f"{place}: it holds over {MAX_LENGTH_NM:,} nm of route. Split the file.")
+    if length_m > MAX_CHECKED_NM * METRES_PER_NM:
+        raise InputError(f"{place}: it holds over {MAX_CHECKED_NM:,} nm of route. Split the file.")
     lookouts = [Lookout(layer, _reach_m(chart.clearance_m)) for layer in chart.layers]
     findings: list[Finding] = []
     tracks: list[Floats] = []
