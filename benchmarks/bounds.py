@@ -14,8 +14,8 @@ import numpy as np
 from instances import read_instance, read_rows
 from timing import timed
 
-from fleetroute.fleet.bounds import LowerBound
-from fleetroute.fleet.problem import make_problem
+from fleetroute.solver.bound.lower_bound import LowerBound
+from fleetroute.solver.problem import make_problem
 
 LAST_DIGIT = 1e-4  # of the published values
 

@@ -18,7 +18,7 @@ from instances import name_of, read_instance, read_rows
 from timing import timed
 
 import fleetroute
-from fleetroute.compiled import core_count
+from fleetroute.common.compiled import core_count
 
 LAST_DIGIT = 1e-4  # of the published values
 

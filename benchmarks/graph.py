@@ -10,13 +10,13 @@ from scipy.sparse import csgraph, csr_array
 from timing import run_fleetroute, timed
 
 from fleetroute.chart import tiles
-from fleetroute.chart.frame import Frame
-from fleetroute.chart.layers import open_chart
+from fleetroute.chart.chart import open_chart
 from fleetroute.chart.plane import Plane
-from fleetroute.config import ChartSettings
 from fleetroute.network.bellman_ford import Graph, shortest_tree
-from fleetroute.network.routes import edge_lengths_m
+from fleetroute.network.shortest_paths import edge_lengths_m
 from fleetroute.network.visibility import sight_lines
+from fleetroute.read.area import ChartSettings
+from fleetroute.water.charted_area import ChartedArea
 
 AEGEAN = np.array([22.5, 36.0, 27.5, 39.9])
 EXAMPLE = Path(__file__).parent.parent / "configs" / "area.yaml"
@@ -24,9 +24,9 @@ NO_POINTS = np.empty((0, 2))
 
 
 def aegean_water():
-    frame = Frame(open_chart(ChartSettings()), Plane(25.3, 37.0))
-    frame.widen(tiles.tiles_near(AEGEAN, 0.0)[1])
-    return frame.water()
+    charted = ChartedArea(open_chart(ChartSettings()), Plane(25.3, 37.0))
+    charted.widen(tiles.tiles_near(AEGEAN, 0.0)[1])
+    return charted.water()
 
 
 def graph_of(shores, plane):

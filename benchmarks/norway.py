@@ -11,12 +11,13 @@ import numpy as np
 import shapely
 from timing import run_fleetroute, timed
 
-from fleetroute.chart import tiles, world
+from fleetroute.chart import tiles
 from fleetroute.chart.cache import Cache
-from fleetroute.chart.frame import Frame
-from fleetroute.chart.layers import open_chart
+from fleetroute.chart.chart import open_chart
 from fleetroute.chart.plane import Plane
-from fleetroute.config import ChartSettings
+from fleetroute.chart.sources import coastline
+from fleetroute.read.area import ChartSettings
+from fleetroute.water.charted_area import ChartedArea
 
 NORWAY = (2.0, 57.0, 32.0, 72.0)
 PLANE = Plane(17.0, 64.5)
@@ -32,9 +33,9 @@ def forget_tiles():
 
 
 def prepare_chart():
-    frame = Frame(open_chart(ChartSettings()), PLANE)
-    frame.widen(tiles.tiles_near(np.add(NORWAY, (0.5, 0.5, -0.5, -0.5)), 0.0)[1])
-    return frame.water()
+    charted = ChartedArea(open_chart(ChartSettings()), PLANE)
+    charted.widen(tiles.tiles_near(np.add(NORWAY, (0.5, 0.5, -0.5, -0.5)), 0.0)[1])
+    return charted.water()
 
 
 def plainly_grown(land):
@@ -47,7 +48,7 @@ def chart_against_shapely():
     forget_tiles()
     cold_s, _ = timed(prepare_chart)
     warm_s, _ = timed(prepare_chart, repeats=2)
-    land = shapely.get_parts(shapely.clip_by_rect(world.OSM.read().land, *NORWAY))
+    land = shapely.get_parts(shapely.clip_by_rect(coastline.OSM.read().land, *NORWAY))
     land = shapely.transform(land, PLANE.project)
     plain_s, _ = timed(lambda: plainly_grown(land))
     print(f"{shapely.get_num_coordinates(land).sum():,} vertices; plain shapely {plain_s:.1f} s")

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 from timing import timed
 
-from fleetroute.read.site_file import read_site_file
+from fleetroute.read.sites.site_file import read_site_file
 
 NOTATIONS = {"degrees": "{0}.{1:02}{2:03}", "minutes": "{0}°{1:02}.{2:03}'{3}"}
 

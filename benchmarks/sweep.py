@@ -16,10 +16,10 @@ import numpy as np
 import shapely
 
 import fleetroute
-from fleetroute.chart.layers import open_chart
-from fleetroute.config import ChartSettings
-from fleetroute.geodesy import WGS84, distance_m, split_at_antimeridian
+from fleetroute.chart.chart import open_chart
+from fleetroute.common.geodesy import WGS84, distance_m, split_at_antimeridian
 from fleetroute.network.build import build_network
+from fleetroute.read.area import ChartSettings
 from fleetroute.write.geojson import routes_geojson
 
 CLEARANCES_M = [0, 20, 200, 200, 200, 1000]

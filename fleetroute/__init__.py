@@ -8,7 +8,7 @@ from fleetroute.errors import FleetrouteError, InputError, NoAnswerError
 if TYPE_CHECKING:
     from fleetroute.assignment import Assignment, assign
     from fleetroute.planner import plan
-    from fleetroute.result import Plan
+    from fleetroute.public_plan import Plan
 
 __version__ = "0.1.0"
 __all__ = ["Assignment", "FleetrouteError", "InputError", "NoAnswerError", "Plan", "assign", "plan"]
@@ -17,7 +17,7 @@ __all__ = ["Assignment", "FleetrouteError", "InputError", "NoAnswerError", "Plan
 _LATE = {
     "Assignment": "fleetroute.assignment",
     "assign": "fleetroute.assignment",
-    "Plan": "fleetroute.result",
+    "Plan": "fleetroute.public_plan",
     "plan": "fleetroute.planner",
 }
 

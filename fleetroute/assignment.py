@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fleetroute.arrays import Floats
+from fleetroute.common.arrays import Floats
 from fleetroute.errors import InputError
-from fleetroute.fleet.problem import NO_END, make_problem
-from fleetroute.fleet.solve import solve
 from fleetroute.limits import MAX_SITES, MAX_VESSELS, MAX_WEIGHT
+from fleetroute.solver.problem import NO_END, make_problem
+from fleetroute.solver.solve import solve
 
 MAX_NODES = MAX_SITES + 2 * MAX_VESSELS
 
@@ -47,10 +47,24 @@ def assign(
 ) -> Assignment:
     """Share sites among vessels: the most sites, then the least Tmax, then the least total time.
 
-    `cost[a][b]` is the time from node a to node b, or inf for no way. The diagonal is ignored.
-    `starts` and `ends` hold a node for each vessel, and an end of None means stop at the last site.
-    Every other node is a site. The search ends at `time_limit_s` or after `iterations`; without a
-    time limit the same `seed` gives the same answer. Ctrl-C gives the best answer so far.
+    Ctrl-C gives the best answer so far.
+
+    Args:
+        cost: A square array. `cost[a][b]` is the time from node a to node b, or inf for no way.
+            The diagonal is ignored. Every node that is no start or end is a site.
+        starts: A node for each vessel.
+        ends: A node for each vessel. None, for all or for one, means stop at the last site.
+        sites_per_vessel: The most sites for one vessel. If not all fit, the solver chooses.
+        time_limit_s: Seconds for the call, not counting the compiling and loading of kernels.
+        seed: With no time limit, the same seed gives the same answer.
+        iterations: Steps of the search. With neither limit, the effort suits the size.
+
+    Returns:
+        The tours, with their Tmax and a lower bound on it.
+
+    Raises:
+        InputError: An argument is wrong or past a stated limit.
+        NoAnswerError: A vessel cannot reach its end.
     """
     began = time.monotonic()
     _check_options(sites_per_vessel, time_limit_s, seed, iterations)

@@ -7,33 +7,53 @@ from typing import Any
 
 import numpy as np
 
-from fleetroute.arrays import Floats
-from fleetroute.assemble.job import Job, aground, fleet_problem, lay_on_chart, survey
-from fleetroute.assemble.passage import passage_area, require_way
-from fleetroute.assemble.plan import assemble_plan
-from fleetroute.assemble.remarks import matrix_warnings
-from fleetroute.config import Area, ChartSettings, Position, load_area
-from fleetroute.config.clock import Clock, in_utc
-from fleetroute.fleet.problem import Problem
-from fleetroute.fleet.solve import Outcome, solve
-from fleetroute.read.plan_file import read_plan
-from fleetroute.read.text import refuse_all
-from fleetroute.read.times import Moment
-from fleetroute.replan.agreement import check_positions, check_same_job, replan_hour, stranded
-from fleetroute.replan.sequel import as_sequel, old_tours
-from fleetroute.replan.situation import take_stock
-from fleetroute.result import Plan
+from fleetroute.common.arrays import Floats
+from fleetroute.common.messages import refuse_all
+from fleetroute.errors import NoAnswerError
+from fleetroute.job.job import Job, build_job, place_on_chart, unusable_harbours
+from fleetroute.job.problem import fleet_problem
+from fleetroute.public_plan import Plan
+from fleetroute.read.area import (
+    Area,
+    ChartSettings,
+    Position,
+    Site,
+    SolverSettings,
+    Vessel,
+    load_area,
+)
+from fleetroute.read.area.clock import Clock, in_utc
+from fleetroute.read.values.times import Moment
+from fleetroute.replanning.merge import merge_with_past, old_tours
+from fleetroute.replanning.old_plan import read_plan
+from fleetroute.replanning.state import replan_state
+from fleetroute.replanning.validate import check_positions, check_same_job, replan_hour, stranded
+from fleetroute.result.build import build_plan
+from fleetroute.result.warnings import matrix_warnings
+from fleetroute.solver.problem import Problem
+from fleetroute.solver.solve import Outcome, solve
 
 
 def plan(source: str | PathLike[str] | Mapping[str, Any] | Area) -> Plan:
     """Plan the job in an area file, or in a dict with the same keys.
 
-    Raises InputError on bad input. A site that cannot be reached is listed in `unvisited`.
+    It prints nothing and writes no output; `Plan.write` does that.
+
+    Args:
+        source: The path of an area file, or a dict. In a dict, paths start from the current
+            folder, and `sites` may also be a GeoDataFrame.
+
+    Returns:
+        The plan. A site that cannot be reached is no error: it is listed in `unvisited`.
+
+    Raises:
+        InputError: The area file, or a file that it names, is wrong or past a stated limit.
+        NoAnswerError: The input is sound, but a vessel cannot reach its end.
     """
     area = source if isinstance(source, Area) else load_area(source)
-    job = survey(area)
+    job = build_job(area)
     problem = fleet_problem(job)
-    return assemble_plan(job, problem, _solve(job, problem))
+    return Plan(**vars(build_plan(job, problem, _solve(job, problem))))
 
 
 def replan(area: Area, old_plan: Path, *, at: Moment, positions: Mapping[str, Position]) -> Plan:
@@ -42,14 +62,15 @@ def replan(area: Area, old_plan: Path, *, at: Moment, positions: Mapping[str, Po
     check_same_job(area, old, path=old_plan)
     check_positions(area, positions)
     clock = Clock(in_utc(old.depart)) if old.depart else area.clock
-    now = take_stock(area, old, clock, replan_hour(at, clock, old), positions)
-    fleet = [now.standing(vessel) for vessel in area.vessels]
-    job = lay_on_chart(now.rest_of_area(fleet), [standing.spent for standing in fleet])
-    refuse_all(list(stranded(job, now)) or list(aground(job)))
+    now = replan_state(area, old, clock, replan_hour(at, clock, old), positions)
+    fleet = [now.state(vessel) for vessel in area.vessels]
+    job = place_on_chart(now.rest_of_area(fleet), [state.spent for state in fleet])
+    refuse_all(list(stranded(job, now)) or list(unusable_harbours(job)))
     problem = fleet_problem(job)
     busy_until_h = max((s.in_hand.leave_h for s in fleet if s.in_hand), default=0.0)
     outcome = _solve(job, problem, old_tours(now, job), busy_until_h)
-    return as_sequel(assemble_plan(job, problem, outcome), now, fleet, job, outcome)
+    rest = build_plan(job, problem, outcome)
+    return Plan(**vars(merge_with_past(rest, now, fleet, job, outcome)))
 
 
 def _solve(
@@ -80,6 +101,26 @@ def plan_passage(origin: Position, destination: Position, chart: ChartSettings) 
 
 def distance_matrix(area: Area) -> tuple[list[str], Floats, tuple[str, ...]]:
     """Names, sea distances in nm with inf for no way, and warnings. Starts come before sites."""
-    job = survey(area)
+    job = build_job(area)
     nodes = [*job.start_nodes, *job.site_nodes]
     return job.labels(), job.distance_nm[np.ix_(nodes, nodes)], matrix_warnings(job)
+
+
+def passage_area(origin: Position, destination: Position, chart: ChartSettings) -> Area:
+    return Area.model_construct(
+        name="Passage",
+        vessels=(Vessel.model_construct(name="Vessel", start=origin),),
+        sites=(Site(name="Destination", lat=destination.lat, lon=destination.lon),),
+        chart=chart,
+        solver=SolverSettings(method="greedy"),
+    )
+
+
+def require_way(passage: Plan) -> None:
+    if passage.unvisited:
+        origin, destination = passage.vessels[0].start, passage.unvisited[0]
+        raise NoAnswerError(
+            f"There is no way by sea from {origin.given_lat}, {origin.given_lon} to "
+            f"{destination.given_lat}, {destination.given_lon}: the destination "
+            f"{destination.reason}. Check both positions; latitude comes first."
+        )

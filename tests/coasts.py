@@ -5,9 +5,9 @@ import pyproj
 import shapely
 from shapely import box
 
-from fleetroute.chart.layer import Kind, ShapeLayer
-from fleetroute.chart.layers import Chart
-from fleetroute.chart.shape_files import to_obstacles
+from fleetroute.chart.chart import Chart
+from fleetroute.chart.sources.layer import Kind, ShapeLayer
+from fleetroute.chart.sources.vector_file import to_obstacles
 from fleetroute.network.build import build_network
 
 ISLAND = [box(-2000, -2000, 2000, 2000)]
@@ -53,5 +53,5 @@ class Coast:
     def line(self, leg):
         return shapely.LineString(self.xy(leg.line))
 
-    def berth_xy(self, berth):
-        return self.xy([(berth.lon, berth.lat)])[0]
+    def snapped_xy(self, position):
+        return self.xy([(position.lon, position.lat)])[0]

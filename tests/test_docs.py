@@ -21,12 +21,12 @@ from ruamel.yaml import YAML
 
 import fleetroute
 from fleetroute import limits
-from fleetroute.chart.layers import open_chart
+from fleetroute.chart.chart import open_chart
 from fleetroute.cli import app, main
-from fleetroute.config import load_area
-from fleetroute.config.schema import AreaFile, Closure, Section, SiteFile
-from fleetroute.read.columns import OPTIONAL_ROLES
-from fleetroute.read.positions import parse_longitude
+from fleetroute.read.area import load_area
+from fleetroute.read.area.schema import AreaFile, Closure, Section, SiteFile
+from fleetroute.read.sites.other_columns import OPTIONAL_ROLES
+from fleetroute.read.values.positions import parse_longitude
 from fleetroute.write.schedule import COLUMNS
 from scripts.run import TASKS
 

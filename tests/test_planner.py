@@ -14,8 +14,8 @@ import pytest
 import shapely
 
 import fleetroute
-from fleetroute.config import ChartSettings, Position, load_area
 from fleetroute.planner import distance_matrix, plan_passage
+from fleetroute.read.area import ChartSettings, Position, load_area
 
 ROOT = Path(__file__).resolve().parent.parent
 GEOD = pyproj.Geod(ellps="WGS84")

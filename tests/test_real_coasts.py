@@ -5,10 +5,10 @@ import csv
 import pytest
 
 import fleetroute
-from fleetroute.chart import world
-from fleetroute.chart.layers import open_chart
-from fleetroute.config import ChartSettings, Position, load_area
+from fleetroute.chart.chart import open_chart
+from fleetroute.chart.sources import coastline
 from fleetroute.planner import distance_matrix, plan_passage
+from fleetroute.read.area import ChartSettings, Position, load_area
 
 
 def rows_of(path):
@@ -61,7 +61,7 @@ def test_lakes_need_gshhg_and_osm_says_so():
 
 
 def test_gshhg_stands_in_where_osm_is_not_installed(monkeypatch):
-    monkeypatch.setattr(world, "osm_is_installed", lambda: False)
+    monkeypatch.setattr(coastline, "osm_is_installed", lambda: False)
     plan = passage((-1.0, 32.6), (-1.5, 33.0))  # on Lake Victoria
     assert plan.total_distance_nm == pytest.approx(38.3, abs=0.2)
     assert "GSHHG is used" in plan.warnings[0]
@@ -69,4 +69,4 @@ def test_gshhg_stands_in_where_osm_is_not_installed(monkeypatch):
 
 def test_the_coastline_round_an_electronic_chart_is_credited(shared):
     cell = shared / "cases" / "charts" / "enc" / "US4MD81M"
-    assert open_chart(ChartSettings(land=cell)).credit == f"{world.OSM.credit}, US4MD81M"
+    assert open_chart(ChartSettings(land=cell)).credit == f"{coastline.OSM.credit}, US4MD81M"

@@ -14,8 +14,8 @@ import shapely
 from ruamel.yaml import YAML
 
 import fleetroute
-from fleetroute.config import load_area
-from fleetroute.terminal.reports import format_plan
+from fleetroute.cli.summary import format_plan
+from fleetroute.read.area import load_area
 
 ROOT = Path(__file__).resolve().parent.parent
 GEOD = pyproj.Geod(ellps="WGS84")
@@ -261,7 +261,7 @@ def test_interrupted_search_gives_a_sound_plan_with_a_warning(tmp_path, monkeypa
         assert (settings["seed"], settings["iterations"]) == (5, 77)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("fleetroute.fleet.search.search", press_ctrl_c)
+    monkeypatch.setattr("fleetroute.solver.search.search", press_ctrl_c)
     sites = [site(f"S{number}", number / 64) for number in range(-20, 21)]
     job = area(sites, [vessel(), vessel("B")], solver={"seed": 5, "iterations": 77})
     record = record_of(job, tmp_path)

@@ -10,8 +10,8 @@ from functools import reduce
 import numpy as np
 import shapely
 
-from fleetroute.arrays import Geometries, Ints
-from fleetroute.chart.shapes import joined, polygons_in
+from fleetroute.chart.geometry import joined, polygons_in
+from fleetroute.common.arrays import Geometries, Ints
 
 ALONE = -1
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from fleetroute.arrays import Floats
-from fleetroute.geodesy import WGS84, from_vectors, to_vectors
+from fleetroute.common.arrays import Floats
+from fleetroute.common.geodesy import WGS84, from_vectors, to_vectors
 
 # An edge that is straight in degrees bends by under 6 cm over this step.
 EDGE_STEP_DEG = 0.02

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from fleetroute.arrays import Floats, Geometries, Ints
+from fleetroute.chart.geometry import clipped, repaired
 from fleetroute.chart.plane import Plane
-from fleetroute.chart.shapes import clipped, repaired
-from fleetroute.geodesy import METRES_PER_DEGREE
+from fleetroute.common.arrays import Floats, Geometries, Ints
+from fleetroute.common.geodesy import METRES_PER_DEGREE
 
 COLUMNS, ROWS = 360, 180
 TILE_COUNT = COLUMNS * ROWS

@@ -10,10 +10,10 @@ from typing import Annotated
 import typer
 
 from fleetroute import __version__
-from fleetroute.cli import checking, graphs, planning, replanning, site_lists
-from fleetroute.cli.shared import EXIT_NO_RESULT, TakesPositions
+from fleetroute.cli import check, paths, plan, replan, sites
+from fleetroute.cli.console import tell
+from fleetroute.cli.options import EXIT_NO_RESULT, TakesPositions
 from fleetroute.errors import FleetrouteError
-from fleetroute.terminal.text import tell
 
 app = typer.Typer(
     add_completion=False,
@@ -22,16 +22,16 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(planning.plan)
-app.command()(replanning.replan)
+app.command()(plan.plan)
+app.command()(replan.replan)
 app.command(cls=TakesPositions, epilog="Example: fleetroute route -33.89,18.44 -34.19,18.46")(
-    planning.route
+    plan.route
 )
-app.command()(planning.matrix)
-app.command()(checking.check)
-app.command()(graphs.paths)
-app.command()(site_lists.sites)
-app.command()(site_lists.init)
+app.command()(plan.matrix)
+app.command()(check.check)
+app.command()(paths.paths)
+app.command()(sites.sites)
+app.command()(sites.init)
 
 
 def main() -> None:

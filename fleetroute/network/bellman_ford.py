@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetroute.arrays import Floats, Ints
-from fleetroute.compiled import announce_compiling, kernel
+from fleetroute.common.arrays import Floats, Ints
+from fleetroute.common.compiled import announce_compiling, kernel
 from fleetroute.errors import NoAnswerError
 
 NONE = -1

@@ -4,23 +4,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fleetroute import progress
-from fleetroute.arrays import Flags, Floats, Ints
 from fleetroute.chart import tiles
-from fleetroute.chart.bodies import Mooring, find_bodies
-from fleetroute.chart.frame import Frame
-from fleetroute.chart.gauge import Gauge
-from fleetroute.chart.layers import Chart
+from fleetroute.chart.chart import Chart
+from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.plane import Plane
-from fleetroute.compiled import in_threads
+from fleetroute.common import progress
+from fleetroute.common.arrays import Flags, Floats, Ints
+from fleetroute.common.compiled import in_threads
+from fleetroute.common.geodesy import distance_m
 from fleetroute.errors import NoAnswerError
-from fleetroute.geodesy import distance_m
-from fleetroute.network.berths import Berth, choose_moorings, why_stranded
-from fleetroute.network.extent import RADIUS, find_centre, typing_hint
+from fleetroute.network.approaches import find_approach_graph
+from fleetroute.network.graph import SeaGraph, build_sea_graph, without_penalties
 from fleetroute.network.legs import Leg, draw_legs, find_approaches
-from fleetroute.network.links import find_links
-from fleetroute.network.routes import survey
-from fleetroute.network.sea_graph import SeaGraph, build_sea_graph, without_tolls
+from fleetroute.network.shortest_paths import distance_table
+from fleetroute.water.centre import RADIUS, find_centre, typing_hint
+from fleetroute.water.charted_area import ChartedArea
+from fleetroute.water.connectivity import SnapCandidate, find_water_bodies
+from fleetroute.water.snap import SnappedPosition, choose_candidates, unusable_position
 
 FIRST_MARGIN_M = 10_000.0
 LARGE_JOB_MARGIN_M = 50_000.0  # a second round would cost such a job more than spare tiles do
@@ -32,15 +32,15 @@ PROBE_COUNT = 24
 class Network:
     """`distance_m` is symmetric, with `inf` where there is no way by sea."""
 
-    berths: tuple[Berth, ...]
+    snapped: tuple[SnappedPosition, ...]
     distance_m: Floats
-    gauge: Gauge
-    _frame: Frame
+    obstacle_distance: ObstacleDistance
+    _charted: ChartedArea
     _sea: SeaGraph
-    _index: Ints  # of each berth among the positions of `_sea`
+    _index: Ints  # of each position among the positions of `_sea`
 
     def legs(self, pairs: list[tuple[int, int]]) -> list[Leg]:
-        """The leg between each pair of berths."""
+        """The leg between each pair of positions."""
         if not all(np.isfinite(self.distance_m[pair]) for pair in pairs):
             raise NoAnswerError("A leg was asked for where there is no way by sea.")
         # Always from the lower index, as the distances are, so that both agree when ways tie.
@@ -49,14 +49,16 @@ class Network:
             lambda pair: self._sea.route(*self._index[list(pair)]), wanted, "Tracing the routes"
         )
         with progress.stage("Drawing the routes"):
-            legs = draw_legs(ways, self._frame.plane, self._frame.chart, self.gauge)
+            legs = draw_legs(ways, self._charted.plane, self._charted.chart, self.obstacle_distance)
         drawn = dict(zip(wanted, legs, strict=True))
 
         def leg(a: int, b: int) -> Leg:
-            ends = np.array([[self.berths[i].lon, self.berths[i].lat] for i in (a, b)])
+            ends = np.array([[self.snapped[i].lon, self.snapped[i].lat] for i in (a, b)])
             if self.distance_m[a, b] == 0:
                 return Leg(
-                    ends, 0.0, find_approaches(ends, self._frame.chart.clearance_m, self.gauge)
+                    ends,
+                    0.0,
+                    find_approaches(ends, self._charted.chart.clearance_m, self.obstacle_distance),
                 )
             found = drawn[a, b] if a < b else drawn[b, a].reversed()
             return replace(found, line=np.vstack([ends[0], found.line[1:-1], ends[1]]))
@@ -65,28 +67,31 @@ class Network:
 
 
 def build_network(chart: Chart, lonlat: Floats, *, is_start: Flags) -> Network:
-    """Find every position's berth and the sea distances between them."""
+    """Find every position's position and the sea distances between them."""
     centre, within = find_centre(lonlat, is_start)
-    frame, gauge = Frame(chart, Plane(*centre)), Gauge(chart.layers)
-    moorings, sea, lengths_m = _chart_until_settled(frame, gauge, lonlat[within], is_start[within])
+    charted, obstacle_distance = ChartedArea(chart, Plane(*centre)), ObstacleDistance(chart.layers)
+    candidates, sea, lengths_m = _chart_until_settled(
+        charted, obstacle_distance, lonlat[within], is_start[within]
+    )
 
     index = np.cumsum(within) - 1
-    found = [moorings[index[i]] if within[i] else None for i in range(len(lonlat))]
-    usable = lonlat[[mooring is not None for mooring in found]]
-    berths = []
-    for given, mooring, is_within in zip(lonlat, found, within, strict=True):
-        if mooring:
-            lon, lat = frame.plane.unproject(mooring.xy) if mooring.moved_m else given
-            berths.append(Berth(float(lon), float(lat), mooring.moved_m))
+    found = [candidates[index[i]] if within[i] else None for i in range(len(lonlat))]
+    usable = lonlat[[candidate is not None for candidate in found]]
+    snapped = []
+    for given, candidate, is_within in zip(lonlat, found, within, strict=True):
+        if candidate:
+            lon, lat = charted.plane.unproject(candidate.xy) if candidate.moved_m else given
+            snapped.append(SnappedPosition(float(lon), float(lat), candidate.moved_m))
             continue
         if is_within:
-            problem = why_stranded(given, chart, gauge)
+            position = unusable_position(given, chart, obstacle_distance)
         else:
             away_km = distance_m(centre, given) / 1000
             problem = f"lies {away_km:,.0f} km from the job's centre, and the limit is {RADIUS}"
+            position = SnappedPosition(float(given[0]), float(given[1]), problem=problem)
         if hint := typing_hint(given, usable):
-            problem += f". {hint.removesuffix('.')}"
-        berths.append(Berth(float(given[0]), float(given[1]), problem=problem))
+            position = replace(position, problem=f"{position.problem}. {hint.removesuffix('.')}")
+        snapped.append(position)
 
     if not within.all():
         inner_m, lengths_m = lengths_m, np.full((len(lonlat), len(lonlat)), np.inf)
@@ -94,35 +99,39 @@ def build_network(chart: Chart, lonlat: Floats, *, is_start: Flags) -> Network:
     for row in range(len(lengths_m)):
         lengths_m[row, row] = 0.0
         lengths_m[row + 1 :, row] = lengths_m[row, row + 1 :]
-    return Network(tuple(berths), lengths_m, gauge, frame, sea, index)
+    return Network(tuple(snapped), lengths_m, obstacle_distance, charted, sea, index)
 
 
 def _chart_until_settled(
-    frame: Frame, gauge: Gauge, lonlat: Floats, is_start: Flags
-) -> tuple[list[Mooring | None], SeaGraph, Floats]:
-    """Widen the frame until every shortest route stays within it."""
-    chart, xy = frame.chart, frame.plane.project(lonlat)
+    charted: ChartedArea, obstacle_distance: ObstacleDistance, lonlat: Floats, is_start: Flags
+) -> tuple[list[SnapCandidate | None], SeaGraph, Floats]:
+    """Widen the charted area until every shortest route stays within it."""
+    chart, xy = charted.chart, charted.plane.project(lonlat)
     is_large = len(xy) > 2 * PROBE_COUNT
     first_m = LARGE_JOB_MARGIN_M if is_large else FIRST_MARGIN_M
-    frame.widen(tiles.tiles_around(lonlat, chart.max_snap_m + chart.reach_m + first_m))
+    charted.widen(tiles.tiles_around(lonlat, chart.max_snap_m + chart.reach_m + first_m))
     margin_m = 0.0
     while True:
         with progress.stage("Building the graph"):
-            water = frame.water(with_inland=margin_m > 0)
-            bodies = find_bodies(xy, water, chart, gauge)
-            moorings = choose_moorings(bodies, lonlat, is_start, frame.plane, chart)
-            sea = build_sea_graph(water, moorings, find_links(bodies, moorings, water, chart))
+            water = charted.water(with_inland=margin_m > 0)
+            bodies = find_water_bodies(xy, water, chart, obstacle_distance)
+            candidates = choose_candidates(bodies, lonlat, is_start, charted.plane, chart)
+            sea = build_sea_graph(
+                water, candidates, find_approach_graph(bodies, candidates, water, chart)
+            )
         # A few far-flung positions show most of what is missing, at a fraction of the cost.
         everyone = sea.departure.tolist()
         trials = [sea.departure[_far_flung(xy)].tolist()] if is_large else []
         for sources in [*trials, everyone]:
-            weights, used = survey(sea.graph, sources, sea.arrival, title="Finding shortest routes")
-            if len(missing := frame.uncharted_along(sea.xy, used)):
+            weights, used = distance_table(
+                sea.graph, sources, sea.arrival, title="Finding shortest routes"
+            )
+            if len(missing := charted.uncharted_along(sea.xy, used)):
                 break
         else:
-            return moorings, sea, without_tolls(weights)
+            return candidates, sea, without_penalties(weights)
         margin_m = min(max(2 * margin_m, FIRST_MARGIN_M), WIDEST_MARGIN_M)
-        frame.widen(tiles.tiles_around(tiles.centres(missing), margin_m))
+        charted.widen(tiles.tiles_around(tiles.centres(missing), margin_m))
 
 
 def _far_flung(xy: Floats) -> list[int]:

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from fleetroute.arrays import Flags, Floats, Ints
-from fleetroute.chart.drawings import greatest_bow_m, keeps_clear, rhumb, sample
-from fleetroute.chart.gauge import Gauge
-from fleetroute.chart.growth import LEAST_GROWTH
-from fleetroute.chart.inshore import standoff_m
-from fleetroute.chart.layers import Chart
+from fleetroute.chart.buffer import LEAST_GROWTH
+from fleetroute.chart.chart import Chart
+from fleetroute.chart.distance import ObstacleDistance
+from fleetroute.chart.leg_curves import greatest_bow_m, keeps_clear, rhumb, sample
 from fleetroute.chart.plane import Plane
-from fleetroute.geodesy import distance_m, from_vectors, length_m, to_vectors, unwrap
+from fleetroute.common.arrays import Flags, Floats, Ints
+from fleetroute.common.geodesy import distance_m, from_vectors, length_m, to_vectors, unwrap
+from fleetroute.water.inshore import standoff_m
 
 MOST_RHUMB_EXCESS = 0.002  # of a segment's length, so that the miles sailed are the miles stated
 SHORTEST_SPLIT_M = 1.0
@@ -20,7 +20,7 @@ SAMPLES_PER_CLEARANCE = 20
 
 
 @dataclass(frozen=True)
-class Approach:
+class LegApproach:
     """A stretch of a leg that is nearer to an obstacle than the clearance."""
 
     line: Floats
@@ -29,19 +29,22 @@ class Approach:
 
 @dataclass(frozen=True)
 class Leg:
-    """The way from one berth to the next. It has a point wherever it crosses the antimeridian."""
+    """The way between two positions. It has a point wherever it crosses the antimeridian."""
 
     line: Floats
     length_m: float
-    approaches: tuple[Approach, ...] = ()
+    approaches: tuple[LegApproach, ...] = ()
 
     def reversed(self) -> "Leg":
-        approaches = [Approach(a.line[::-1], a.least_clearance_m) for a in self.approaches]
+        approaches = [LegApproach(a.line[::-1], a.least_clearance_m) for a in self.approaches]
         return Leg(self.line[::-1], self.length_m, tuple(approaches[::-1]))
 
 
 def draw_legs(
-    ways: list[tuple[Floats, Flags]], plane: Plane, chart: Chart, gauge: Gauge
+    ways: list[tuple[Floats, Flags]],
+    plane: Plane,
+    chart: Chart,
+    obstacle_distance: ObstacleDistance,
 ) -> list[Leg]:
     """Draw each way, given as its points in the plane and which of its segments are inshore."""
     if not ways:
@@ -50,7 +53,7 @@ def draw_legs(
     segments = np.vstack([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
     inshore = np.concatenate([flags for _, flags in ways])
     way = np.repeat(np.arange(len(ways)), [len(flags) for _, flags in ways])
-    segments, origin = _split_until_safe(segments, inshore, chart, gauge)
+    segments, origin = _split_until_safe(segments, inshore, chart, obstacle_distance)
 
     legs = []
     ends = np.searchsorted(way[origin], np.arange(1, len(ways)))
@@ -59,14 +62,16 @@ def draw_legs(
         approaches = [
             approach
             for first, last in _runs(flags)
-            for approach in find_approaches(line[first : last + 1], chart.clearance_m, gauge)
+            for approach in find_approaches(
+                line[first : last + 1], chart.clearance_m, obstacle_distance
+            )
         ]
         legs.append(Leg(line, length_m(line), tuple(approaches)))
     return legs
 
 
 def _split_until_safe(
-    segments: Floats, inshore: Flags, chart: Chart, gauge: Gauge
+    segments: Floats, inshore: Flags, chart: Chart, obstacle_distance: ObstacleDistance
 ) -> tuple[Floats, Ints]:
     """The segments, halved where need be, and for each new one the index of the old one."""
     spare_m = np.where(inshore, standoff_m(chart) / 4, 0.8 * (LEAST_GROWTH - 1) * chart.kept_m)
@@ -80,7 +85,7 @@ def _split_until_safe(
         sailed_m = distance_m(sailed[:, :-1], sailed[:, 1:]).sum(axis=1)
         unsafe = sailed_m > direct_m * (1 + MOST_RHUMB_EXCESS)
         bowed = ~unsafe & (greatest_bow_m(a, b) > spare_m[origin[doubtful]])
-        unsafe[bowed] = ~keeps_clear(a[bowed], b[bowed], gauge, 1.003 * chart.kept_m)
+        unsafe[bowed] = ~keeps_clear(a[bowed], b[bowed], obstacle_distance, 1.003 * chart.kept_m)
         doubtful[doubtful] = unsafe & (direct_m > SHORTEST_SPLIT_M)
         middles = from_vectors(to_vectors(segments[doubtful]).sum(axis=1))
         segments, parent = _split(segments, doubtful, middles)
@@ -110,7 +115,9 @@ def _runs(flags: Flags) -> list[list[int]]:
     return np.flatnonzero(np.diff(np.r_[0, flags, 0])).reshape(-1, 2).tolist()
 
 
-def find_approaches(line: Floats, clearance_m: float, gauge: Gauge) -> tuple[Approach, ...]:
+def find_approaches(
+    line: Floats, clearance_m: float, obstacle_distance: ObstacleDistance
+) -> tuple[LegApproach, ...]:
     """The stretches of an inshore line that really come inside the clearance."""
     if clearance_m == 0:
         return ()
@@ -126,9 +133,9 @@ def find_approaches(line: Floats, clearance_m: float, gauge: Gauge) -> tuple[App
     steps = shapely.linestrings(np.stack([smooth[:-1], smooth[1:]], axis=1))
 
     found = []
-    for first, last in _runs(gauge.is_near(steps, clearance_m)):
+    for first, last in _runs(obstacle_distance.is_near(steps, clearance_m)):
         kept = np.unique(np.r_[first, first + np.flatnonzero(is_turn[first:last]), last])
         stretch = shapely.linestrings([smooth[first : last + 1]])
-        least_m = min(float(gauge.distances_m(stretch, clearance_m)[0]), clearance_m)
-        found.append(Approach(points[kept], least_m))
+        least_m = min(float(obstacle_distance.distances_m(stretch, clearance_m)[0]), clearance_m)
+        found.append(LegApproach(points[kept], least_m))
     return tuple(found)

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetroute.arrays import Floats, Geometries, Ints
-from fleetroute.compiled import announce_compiling, in_threads, kernel
-from fleetroute.network.mesh import SHORE, STEPS_PER_M, Mesh, cross, triangulate
+from fleetroute.common.arrays import Floats, Geometries, Ints
+from fleetroute.common.compiled import announce_compiling, in_threads, kernel
+from fleetroute.network.triangulation import SHORE, STEPS_PER_M, Mesh, cross, triangulate
 
 NO_BEND, CORNER, POINT = 0, 1, 2
 TRIANGLES_PER_TASK = 8192

@@ -2,20 +2,20 @@
 
 from pathlib import Path
 
-from fleetroute import progress
-from fleetroute.chart.layers import Chart
-from fleetroute.config.schema import PlotterSettings
-from fleetroute.result import Plan
+from fleetroute.chart.chart import Chart
+from fleetroute.common import progress
+from fleetroute.read.area.schema import PlotterSettings
+from fleetroute.result.plan import PlanData
 from fleetroute.write.atomic import replace_files
 from fleetroute.write.geojson import routes_geojson
-from fleetroute.write.map import map_html
+from fleetroute.write.map.plan_map import map_html
 from fleetroute.write.plan_json import plan_json
 from fleetroute.write.plotters.files import plotter_files
 from fleetroute.write.schedule import schedule_csv
 
 
 def write_plan(
-    plan: Plan, chart: Chart, folder: Path, *, plotter: PlotterSettings | None = None
+    plan: PlanData, chart: Chart, folder: Path, *, plotter: PlotterSettings | None = None
 ) -> list[Path]:
     """Render every file before touching the disk, so that a fault in one harms none."""
     with progress.stage("Writing the plan"):

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
-from fleetroute.arrays import Floats
-from fleetroute.geodesy import split_at_antimeridian
-from fleetroute.result import Place, Plan, Stop, Unvisited, Voyage
+from fleetroute.common.arrays import Floats
+from fleetroute.common.geodesy import split_at_antimeridian
+from fleetroute.result.plan import Place, PlanData, Stop, Unvisited, VesselPlan
 from fleetroute.write.precision import DEGREES, HOURS, METRES, MILES
 
 if TYPE_CHECKING:
@@ -19,13 +19,13 @@ if TYPE_CHECKING:
 Json = dict[str, Any]
 
 
-def routes_geojson(plan: Plan) -> str:
+def routes_geojson(plan: PlanData) -> str:
     """One feature on each line, so that the file can be read and compared as text."""
     lines = (json.dumps(each, ensure_ascii=False, allow_nan=False) for each in _features(plan))
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(lines) + "\n]}\n"
 
 
-def routes_frame(plan: Plan) -> GeoDataFrame:
+def routes_frame(plan: PlanData) -> GeoDataFrame:
     """The features of kind `route`, as a table."""
     from geopandas import GeoDataFrame
     from shapely.geometry import shape
@@ -39,7 +39,7 @@ def routes_frame(plan: Plan) -> GeoDataFrame:
     )
 
 
-def _features(plan: Plan) -> Iterator[Json]:
+def _features(plan: PlanData) -> Iterator[Json]:
     yield from (_route(voyage) for voyage in plan.vessels if voyage.sails)
     for voyage in plan.vessels:
         for approach in voyage.approaches:
@@ -60,7 +60,7 @@ def _features(plan: Plan) -> Iterator[Json]:
         yield _site(done, vessel=done.vessel, order=None, kind="done")
 
 
-def _route(voyage: Voyage) -> Json:
+def _route(voyage: VesselPlan) -> Json:
     return _feature(
         "route",
         _line(voyage.lonlat),

@@ -4,16 +4,24 @@ import json
 import re
 from typing import Any
 
-from fleetroute.arrays import Floats
-from fleetroute.read.plan_file import FORMAT
-from fleetroute.result import Approach, Place, Plan, Stop, Unvisited, Used, Voyage
+from fleetroute.common.arrays import Floats
+from fleetroute.replanning.old_plan import FORMAT
+from fleetroute.result.plan import (
+    Approach,
+    Place,
+    PlanData,
+    Stop,
+    Unvisited,
+    VesselHistory,
+    VesselPlan,
+)
 from fleetroute.write.precision import CATCH, DEGREES, HOURS, METRES, MILES
 
 # A line break is never part of a JSON string, so this cannot match within a user's text.
 _SPREAD_PAIR = re.compile(r"\[\n +(-?\d[^,\n]*),\n +(-?\d[^,\n]*)\n +\]")
 
 
-def plan_json(plan: Plan) -> str:
+def plan_json(plan: PlanData) -> str:
     greedy_h = plan.greedy_tmax_h
     record = {
         "format": FORMAT,
@@ -34,7 +42,7 @@ def plan_json(plan: Plan) -> str:
     return _SPREAD_PAIR.sub(r"[\1, \2]", text) + "\n"
 
 
-def _past(plan: Plan) -> dict[str, Any]:
+def _past(plan: PlanData) -> dict[str, Any]:
     return {
         "replanned_at_h": plan.replanned_at_h,  # unrounded, so that the same hour is never earlier
         "done": [{**_stop(done), "vessel": done.vessel} for done in plan.done],
@@ -46,7 +54,7 @@ def _past(plan: Plan) -> dict[str, Any]:
     }
 
 
-def _used(used: Used) -> dict[str, Any]:
+def _used(used: VesselHistory) -> dict[str, Any]:
     return {
         "vessel": used.vessel,
         "home": {"lat": round(used.home.lat, DEGREES), "lon": round(used.home.lon, DEGREES)},
@@ -55,7 +63,7 @@ def _used(used: Used) -> dict[str, Any]:
     }
 
 
-def _voyage(voyage: Voyage) -> dict[str, Any]:
+def _voyage(voyage: VesselPlan) -> dict[str, Any]:
     return {
         "name": voyage.name,
         "distance_nm": round(voyage.distance_nm, MILES),

@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
-from fleetroute.arrays import Floats
-from fleetroute.geodesy import WGS84
-from fleetroute.result import Place, Plan, Stop, Voyage
+from fleetroute.common.arrays import Floats
+from fleetroute.common.geodesy import WGS84
+from fleetroute.result.plan import Place, PlanData, Stop, VesselPlan
+from fleetroute.write.csv import as_text_however_split, csv_bytes
 from fleetroute.write.precision import DEGREES, HOURS, METRES, MILES
-from fleetroute.write.spreadsheet import as_text_however_split, csv_bytes
 
 COLUMNS = (
     *("vessel", "kind", "order", "site", "label", "lat", "lon", "lat_dm", "lon_dm"),
@@ -37,7 +37,7 @@ class _Call:
         return self.place.extra if isinstance(self.place, Stop) else {}
 
 
-def schedule_csv(plan: Plan) -> bytes:
+def schedule_csv(plan: PlanData) -> bytes:
     calls = list(_calls(plan))
     titles = list(dict.fromkeys(title for call in calls for title in call.extra))
     rows = []
@@ -56,7 +56,7 @@ def degrees_and_minutes(angle: float, *, sides: str) -> str:
     return f"{degrees:0{2 if sides == 'NS' else 3}d}°{rest / 1000:06.3f}'{side}"
 
 
-def _calls(plan: Plan) -> Iterator[_Call]:
+def _calls(plan: PlanData) -> Iterator[_Call]:
     """Vessel by vessel. One that a replan took out of the fleet comes last, with what it did."""
     voyages = {voyage.name: voyage for voyage in plan.vessels}
     for name in dict.fromkeys([*voyages, *(visit.vessel for visit in plan.done)]):
@@ -67,7 +67,7 @@ def _calls(plan: Plan) -> Iterator[_Call]:
             yield from _voyage_calls(voyages[name], now_h=plan.replanned_at_h or 0.0)
 
 
-def _voyage_calls(voyage: Voyage, *, now_h: float) -> Iterator[_Call]:
+def _voyage_calls(voyage: VesselPlan, *, now_h: float) -> Iterator[_Call]:
     name, legs = voyage.name, _legs(voyage)
     at_work = voyage.depart_h < now_h  # a replan found it at a site, whose row says when it leaves
     leave_h = voyage.depart_h if voyage.sails and not at_work else None
@@ -79,7 +79,7 @@ def _voyage_calls(voyage: Voyage, *, now_h: float) -> Iterator[_Call]:
         yield _Call(name, "end", voyage.end, arrive_h=arrive_h, leg=next(legs))
 
 
-def _legs(voyage: Voyage) -> Iterator[dict[str, str]]:
+def _legs(voyage: VesselPlan) -> Iterator[dict[str, str]]:
     """The cells of the leg to each stop, and then of the one to the end."""
     points = [0, *voyage._stop_points, len(voyage.lonlat)]
     sailed = [0.0, *(stop.sailed_nm for stop in voyage.stops), voyage.distance_nm]

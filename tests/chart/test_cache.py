@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 import shapely
 
-from fleetroute.chart import layers, tiles, world
+from fleetroute.chart import chart as layers
+from fleetroute.chart import tiles
 from fleetroute.chart.cache import Cache
-from fleetroute.chart.layer import Kind, ShapeLayer
+from fleetroute.chart.sources import coastline
+from fleetroute.chart.sources.layer import Kind, ShapeLayer
 
 ISLAND = shapely.box(4.2, 60.2, 5.8, 60.8)
 NUMBERS = tiles.tiles_near(np.array(ISLAND.bounds), 0.0)[1]
@@ -81,12 +83,12 @@ def test_trimming_drops_the_least_used_tiles_and_what_a_killed_run_left(folder, 
 
 def test_a_damaged_world_index_is_made_again(folder):
     reads = []
-    coastline = world.Coastline(
-        "toy", "numpy", "", lambda: reads.append(1) or world.Shores(np.array([ISLAND]))
+    toy = coastline.Coastline(
+        "toy", "numpy", "", lambda: reads.append(1) or coastline.Shores(np.array([ISLAND]))
     )
 
     def area():
-        return shapely.area(world.WorldLayer(coastline, Cache()).pieces(NUMBERS[0])).sum()
+        return shapely.area(coastline.WorldLayer(toy, Cache()).pieces(NUMBERS[0])).sum()
 
     assert area() == area() == pytest.approx(0.48) and len(reads) == 1
     (index,) = folder.rglob("*.zip")

@@ -4,8 +4,8 @@ import shapely
 from pyproj import Geod
 
 from fleetroute.chart import tiles
-from fleetroute.chart.inland import find_inland
 from fleetroute.chart.plane import Plane
+from fleetroute.chart.sources.coarse_land import find_inland
 
 GEOD = Geod(ellps="WGS84")
 

@@ -3,7 +3,7 @@ import pytest
 import shapely
 from shapely import box
 
-from fleetroute.chart.layers import Chart
+from fleetroute.chart.chart import Chart
 from fleetroute.errors import InputError
 from fleetroute.network.build import build_network
 from tests import coasts
@@ -86,7 +86,7 @@ def test_a_leg_is_split_where_its_rhumb_line_would_run_aground():
 
 def test_a_stray_site_is_left_out_with_a_hint():
     network = open_sea((14, 68), (14.5, 68), (15, 68.1), (14.2, -68))
-    assert "the sign of the latitude flipped" in network.berths[3].problem
+    assert "the sign of the latitude flipped" in network.snapped[3].problem
     assert np.isfinite(network.distance_m[:3, :3]).all()
     assert np.isinf(network.distance_m[3, :3]).all()
 
@@ -105,7 +105,7 @@ def test_harbours_among_skerries_do_not_depend_on_the_centre(seed):
     centres = rng.uniform(-4000, 4000, (150, 2))
     rocks = [shapely.multipoints(c + rng.normal(0, 200, (6, 2))).convex_hull for c in centres]
     coast = Coast(rocks, origin=(20.0, 72.0), max_snap_m=500.0)
-    # Right on a corner of the shore, two moorings can be equally near.
+    # Right on a corner of the shore, two candidates can be equally near.
     near = [*rng.uniform(-3000, 3000, (3, 2)), *shapely.get_coordinates(coast.land)[[5, 300]]]
     moved = coast.network(*near, (1_500_000, 0)).distance_m
     np.testing.assert_allclose(moved[:-1, :-1], coast.network(*near).distance_m, rtol=1e-3)

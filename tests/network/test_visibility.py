@@ -5,7 +5,7 @@ import pytest
 import shapely
 from scipy.sparse import csgraph
 
-from fleetroute.network.mesh import cross
+from fleetroute.network.triangulation import cross
 from fleetroute.network.visibility import sight_lines
 
 SEA = shapely.box(-5, -5, 25, 25)

@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fleetroute
-from fleetroute.config import load_area
 from fleetroute.planner import replan
-from fleetroute.read.positions import parse_position
-from fleetroute.result import Done
+from fleetroute.read.area import load_area
+from fleetroute.read.values.positions import parse_position
+from fleetroute.result.plan import Done
+from fleetroute.write.csv import as_text, as_text_however_split, csv_bytes
 from fleetroute.write.schedule import COLUMNS, degrees_and_minutes, schedule_csv
-from fleetroute.write.spreadsheet import as_text, as_text_however_split, csv_bytes
 
 NM_PER_DEGREE = 6_378_137 * math.pi / 180 / 1852  # along the equator
 

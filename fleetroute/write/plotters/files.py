@@ -3,23 +3,23 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from fleetroute.chart.layers import Chart
-from fleetroute.config.schema import PlotterSettings
-from fleetroute.result import Plan
+from fleetroute.chart.chart import Chart
+from fleetroute.read.area.schema import PlotterSettings
+from fleetroute.result.plan import PlanData
 from fleetroute.write.plotters.gpx import gpx_bytes
 from fleetroute.write.plotters.names import LONGEST_NAME, distinct, file_stems, latin_1, one_line
 from fleetroute.write.plotters.olex import olex_bytes
-from fleetroute.write.plotters.routes import Route, find_routes, renamed, split
 from fleetroute.write.plotters.rtz import rtz_bytes, rtz_parts
+from fleetroute.write.plotters.waypoints import Route, find_routes, renamed, split
 
 
-class _Part(NamedTuple):
+class _RoutePart(NamedTuple):
     vessel: str
     tail: str  # the part's number, to follow its name; empty if the route is whole
     points: Route
 
 
-def plotter_files(plan: Plan, chart: Chart, settings: PlotterSettings) -> dict[str, bytes]:
+def plotter_files(plan: PlanData, chart: Chart, settings: PlotterSettings) -> dict[str, bytes]:
     """The content of each file, by its path within the output folder."""
     voyages = [voyage for voyage in plan.vessels if voyage.sails]
     vessels = [voyage.name for voyage in voyages]
@@ -54,10 +54,12 @@ def _rtz_files(
         yield f"rtz/{stem}.rtz", rtz_bytes(part.points, name=stem, vessel=part.vessel)
 
 
-def _numbered(vessels: Sequence[str], parts_by_vessel: Sequence[Sequence[Route]]) -> list[_Part]:
+def _numbered(
+    vessels: Sequence[str], parts_by_vessel: Sequence[Sequence[Route]]
+) -> list[_RoutePart]:
     """Numbers are padded with zeros, so that a plotter lists the parts in order."""
     return [
-        _Part(vessel, f" {number:0{len(str(len(parts)))}}" if len(parts) > 1 else "", points)
+        _RoutePart(vessel, f" {number:0{len(str(len(parts)))}}" if len(parts) > 1 else "", points)
         for vessel, parts in zip(vessels, parts_by_vessel, strict=True)
         for number, points in enumerate(parts, start=1)
     ]

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement
 
-from fleetroute.read.routes import APPROACH_NOTE
-from fleetroute.write.plotters.markup import document, position
-from fleetroute.write.plotters.routes import Route, Waypoint
+from fleetroute.read.route_file import APPROACH_NOTE
+from fleetroute.write.plotters.waypoints import Route, Waypoint
+from fleetroute.write.plotters.xml import document, position
 
 NAMESPACE = "http://www.topografix.com/GPX/1/1"
 

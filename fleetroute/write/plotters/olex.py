@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from fleetroute.write.plotters.routes import Route, Waypoint
+from fleetroute.write.plotters.waypoints import Route, Waypoint
 from fleetroute.write.precision import DEGREES
 
 UNDATED_S = 946_684_800  # 2000-01-01. Every point needs a time, and a plan must repeat exactly.

@@ -3,10 +3,10 @@
 from xml.etree.ElementTree import Element, SubElement
 from xml.sax.saxutils import escape
 
-from fleetroute.read.routes import APPROACH_NOTE
-from fleetroute.write.plotters.markup import document, position
+from fleetroute.read.route_file import APPROACH_NOTE
 from fleetroute.write.plotters.names import LONGEST_NAME, one_line
-from fleetroute.write.plotters.routes import Route, Waypoint, split
+from fleetroute.write.plotters.waypoints import Route, Waypoint, split
+from fleetroute.write.plotters.xml import document, position
 
 NAMESPACE = "http://www.cirm.org/RTZ/1/0"
 MAX_FILE_BYTES = 400_000

@@ -15,15 +15,15 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from fleetroute.arrays import Flags, Floats, Ints
-from fleetroute.chart.drawings import NEAR_POLE_DEG, Drawing, geodesic, keeps_clear, rhumb, sample
-from fleetroute.chart.gauge import Gauge
-from fleetroute.chart.layers import Chart
-from fleetroute.geodesy import distance_m, wrap_degrees
+from fleetroute.chart.chart import Chart
+from fleetroute.chart.distance import ObstacleDistance
+from fleetroute.chart.leg_curves import NEAR_POLE_DEG, Drawing, geodesic, keeps_clear, rhumb, sample
+from fleetroute.common.arrays import Flags, Floats, Ints
+from fleetroute.common.geodesy import distance_m, wrap_degrees
 from fleetroute.write.precision import DEGREES
 
 MOST_EXCESS = 0.005
-MARGIN = 0.001  # of the clearance, for the error of the gauge
+MARGIN = 0.001  # of the clearance, for the error of the measurement
 MARGIN_M = 0.02  # for a reader that rounds positions once more
 OUTLINE_STEP_M = 2000.0
 
@@ -40,13 +40,13 @@ def thin(tracks: Sequence[Floats], calls: Sequence[Sequence[int]], chart: Chart)
     """Thin the tracks in one batch. Their ends, their `calls` and their approaches stay."""
     if not tracks:
         return []
-    gauge = Gauge(chart.layers)
+    obstacle_distance = ObstacleDistance(chart.layers)
     firsts = np.cumsum([0, *map(len, tracks)])
-    line = _joined(tracks, calls, gauge, chart.kept_m)
+    line = _joined(tracks, calls, obstacle_distance, chart.kept_m)
     clearance_m = chart.kept_m * (1 + MARGIN) + MARGIN_M
     while line.untried.any():
         inner_count = 1 if line.untried[:, 0].any() else 2  # a drop adds no miles, so goes first
-        _edit(line, inner_count, gauge, clearance_m)
+        _edit(line, inner_count, obstacle_distance, clearance_m)
     ends_approach = line.ends_inshore & (chart.clearance_m > 0)
     cuts = np.searchsorted(line.origin, firsts[1:-1])
     return [
@@ -72,13 +72,16 @@ class _Line:
 
 
 def _joined(
-    tracks: Sequence[Floats], calls: Sequence[Sequence[int]], gauge: Gauge, kept_m: float
+    tracks: Sequence[Floats],
+    calls: Sequence[Sequence[int]],
+    obstacle_distance: ObstacleDistance,
+    kept_m: float,
 ) -> _Line:
     lonlat = np.vstack(tracks)
     firsts = np.cumsum([0, *map(len, tracks)])
     legs = np.setdiff1d(np.arange(len(lonlat)), firsts - 1)
     a, b = lonlat[legs], lonlat[legs + 1]
-    inshore = legs[~keeps_clear(a, b, gauge, kept_m, [geodesic])]
+    inshore = legs[~keeps_clear(a, b, obstacle_distance, kept_m, [geodesic])]
     pinned = np.zeros(len(lonlat), dtype=bool)
     pinned[np.r_[firsts[:-1], firsts[1:] - 1, inshore, inshore + 1]] = True
     for first, own in zip(firsts[:-1], calls, strict=True):
@@ -90,7 +93,9 @@ def _joined(
     return _Line(_rounded(lonlat), origin, pinned, np.isin(origin, inshore + 1), share_m, untried)
 
 
-def _edit(line: _Line, inner_count: int, gauge: Gauge, clearance_m: float) -> None:
+def _edit(
+    line: _Line, inner_count: int, obstacle_distance: ObstacleDistance, clearance_m: float
+) -> None:
     """Try one edit on a batch of windows that share no leg, and make it where it is sound."""
     untried = line.untried[:, inner_count - 1]
     for offset in range(inner_count):
@@ -105,9 +110,11 @@ def _edit(line: _Line, inner_count: int, gauge: Gauge, clearance_m: float) -> No
     share_m = line.share_m[windows[:, :-1]].sum(axis=1)
     legs_m = _rhumb_lengths_m(new)
     sound = legs_m.sum(axis=1) <= share_m * (1 + MOST_EXCESS) + MARGIN_M
-    _narrow(sound, lambda rows: _keep_clear(new[rows], gauge, clearance_m))
-    _narrow(sound, lambda rows: ~_encloses_obstacle(old[rows], new[rows], rhumb, gauge))
-    _narrow(sound, lambda rows: ~_encloses_obstacle(old[rows], new[rows], geodesic, gauge))
+    _narrow(sound, lambda rows: _keep_clear(new[rows], obstacle_distance, clearance_m))
+    _narrow(sound, lambda rows: ~_encloses_obstacle(old[rows], new[rows], rhumb, obstacle_distance))
+    _narrow(
+        sound, lambda rows: ~_encloses_obstacle(old[rows], new[rows], geodesic, obstacle_distance)
+    )
 
     windows, weights = windows[sound], legs_m[sound] + 1e-9
     line.lonlat[windows[:, :-2]] = new[sound, :-1]
@@ -157,12 +164,14 @@ def _rhumb_lengths_m(windows: Floats) -> Floats:
     return distance_m(sailed[:, :-1], sailed[:, 1:]).sum(axis=1).reshape(len(windows), -1)
 
 
-def _keep_clear(windows: Floats, gauge: Gauge, clearance_m: float) -> Flags:
-    clear = keeps_clear(*_legs(windows), gauge, clearance_m)
+def _keep_clear(windows: Floats, obstacle_distance: ObstacleDistance, clearance_m: float) -> Flags:
+    clear = keeps_clear(*_legs(windows), obstacle_distance, clearance_m)
     return np.asarray(clear.reshape(len(windows), -1).all(axis=1))
 
 
-def _encloses_obstacle(old: Floats, new: Floats, drawing: Drawing, gauge: Gauge) -> Flags:
+def _encloses_obstacle(
+    old: Floats, new: Floats, drawing: Drawing, obstacle_distance: ObstacleDistance
+) -> Flags:
     """Whether anything lies in the loop out along the old way and back along the new."""
     loops = np.hstack([old, new[:, -2::-1]])
     loops[..., 0] = np.unwrap(loops[..., 0], period=360.0)
@@ -172,7 +181,7 @@ def _encloses_obstacle(old: Floats, new: Floats, drawing: Drawing, gauge: Gauge)
     step = np.arange(len(leg)) - (np.cumsum(step_counts) - step_counts)[leg]
     outline = drawing(a[leg], b[leg], step / step_counts[leg])
     rings = shapely.linearrings(outline, indices=leg // (loops.shape[1] - 1))
-    return gauge.is_near(shapely.polygons(rings), 0.0)
+    return obstacle_distance.is_near(shapely.polygons(rings), 0.0)
 
 
 def _rounded(lonlat: Floats) -> Floats:

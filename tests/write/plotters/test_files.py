@@ -16,8 +16,8 @@ import shapely
 from lxml import etree
 
 import fleetroute
-from fleetroute.write.plotters.routes import Waypoint
 from fleetroute.write.plotters.rtz import rtz_bytes, rtz_parts
+from fleetroute.write.plotters.waypoints import Waypoint
 
 GEOD = pyproj.Geod(ellps="WGS84")
 VESSEL = 'Sjø/"<&>'

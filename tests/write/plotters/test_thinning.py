@@ -3,8 +3,8 @@ import pyproj
 import pytest
 import shapely
 
-from fleetroute.chart.layer import Kind, ShapeLayer
-from fleetroute.chart.layers import Chart
+from fleetroute.chart.chart import Chart
+from fleetroute.chart.sources.layer import Kind, ShapeLayer
 from fleetroute.write.plotters.thinning import thin
 
 GEOD = pyproj.Geod(ellps="WGS84")

@@ -1,1 +1,0 @@
-"""The joints of the pipeline: from an area's names and positions to nodes, and back to a plan."""

@@ -1,0 +1,110 @@
+"""True distances to the obstacles as they are charted, not grown."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from fleetroute.chart import tiles
+from fleetroute.chart.geometry import clipped, joined, repaired
+from fleetroute.chart.plane import Plane
+from fleetroute.chart.sources.layer import Layer
+from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
+from fleetroute.common.geodesy import EARTH_RADIUS_M, distance_m
+
+
+class _TileObstacles(NamedTuple):
+    """One tile's obstacles in the tile's plane."""
+
+    plane: Plane
+    shapes: Geometries
+    tree: shapely.STRtree
+
+
+class ObstacleDistance:
+    """Measures against some layers, from one thread.
+
+    It takes points and lines in degrees, whose longitudes may run past ±180 but must not jump.
+    A line should be short (under 100 km), and its edges are taken as great circles.
+    """
+
+    def __init__(self, layers: Sequence[Layer]) -> None:
+        self._layers = layers
+        self._sheets: dict[int, _TileObstacles] = {}
+
+    def is_near(self, shapes: Geometries, reach_m: float) -> Flags:
+        """Which of the shapes come within `reach_m` of an obstacle, or touch one."""
+        near = np.zeros(len(shapes), dtype=bool)
+        for index, _, _ in self._pairs_within(shapes, reach_m):
+            near[index] = True
+        return near
+
+    def distances_m(self, shapes: Geometries, reach_m: float) -> Floats:
+        """Each shape's distance from the obstacles, or `inf` if that is over `reach_m`."""
+        least_m = np.full(len(shapes), np.inf)
+        for index, projected, obstacles in self._pairs_within(shapes, reach_m):
+            np.minimum.at(least_m, index, shapely.distance(obstacles, projected))
+        return least_m
+
+    def obstacles_in(self, window: shapely.Polygon, plane: Plane, numbers: Ints) -> Geometries:
+        """The obstacles of these tiles in and round a window, in the window's plane."""
+        found = []
+        corner_count = shapely.get_num_coordinates(window)
+        corners = plane.unproject(shapely.get_coordinates(window)).reshape(corner_count, 2)
+        for tile in numbers.tolist():
+            sheet = self._sheet(tile)
+            shapes = sheet.shapes
+            if sheet.plane.cosine_to(corners).min() > 0.5:  # else it is too wide to project
+                outline = sheet.plane.project(corners)
+                bounds = (*(outline.min(axis=0) - 10.1), *(outline.max(axis=0) + 10.1))
+                shapes = clipped(shapes[np.sort(sheet.tree.query(shapely.box(*bounds)))], bounds)
+            found.append(plane.adopt_shapes(shapes, sheet.plane))
+        return repaired(joined(found))
+
+    def distance_to_water_m(self, lonlat: Floats) -> float:
+        """How far it is from a position to the nearest place with no obstacle."""
+        plane = Plane(*lonlat)
+        cosine = plane.cosine_to(tiles.centres(np.arange(tiles.TILE_COUNT)))
+        no_nearer_m = 0.99 * EARTH_RADIUS_M * np.arccos(cosine.clip(-1, 1)) - tiles.TILE_RADIUS_M
+        least_m = np.inf
+        for tile in np.argsort(no_nearer_m).tolist():
+            if no_nearer_m[tile] >= least_m or cosine[tile] < 0.1:
+                break
+            solid = shapely.disjoint_subset_union_all(self._pieces(tile))
+            water = shapely.difference(tiles.boxes(tile), solid)
+            if not water.is_empty:
+                way = shapely.shortest_line(plane.project_shapes([water])[0], shapely.Point(0, 0))
+                shore = plane.unproject(shapely.get_coordinates(way)[0])
+                least_m = min(least_m, float(distance_m(lonlat, shore)))
+        return least_m
+
+    def _pairs_within(
+        self, shapes: Geometries, reach_m: float
+    ) -> Iterator[tuple[Ints, Geometries, Geometries]]:
+        """For each pair within reach: the shape's index, the shape and the obstacle, in metres."""
+        # GEOS finds a line of no length near nothing, so it is measured as the point that it is.
+        shapes = np.where(shapely.length(shapes) > 0, shapes, shapely.centroid(shapes))
+        shape, tile = tiles.tiles_near(shapely.bounds(shapes), reach_m + 1.0)
+        for number in np.unique(tile).tolist():
+            sheet = self._sheet(number)
+            if not len(sheet.shapes):
+                continue
+            index = shape[tile == number]
+            projected = shapely.transform(shapes[index], sheet.plane.project)
+            padded = shapely.bounds(projected) + reach_m * np.array([-1, -1, 1, 1])
+            mine, theirs = sheet.tree.query(shapely.box(*padded.T))
+            obstacles = sheet.shapes[theirs]
+            shapely.prepare(obstacles)
+            near = shapely.dwithin(obstacles, projected[mine], reach_m)
+            yield index[mine[near]], projected[mine[near]], obstacles[near]
+
+    def _pieces(self, tile: int) -> Geometries:
+        return joined([layer.pieces(tile) for layer in self._layers if layer.occupied[tile]])
+
+    def _sheet(self, tile: int) -> _TileObstacles:
+        if tile not in self._sheets:
+            plane = tiles.plane_of(tile)
+            shapes = plane.project_shapes(self._pieces(tile))
+            self._sheets[tile] = _TileObstacles(plane, shapes, shapely.STRtree(shapes))
+        return self._sheets[tile]

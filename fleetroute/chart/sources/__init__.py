@@ -1,0 +1,1 @@
+"""Where obstacles come from. Each source is served as a `Layer`."""

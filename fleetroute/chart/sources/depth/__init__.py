@@ -1,0 +1,1 @@
+"""Shallows from a depth grid in NetCDF or GeoTIFF."""

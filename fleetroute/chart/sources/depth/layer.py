@@ -1,0 +1,133 @@
+"""Shallows from a grid of depths, read one window at a time."""
+
+from functools import cached_property, lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+import pyproj
+import shapely
+
+from fleetroute.chart import tiles
+from fleetroute.chart.geometry import NO_SHAPES, joined, polygons_in
+from fleetroute.chart.sources.depth.grid import Grid, Window
+from fleetroute.chart.sources.depth.metadata import depth_per_value_m
+from fleetroute.chart.sources.layer import Kind, Layer
+from fleetroute.chart.sources.vector_file import to_obstacles
+from fleetroute.common.arrays import Flags, Floats, Geometries
+from fleetroute.errors import InputError
+
+NETCDF_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+DEEPEST_SEA_M = 11_500.0  # a value beyond it is a fill value that the file did not declare
+ROUNDING = 1e-6  # a stored 5.1 is a hair less than 5.1, and is not shallower for that
+BOUNDS_MARGIN_M = 100.0
+LOOKUP_SIDE = 512
+TILES_KEPT = 128
+
+
+class DepthGridLayer(Layer):
+    """Every cell with less water than `min_depth_m`, whole. Dry land is such a cell too."""
+
+    def __init__(self, name: str, grid: Grid, *, depth_per_value_m: float, min_depth_m: float):
+        super().__init__(name, Kind.SHALLOW)
+        self._grid = grid
+        self._depth_per_value_m = depth_per_value_m
+        self._min_depth_m = min_depth_m
+        self._shallows = lru_cache(TILES_KEPT)(self._read_shallows)
+
+    @cached_property
+    def occupied(self) -> Flags:
+        occupied = np.zeros(tiles.TILE_COUNT, dtype=bool)
+        occupied[tiles.tiles_near(self._grid.bounds(), BOUNDS_MARGIN_M)[1]] = True
+        return occupied
+
+    def pieces(self, tile: int) -> Geometries:
+        return self._shallows(tile).copy() if self.occupied[tile] else NO_SHAPES
+
+    def unchecked(self, lonlat: Floats) -> Flags:
+        """For each position, whether it lies outside the grid or on a missing cell."""
+        cells = self._grid.cells_at(lonlat)
+        unchecked = np.ones(len(cells), dtype=bool)
+        within = np.flatnonzero(cells[:, 0] >= 0)
+        blocks, block_of = np.unique(cells[within] // LOOKUP_SIDE, axis=0, return_inverse=True)
+        for block in range(len(blocks)):
+            members = within[block_of.ravel() == block]
+            first, end = cells[members].min(axis=0), cells[members].max(axis=0) + 1
+            depths_m = self._depths_m((slice(first[0], end[0]), slice(first[1], end[1])))
+            unchecked[members] = np.isnan(depths_m[tuple((cells[members] - first).T)])
+        return unchecked
+
+    def _depths_m(self, window: Window) -> Floats:
+        with np.errstate(over="ignore"):
+            depths_m = self._grid.read(window) * self._depth_per_value_m
+        return np.where(np.abs(depths_m) < DEEPEST_SEA_M, depths_m, np.nan)
+
+    def _read_shallows(self, tile: int) -> Geometries:
+        found = [self._shallows_in(window) for window in self._grid.windows(tile)]
+        return polygons_in(tiles.clip_to_tile(joined(found), tile))
+
+    def _shallows_in(self, window: Window) -> Geometries:
+        outlines = _outlines(self._depths_m(window) < self._min_depth_m * (1 - ROUNDING))
+        origin = window[1].start, window[0].start
+        placed = shapely.transform(outlines, lambda at: self._grid.corners_in_crs(at + origin))
+        return to_obstacles(placed, self._grid.crs, self.name)[0]
+
+
+def open_depth_grid(
+    path: Path, *, min_depth_m: float, positive: str | None
+) -> tuple[Layer, list[str]]:
+    """The shallows of a NetCDF or GeoTIFF grid, and warnings. `positive` is 'up' or 'down'."""
+    grid = _open_grid(path)
+    _check_on_earth(path, grid)
+    factor, warnings = depth_per_value_m(path, grid.labels, positive)
+    return DepthGridLayer(
+        path.name, grid, depth_per_value_m=factor, min_depth_m=min_depth_m
+    ), warnings
+
+
+def _open_grid(path: Path) -> Grid:
+    try:
+        with path.open("rb") as file:
+            signature = file.read(4)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Check the path in the area file."
+        ) from error
+    if signature not in NETCDF_SIGNATURES + TIFF_SIGNATURES:
+        raise InputError(f"{path}: is not a NetCDF or GeoTIFF file. Save the grid as one of them.")
+    if not (find_spec("rasterio") and find_spec("netCDF4")):
+        raise InputError(
+            f"{path}: depth grids need the extra fleetroute[depth]. "
+            'In the folder that you installed from, run: pip install ".[depth]"'
+        )
+    if signature in TIFF_SIGNATURES:
+        from fleetroute.chart.sources.depth.geotiff import open_geotiff
+
+        return open_geotiff(path)
+    from fleetroute.chart.sources.depth.netcdf import open_netcdf
+
+    return open_netcdf(path)
+
+
+def _check_on_earth(path: Path, grid: Grid) -> None:
+    """The grid's middle cell must be found again from its own longitude and latitude."""
+    middle = np.array([[len(grid.x_edges), len(grid.y_edges)]]) // 2 - 0.5
+    try:
+        to_degrees = pyproj.Transformer.from_crs(grid.crs, 4326, always_xy=True)
+        lonlat = np.column_stack(to_degrees.transform(*grid.corners_in_crs(middle).T))
+        on_earth = (np.abs(lonlat) < (540.0, 90.0)).all() and grid.cells_at(lonlat).min() >= 0
+    except pyproj.exceptions.ProjError:
+        on_earth = False
+    if not on_earth:
+        raise InputError(
+            f"{path}: has coordinates that are no place on Earth in {grid.crs.name}. "
+            "Check the coordinate system that the file declares, and the order of its axes."
+        )
+
+
+def _outlines(cells: Flags) -> Geometries:
+    """Polygons, in columns and rows, round the marked cells that share a side."""
+    row, column = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))
+    runs = shapely.box(column[::2], row[::2], column[1::2], row[::2] + 1)
+    return shapely.simplify(polygons_in(shapely.union_all(runs)), 0.0)

@@ -1,0 +1,89 @@
+"""Many cells as one set of layers. Where they overlap, the larger scale wins."""
+
+import numpy as np
+import shapely
+
+from fleetroute.chart.geometry import joined, polygons_in
+from fleetroute.chart.sources.enc import rules
+from fleetroute.chart.sources.enc.cell import Cell
+from fleetroute.chart.sources.enc.outside import ChartedLayer, outside
+from fleetroute.chart.sources.enc.updates import REMEDY
+from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
+from fleetroute.chart.sources.vector_file import to_obstacles
+from fleetroute.common.arrays import Geometries
+from fleetroute.errors import InputError
+
+WGS84 = 4326
+MOST_NAMES = 5  # in one warning
+
+
+class Mosaic:
+    """Cells, each of which counts only where none of a larger scale has coverage."""
+
+    def __init__(self, cells: list[Cell]) -> None:
+        self.warnings: list[str] = []
+        areas = np.array([self._coverage_of(cell) for cell in cells])
+        scales = np.array([cell.scale for cell in cells])
+        self.coverage = shapely.union_all(areas)
+        self._cells_and_hidden_areas = [
+            (cell, shapely.union_all(areas[(scales < cell.scale) & shapely.intersects(own, areas)]))
+            for cell, own in zip(cells, areas, strict=True)
+        ]
+
+    def layers(self, name: str, min_depth_m: float | None) -> list[Layer]:
+        land, shallows = [], []
+        closures: list[Layer] = []
+        for cell, hidden in self._cells_and_hidden_areas:
+            land.append(self._shown(rules.land(cell), cell, hidden))
+            if min_depth_m is not None:
+                shallows.append(self._shown(rules.shallows(cell, min_depth_m), cell, hidden))
+            for area, shapes in self._restricted(cell, hidden, rules.ENTRY_PROHIBITED):
+                title = f"{area} (entry prohibited, {cell.path.stem})"
+                closures.append(ShapeLayer(title, Kind.CLOSURE, shapes))
+            self._warn_of_conditions(cell, hidden)
+        if min_depth_m is None:
+            return [ChartedLayer(name, Kind.LAND, joined(land), self.coverage), *closures]
+        return [
+            ShapeLayer(name, Kind.LAND, joined(land)),
+            ChartedLayer(name, Kind.SHALLOW, _dissolved(joined(shallows)), self.coverage),
+            *closures,
+        ]
+
+    def _coverage_of(self, cell: Cell) -> shapely.Geometry:
+        if not len(areas := self._valid(rules.coverage(cell), cell)):
+            raise InputError(f"{cell.path}: does not say what area it covers (M_COVR). {REMEDY}")
+        return shapely.union_all(areas)
+
+    def _valid(self, shapes: Geometries, cell: Cell) -> Geometries:
+        shapes, warnings = to_obstacles(shapes, WGS84, str(cell.path))
+        self.warnings += warnings
+        return shapes
+
+    def _shown(self, shapes: Geometries, cell: Cell, hidden: shapely.Geometry) -> Geometries:
+        return outside(self._valid(shapes, cell), hidden)
+
+    def _restricted(
+        self, cell: Cell, hidden: shapely.Geometry, restrictions: tuple[int, ...]
+    ) -> list[tuple[str, Geometries]]:
+        areas = [
+            (name, self._shown(np.array([shape]), cell, hidden))
+            for name, shape in rules.restricted(cell, restrictions)
+        ]
+        return [(name, shapes) for name, shapes in areas if len(shapes)]
+
+    def _warn_of_conditions(self, cell: Cell, hidden: shapely.Geometry) -> None:
+        areas = self._restricted(cell, hidden, rules.ENTRY_CONDITIONAL)
+        if names := sorted({name for name, _ in areas}):
+            listed = "; ".join(names[:MOST_NAMES]) + ("; ..." if len(names) > MOST_NAMES else "")
+            self.warnings.append(
+                f"{cell.path.stem}: routes may cross areas where entry is restricted or advised "
+                f"against, but not prohibited ({listed}). "
+                "Add those that apply to your vessels to chart.avoid."
+            )
+
+
+def _dissolved(shapes: Geometries) -> Geometries:
+    """Depth bands as whole shoals, less the soundings inside them: far less to grow and draw."""
+    is_area = shapely.get_dimensions(shapes) == 2
+    shoals = shapely.union_all(shapes[is_area])
+    return joined([polygons_in(shoals), outside(shapes[~is_area], shoals)])

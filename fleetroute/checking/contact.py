@@ -1,0 +1,150 @@
+"""Where short lines cross the obstacles of one layer, and where they pass too near."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from fleetroute.chart import tiles
+from fleetroute.chart.distance import ObstacleDistance
+from fleetroute.chart.geometry import NOTHING, joined, single_parts
+from fleetroute.chart.plane import Plane
+from fleetroute.chart.sources.layer import Layer, ShapeLayer
+from fleetroute.checking.split_legs import draw
+from fleetroute.common.arrays import Floats, Geometries
+from fleetroute.common.geodesy import EARTH_RADIUS_M, to_vectors, unwrap
+from fleetroute.read.route_file import RouteLeg
+
+MOST_TILES_HELD = 48
+MARK_WIDTH_M = 5.0  # how far from its route a line may lie and still mark it as an approach
+
+
+class Contact(NamedTuple):
+    """What one piece of a leg does to one obstacle."""
+
+    obstacle: str
+    crosses: bool
+    is_marked: bool
+    metres: float  # across the obstacle, or else the least distance from it
+    lonlat: Floats  # where the piece enters it, or comes nearest
+    stretches: list[Floats]  # the parts of the piece that are in it
+
+
+class Marks:
+    """The lines that mark parts of a route as approaches."""
+
+    def __init__(self, legs: Sequence[RouteLeg]) -> None:
+        self._lines = joined([pieces.lines for pieces in draw(legs)])
+        middles = shapely.get_coordinates(shapely.centroid(self._lines))
+        self._middles = to_vectors(middles)
+
+    def zone(self, plane: Plane) -> shapely.Geometry:
+        """What is marked round a piece, in the piece's plane."""
+        nearby = self._lines[self._middles @ plane.up > np.cos(20_000 / EARTH_RADIUS_M)]
+        if not len(nearby):
+            return NOTHING
+        lines = shapely.transform(nearby, plane.project)
+        return shapely.union_all(shapely.buffer(lines, MARK_WIDTH_M))
+
+
+class LayerScanner:
+    """Watches one layer along a route, and forgets the tiles that it has left behind."""
+
+    def __init__(self, layer: Layer, reach_m: float) -> None:
+        self.layer = layer
+        self._reach_m = reach_m
+        self._has_names = isinstance(layer, ShapeLayer) and set(layer.names) != {layer.name}
+        self._obstacle_distance = ObstacleDistance([layer])
+        self._held: set[int] = set()
+        self._distances_by_name: dict[str, ObstacleDistance] = {}
+
+    def contacts(self, lines: Geometries, marks: Marks) -> Iterator[tuple[int, Contact]]:
+        """Each contact, with the index of its line."""
+        line, tile = tiles.tiles_near(shapely.bounds(lines), self._reach_m + 1.0)
+        line, tile = line[self.layer.occupied[tile]], tile[self.layer.occupied[tile]]
+        self._hold(set(tile.tolist()))
+        candidates = np.unique(line)
+        for index in candidates[
+            self._obstacle_distance.is_near(lines[candidates], self._reach_m)
+        ].tolist():
+            plane = Plane(*shapely.get_coordinates(shapely.centroid(lines[index]))[0])
+            course = shapely.transform(lines[index], plane.project)
+            window = shapely.envelope(shapely.buffer(course, self._reach_m + 10.0, quad_segs=4))
+            for name, obstacle_distance in self._distances_near(lines[index]):
+                obstacles = obstacle_distance.obstacles_in(window, plane, tile[line == index])
+                for contact in self._measure(course, name, obstacles, marks.zone(plane), plane):
+                    yield index, contact
+
+    def _distances_near(self, line: shapely.Geometry) -> Iterator[tuple[str, ObstacleDistance]]:
+        """Obstacles that have their own names are measured one by one."""
+        layer = self.layer
+        if not isinstance(layer, ShapeLayer) or not self._has_names:
+            yield layer.name, self._obstacle_distance
+            return
+        for name in layer.names_near(line if line.length else line.centroid, self._reach_m + 1.0):
+            if name not in self._distances_by_name:
+                own = layer.shapes[[each == name for each in layer.names]]
+                self._distances_by_name[name] = ObstacleDistance(
+                    [ShapeLayer(name, layer.kind, own)]
+                )
+            yield name, self._distances_by_name[name]
+
+    def _hold(self, wanted: set[int]) -> None:
+        if not wanted <= self._held and len(self._held | wanted) > MOST_TILES_HELD:
+            self._obstacle_distance, self._distances_by_name, self._held = (
+                ObstacleDistance([self.layer]),
+                {},
+                set(),
+            )
+        self._held |= wanted
+
+    def _measure(
+        self,
+        course: shapely.Geometry,
+        name: str,
+        obstacles: Geometries,
+        zone: shapely.Geometry,
+        plane: Plane,
+    ) -> Iterator[Contact]:
+        if course.length < 1e-6:  # GEOS finds a line of no length near nothing
+            course = shapely.Point(course.coords[0])
+        parts = [(course, False)]
+        if course.intersects(zone):
+            parts = [(course.difference(zone), False), (course.intersection(zone), True)]
+        for part, is_marked in parts:
+            if len(near := obstacles[shapely.dwithin(obstacles, part, self._reach_m)]):
+                crossed = near[shapely.intersects(near, part)]
+                if len(crossed):
+                    found = _crossing(course, shapely.intersection(crossed, part), plane)
+                else:
+                    found = _nearest(part, near, plane)
+                yield Contact(name, bool(len(crossed)), is_marked, *found)
+
+
+def _crossing(
+    course: shapely.Geometry, overlaps: Geometries, plane: Plane
+) -> tuple[float, Floats, list[Floats]]:
+    """Obstacles may overlap, so their crossings are merged as spans along the course."""
+    if not course.length:
+        return 0.0, plane.unproject(shapely.get_coordinates(course)[0]), []
+    along = (
+        shapely.line_locate_point(course, shapely.points(shapely.get_coordinates(part)))
+        for part in single_parts(overlaps)
+    )
+    spans: list[list[float]] = []
+    for start_m, end_m in sorted((metres.min(), metres.max()) for metres in along):
+        if spans and start_m <= spans[-1][1]:
+            spans[-1][1] = max(spans[-1][1], end_m)
+        else:
+            spans.append([start_m, end_m])
+    ends = (shapely.get_coordinates(shapely.line_interpolate_point(course, s)) for s in spans)
+    stretches = [unwrap(plane.unproject(xy)) for xy in ends]
+    return float(np.diff(spans).sum()), stretches[0][0], stretches
+
+
+def _nearest(
+    part: shapely.Geometry, obstacles: Geometries, plane: Plane
+) -> tuple[float, Floats, list[Floats]]:
+    way = shapely.shortest_line(part, shapely.geometrycollections(obstacles))
+    return way.length, plane.unproject(shapely.get_coordinates(way)[0]), []

@@ -1,0 +1,141 @@
+"""The verdict on routes: one finding for each leg and each obstacle that it breaks."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from fleetroute.chart.chart import Chart
+from fleetroute.chart.sources.layer import Kind
+from fleetroute.checking.contact import Contact, LayerScanner, Marks
+from fleetroute.checking.split_legs import Pieces, draw, rough_length_m
+from fleetroute.common import progress
+from fleetroute.common.arrays import Floats
+from fleetroute.common.geodesy import METRES_PER_NM, unwrap, wrap_degrees
+from fleetroute.errors import InputError
+from fleetroute.limits import MAX_CHECKED_NM
+from fleetroute.read.route_file import Route
+
+STANDING_M = 0.05  # a shorter leg is a vessel lying still, as between two sites at one quay
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A leg that crosses an obstacle, or comes inside the clearance from it."""
+
+    route: str
+    leg: int  # from 1
+    start_name: str
+    end_name: str
+    kind: Kind
+    obstacle: str
+    crosses: bool
+    metres: float  # across the obstacle in all, or else the least distance from it
+    lat: float  # where the leg first enters it, or comes nearest
+    lon: float
+    is_violation: bool  # or else a note on a marked approach
+    stretches: tuple[Floats, ...]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    findings: tuple[Finding, ...]
+    tracks: tuple[Floats, ...]  # each unbroken run of legs, as it was drawn
+    leg_count: int
+    clearance_m: float
+    warnings: tuple[str, ...]
+
+    @property
+    def violations(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.is_violation]
+
+    @property
+    def notes(self) -> list[Finding]:
+        return [finding for finding in self.findings if not finding.is_violation]
+
+
+def check_routes(
+    routes: Sequence[Route], chart: Chart, *, place: str, warnings: Sequence[str] = ()
+) -> Verdict:
+    length_m = sum(rough_length_m(route.legs) for route in routes)
+    if length_m > MAX_CHECKED_NM * METRES_PER_NM:
+        raise InputError(f"{place}: it holds over {MAX_CHECKED_NM:,} nm of route. Split the file.")
+    scanners = [LayerScanner(layer, _reach_m(chart.clearance_m)) for layer in chart.layers]
+    findings: list[Finding] = []
+    tracks: list[Floats] = []
+    done_m = 0.0
+    with progress.stage("Checking the route") as update:
+        for route in routes:
+            log = _Log(route)
+            for pieces in draw(route.legs):
+                log.sail(pieces, scanners)
+                done_m += pieces.length_m.sum()
+                update(min(done_m / max(length_m, 1.0), 1.0), "")
+            findings += log.findings()
+            tracks += log.tracks()
+    warnings = [*warnings, *chart.warnings, *chart.unchecked_warnings(tracks)]
+    if not chart.layers:
+        warnings.append("The chart is empty, so there was nothing to check the route against.")
+    leg_count = sum(len(route.legs) for route in routes)
+    return Verdict(tuple(findings), tuple(tracks), leg_count, chart.clearance_m, tuple(warnings))
+
+
+def _reach_m(clearance_m: float) -> float:
+    """The clearance, less what rounding and the different drawings of a short leg can take."""
+    return 0.999 * clearance_m - min(0.5, 0.1 * clearance_m)
+
+
+class _Log:
+    """What the pieces of one route have met so far."""
+
+    def __init__(self, route: Route) -> None:
+        self._route = route
+        self._marks = Marks(route.approaches)
+        self._contacts: dict[tuple[int, Kind, str], list[Contact]] = {}
+        self._ends: list[Floats] = []
+
+    def sail(self, pieces: Pieces, scanners: Sequence[LayerScanner]) -> None:
+        points = shapely.get_coordinates(pieces.lines).reshape(len(pieces.lines), -1, 2)
+        self._ends.append(points[:, [0, -1]])
+        for scanner in scanners:
+            for piece, contact in scanner.contacts(pieces.lines, self._marks):
+                if contact.crosses or pieces.length_m[piece] > STANDING_M:
+                    key = int(pieces.leg[piece]), scanner.layer.kind, contact.obstacle
+                    self._contacts.setdefault(key, []).append(contact)
+
+    def findings(self) -> Iterator[Finding]:
+        for key in sorted(self._contacts, key=lambda key: key[0]):
+            yield self._finding(*key)
+
+    def tracks(self) -> list[Floats]:
+        ends = np.vstack(self._ends)
+        gaps = np.abs(wrap_degrees(ends[1:, 0] - ends[:-1, 1])).max(axis=1) > 1e-6
+        runs = np.split(ends, np.flatnonzero(gaps) + 1)
+        return [unwrap(np.vstack([run[:, 0], run[-1:, 1]])) for run in runs]
+
+    def _finding(self, index: int, kind: Kind, obstacle: str) -> Finding:
+        """The worst that the leg does: a violation before a note, a crossing before a near miss."""
+        leg, contacts = self._route.legs[index], self._contacts[index, kind, obstacle]
+
+        def gravity(contact: Contact) -> tuple[bool, bool]:
+            excusable = kind is Kind.SHALLOW or not contact.crosses
+            return not (excusable and (leg.is_approach or contact.is_marked)), contact.crosses
+
+        is_violation, crosses = worst = max(map(gravity, contacts))
+        contacts = [contact for contact in contacts if gravity(contact) == worst]
+        shown = contacts[0] if crosses else min(contacts, key=lambda contact: contact.metres)
+        return Finding(
+            route=self._route.name,
+            leg=index + 1,
+            start_name=leg.start.name,
+            end_name=leg.end.name,
+            kind=kind,
+            obstacle=obstacle,
+            crosses=crosses,
+            metres=sum(contact.metres for contact in contacts) if crosses else shown.metres,
+            lat=float(shown.lonlat[1]),
+            lon=float(shown.lonlat[0]),
+            is_violation=is_violation,
+            stretches=tuple(line for contact in contacts for line in contact.stretches),
+        )

@@ -1,0 +1,107 @@
+"""The commented area file that `fleetroute init` writes."""
+
+import json
+import os
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+from fleetroute.read.area import ChartSettings, Site
+from fleetroute.read.area.clock import in_utc
+from fleetroute.read.sites.site_file import ReadOptions
+
+_TEMPLATE = """\
+# Positions are latitude, then longitude: [68.232, 14.568] or 68°13.9'N 014°34.1'E.
+name: {name}
+
+sites:
+{sites}
+
+# These vessels are stand-ins, and start at one of the sites. Give each its own name and port.
+vessels:
+{vessels}
+    # end: start          # or a position; without it, a vessel stops at its last site
+    # max_hours: 30
+    # max_range_nm: 250
+    # capacity: 12        # in the unit of the sites' catch
+
+{depart}
+# hours_per_site: 0.5     # for sites with no hours of their own
+# sites_per_vessel: 8
+
+chart:
+  land: osm               # or gshhg, which has lakes; none; or a file of polygons
+  clearance_m: 200        # the least distance from land
+
+# solver:
+#   time_limit_s: 10      # without it, the same file always gives the same plan
+"""
+_EXAMPLE_SITES = """\
+  - {name: Skrova bank, lat: 68.12, lon: 14.70}
+  - {name: Henningsvær deep, lat: 68.11, lon: 14.20}
+  - {name: Vestfjorden, lat: 68.00, lon: 14.50}"""
+_STAND_INS = ("Vessel 1", "Vessel 2")
+_STARTS_TRIED = 50
+_OPEN_WATER_DEG = 0.02
+
+
+def example_area() -> str:
+    return _filled("Vestfjorden", _EXAMPLE_SITES, _STAND_INS, (68.0, 14.5), None)
+
+
+def starter_area(sites: Sequence[Site], path: Path, options: ReadOptions, *, folder: Path) -> str:
+    """An area file for these sites, to be kept in `folder`."""
+    try:
+        file = Path(os.path.relpath(path.resolve(), folder.resolve()))
+    except ValueError:  # on another drive
+        file = path.resolve()
+    keys = {
+        "file": file.as_posix(),
+        "sheet": options.sheet,
+        "crs": options.crs and options.crs.srs,
+        "columns": dict(options.columns),
+    }
+    source = "\n".join(f"  {key}: {_scalar(value)}" for key, value in keys.items() if value)
+    named = list(dict.fromkeys(site.assigned_to for site in sites if site.assigned_to))
+    moments = [moment for site in sites for moment in (site.earliest, site.latest)]
+    first = min((in_utc(each) for each in moments if isinstance(each, datetime)), default=None)
+    start = _start(sites)
+    return _filled(path.stem, source, named or _STAND_INS, (start.lat, start.lon), first)
+
+
+def _filled(
+    name: str, sites: str, names: Sequence[str], start: tuple[float, float], day: datetime | None
+) -> str:
+    position = f"[{start[0]:.6f}, {start[1]:.6f}]"
+    vessels = [f"  - name: {_scalar(n)}\n    start: {position}\n    speed_kn: 10" for n in names]
+    depart = f"depart: {day:%Y-%m-%d}T00:00" if day else "# depart: 2027-02-01T06:00"
+    return _TEMPLATE.format(
+        name=_scalar(name), sites=sites, vessels="\n".join(vessels), depart=f"{depart}  # UTC"
+    )
+
+
+def _scalar(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)  # JSON is YAML, with every mark quoted
+
+
+def _start(sites: Sequence[Site]) -> Site:
+    """A central site in open water. The first of a list may well lie ashore, or in a pond."""
+    import numpy as np
+    import shapely
+
+    from fleetroute.chart import tiles
+    from fleetroute.chart.chart import open_chart
+    from fleetroute.common.geodesy import to_vectors
+
+    vectors = to_vectors(np.array([(site.lon, site.lat) for site in sites]))
+    by_centre = np.argsort(-vectors @ vectors.mean(axis=0), kind="stable")
+    tried = [sites[index] for index in by_centre[:: len(sites) // _STARTS_TRIED + 1]]
+    land = open_chart(ChartSettings()).layers[0]
+
+    def room_deg(site: Site) -> float:
+        point = shapely.Point(site.lon, site.lat)
+        near = tiles.tiles_near(shapely.bounds([point]), 0.0)[1]
+        gaps = [shapely.distance(point, land.pieces(int(tile))) for tile in near]
+        return min(float(gap.min(initial=_OPEN_WATER_DEG)) for gap in gaps)
+
+    return max(tried, key=room_deg)

@@ -1,0 +1,90 @@
+"""What the commands share: arguments, exit statuses and the report of a plan."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import typer
+from typer.core import TyperCommand
+
+from fleetroute.cli.console import tell
+from fleetroute.cli.summary import format_plan
+from fleetroute.errors import InputError
+
+if TYPE_CHECKING:
+    from fleetroute.read.area import ChartSettings
+    from fleetroute.result.plan import PlanData
+
+EXIT_INCOMPLETE = 1
+EXIT_NO_RESULT = 2
+
+T = TypeVar("T")
+AreaArgument = Annotated[
+    Path, typer.Argument(metavar="AREA.yaml", help="The area file: sites, vessels and chart.")
+]
+ChartOption = Annotated[
+    Path | None, typer.Option(metavar="AREA.yaml", help="Use this area file's 'chart'.")
+]
+ClearanceOption = Annotated[
+    str | None,
+    typer.Option(metavar="M", help="Metres to keep clear. Default: the chart's, or 200."),
+]
+OpenOption = Annotated[bool, typer.Option("--open", help="Open the map in a browser.")]
+StrictOption = Annotated[
+    bool, typer.Option("--strict", help="Exit with status 1 if a site is left unvisited.")
+]
+
+
+class TakesPositions(TyperCommand):
+    """A command to which `-33.9,18.4` is an argument, while a misspelt option is still refused."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        shielded = [f" {arg}" if re.match(r"-[0-9.]", arg) else arg for arg in args]
+        return super().parse_args(ctx, shielded)
+
+
+def parse_argument(name: str, text: str, parse: Callable[[str], T]) -> T:
+    try:
+        return parse(text.strip())
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def chart_settings(chart: Path | None, clearance_m: str | None) -> "ChartSettings":
+    """The chart that `--chart` and `--clearance-m` ask for."""
+    from fleetroute.read.area import ChartSettings, load_chart_settings
+    from fleetroute.read.area.schema import parse_clearance_m
+
+    settings = load_chart_settings(chart) if chart else ChartSettings()
+    if clearance_m is not None:
+        metres = parse_argument("--clearance-m", clearance_m, parse_clearance_m)
+        settings = settings.model_copy(update={"clearance_m": metres})
+    return settings
+
+
+def check_folder(folder: Path) -> Path:
+    """Refuse a folder that cannot be made now, rather than after the planning."""
+    for path in (folder, *folder.parents):
+        if path.exists() and not path.is_dir():
+            raise InputError(f"{path} is a file, so nothing can be put in it. Give another --out.")
+    return folder
+
+
+def insist_on_every_site(result: "PlanData") -> None:
+    if result.unvisited:
+        tell(f"Sites left unvisited: {len(result.unvisited):,}, which --strict does not allow.")
+        raise typer.Exit(EXIT_INCOMPLETE)
+
+
+def report(result: "PlanData", folder: Path, *, open_map: bool) -> None:
+    print(format_plan(result), flush=True)
+    for warning in result.warnings:
+        tell(f"Warning: {warning}")
+    page = folder / "map.html"
+    tell(f"Wrote the plan to {folder}. The map is {page}")
+    if open_map:
+        import webbrowser
+
+        if not webbrowser.open(page.resolve().as_uri()):
+            tell("Warning: no browser was found. Open the map yourself.")

@@ -1,0 +1,99 @@
+"""The commands that chart the sea: plan, route and matrix."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fleetroute.cli.console import tell
+from fleetroute.cli.options import (
+    AreaArgument,
+    ChartOption,
+    ClearanceOption,
+    OpenOption,
+    StrictOption,
+    chart_settings,
+    check_folder,
+    insist_on_every_site,
+    parse_argument,
+    report,
+)
+from fleetroute.errors import InputError
+
+
+def plan(
+    area_file: AreaArgument,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where to write. Default: the area file's 'output'."),
+    ] = None,
+    strict: StrictOption = False,
+    open_map: OpenOption = False,
+) -> None:
+    """Plan the fleet, and write its map and routes.
+
+    Ctrl-C during the search writes the best plan so far.
+    """
+    from fleetroute.cli.progress_bars import showing_progress
+    from fleetroute.read.area import load_area
+
+    area = load_area(area_file)
+    folder = check_folder(out or area.output)
+    with showing_progress():
+        from fleetroute import planner
+
+        result = planner.plan(area)
+        result.write(folder)
+    report(result, folder, open_map=open_map)
+    if strict:
+        insist_on_every_site(result)
+
+
+def route(
+    origin: Annotated[str, typer.Argument(metavar="FROM", help="Where to start, as LAT,LON.")],
+    destination: Annotated[str, typer.Argument(metavar="TO", help="Where to end, as LAT,LON.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")] = Path("out/route"),
+    chart: ChartOption = None,
+    clearance_m: ClearanceOption = None,
+    open_map: OpenOption = False,
+) -> None:
+    """Find the shortest passage between two positions."""
+    from fleetroute.cli.progress_bars import showing_progress
+    from fleetroute.read.values.positions import parse_position
+
+    start = parse_argument("FROM", origin, parse_position)
+    end = parse_argument("TO", destination, parse_position)
+    settings = chart_settings(chart, clearance_m)
+    check_folder(out)
+    with showing_progress():
+        from fleetroute import planner
+
+        result = planner.plan_passage(start, end, settings)
+        result.write(out)
+    report(result, out, open_map=open_map)
+
+
+def matrix(
+    area_file: AreaArgument,
+    out: Annotated[Path, typer.Option(metavar="FILE.csv", help="The file to write.")],
+) -> None:
+    """Write the sea distances between all starts and sites.
+
+    Distances are in nautical miles. A cell is empty where there is no way.
+    """
+    from fleetroute.cli.progress_bars import showing_progress
+    from fleetroute.read.area import load_area
+
+    area = load_area(area_file)
+    if out.is_dir():
+        raise InputError(f"--out: {out} is a folder. Name a file, such as {out / 'matrix.csv'}.")
+    check_folder(out.parent)
+    with showing_progress():
+        from fleetroute import planner
+        from fleetroute.write.csv import write_matrix
+
+        names, distance_nm, warnings = planner.distance_matrix(area)
+        write_matrix(out, names, distance_nm)
+    for warning in warnings:
+        tell(f"Warning: {warning}")
+    tell(f"Wrote the distances between {len(names):,} positions to {out}")

@@ -1,0 +1,118 @@
+"""Results as text: a plan's summary, and the routes and steps of `paths`."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from fleetroute.cli.console import format_table, printable
+
+if TYPE_CHECKING:
+    from fleetroute.result.plan import PlanData
+
+_MOST_SITES_SHOWN = 10
+
+
+def format_plan(plan: "PlanData") -> str:
+    """A row for each vessel, then Tmax and how good it is, then the sites that are left out."""
+    rows = [["Vessel", "Sites", "Distance (nm)", "Done at (h)"]]
+    rows += [
+        [vessel.name, str(len(vessel.stops)), f"{vessel.distance_nm:.1f}", f"{vessel.finish_h:.2f}"]
+        for vessel in plan.vessels
+    ]
+    if any(vessel.catch for vessel in plan.vessels):
+        catches = ["Catch", *(f"{vessel.catch:.10g}" for vessel in plan.vessels)]
+        rows = [[*row, catch] for row, catch in zip(rows, catches, strict=True)]
+    visited = sum(len(vessel.stops) for vessel in plan.vessels)
+    visited += len(plan.done)
+    scope = "in all" if plan.replanned_at_h is None else "still to sail"
+    totals = (
+        f"Tmax {plan.tmax_h:.2f} h, {plan.total_distance_nm:.1f} nm {scope}, "
+        f"{visited} of {visited + len(plan.unvisited)} sites visited"
+    )
+    verdict = [totals, _format_saving(plan), _format_gap(plan)]
+    if plan.depart:
+        verdict.append(f"Hours count from {plan.depart:%Y-%m-%d %H:%M} UTC.")
+    table = format_table(rows, align="<>>>>")
+    parts = [printable(plan.name), table, "\n".join(filter(None, verdict))]
+    if plan.replanned_at_h is not None:
+        parts.insert(
+            1,
+            f"Replanned at {plan.replanned_at_h:g} h. Sites done by then: {len(plan.done):,}. "
+            "What is left:",
+        )
+        parts.append(_format_handovers(plan))
+    return "\n\n".join([*parts, _format_unvisited(plan)] if plan.unvisited else parts)
+
+
+def _format_handovers(plan: "PlanData") -> str:
+    if not plan.changed_vessel:
+        return "No site changed vessel."
+    shown = plan.changed_vessel[:_MOST_SITES_SHOWN]
+    rows = [["Changed vessel", "From", "To"]]
+    rows += [[c.site, c.old_vessel or "(unvisited)", c.new_vessel or "(unvisited)"] for c in shown]
+    rest = len(plan.changed_vessel) - len(shown)
+    return format_table(rows, align="<<<") + (f"\nand {rest:,} more in plan.json" if rest else "")
+
+
+def _format_saving(plan: "PlanData") -> str:
+    if plan.method == "greedy":
+        return ""
+    if (greedy_h := plan.greedy_tmax_h) is None:
+        return "The paper's greedy rule cannot serve the same sites."
+    if (saved_h := greedy_h - plan.tmax_h) < 0.005:
+        return f"The paper's greedy rule takes {greedy_h:.2f} h, so nothing is saved over it."
+    return (
+        f"That saves {saved_h:.2f} h ({saved_h / greedy_h:.1%}) over the paper's greedy rule, "
+        f"which takes {greedy_h:.2f} h."
+    )
+
+
+def _format_gap(plan: "PlanData") -> str:
+    """The gap is rounded up and the bound down, so that both stay true."""
+    if plan.optimal:
+        return "The plan is optimal."
+    gap_h = plan.tmax_h - plan.lower_bound_h
+    if plan.lower_bound_h > 0:
+        gap = f"{math.ceil(1000 * gap_h / plan.lower_bound_h) / 10:.1f}%"
+    else:
+        gap = f"{math.ceil(100 * gap_h) / 100:.2f} h"
+    return (
+        f"Tmax is at most {gap} above the optimum: no plan with as many sites is done before "
+        f"{math.floor(100 * plan.lower_bound_h) / 100:.2f} h."
+    )
+
+
+def _format_unvisited(plan: "PlanData") -> str:
+    shown = plan.unvisited[:_MOST_SITES_SHOWN]
+    rows = [["Unvisited", "Reason"], *([entry.site, entry.reason] for entry in shown)]
+    rest = len(plan.unvisited) - len(shown)
+    return format_table(rows, align="<<") + (f"\nand {rest:,} more in plan.json" if rest else "")
+
+
+def format_routes(answer: Mapping[str, Any]) -> str:
+    """The distance and the route to each vertex."""
+    rows = [["Vertex", "Distance", "Route"]]
+    for label, distance in answer["distances"].items():
+        route = answer["routes"].get(label, [label])
+        rows.append([label, _format_length(distance), _join_route(route) or "no way"])
+    return format_table(rows, align="<><")
+
+
+def format_steps(steps: Sequence[Mapping[str, Any]]) -> str:
+    """The paper's table: what each step relaxed and improved, and the potentials after it."""
+    rows = [["Step", "Vertex relaxed", "Improved (from)", "Potentials after it"]]
+    for number, step in enumerate(steps, 1):
+        changes = zip(step["improved"], step["predecessors"], strict=True)
+        relaxed = ", then again from ".join([step["vertex"], *step["again_from"]])
+        improved = ", ".join(f"{vertex} ({before})" for vertex, before in changes) or "none"
+        potentials = ", ".join(map(_format_length, step["potentials"].values()))
+        rows.append([str(number), relaxed, improved, potentials])
+    return format_table(rows, align="><<<")
+
+
+def _join_route(labels: list[str]) -> str:
+    return ("-" if all(map(str.isdigit, labels)) else " -> ").join(labels)
+
+
+def _format_length(length: float | None) -> str:
+    return "inf" if length is None else str(length)

@@ -1,0 +1,1 @@
+"""From an area and its sea distances to the `Problem` that the solver takes."""

@@ -1,0 +1,18 @@
+"""The area file, validated and frozen."""
+
+from fleetroute.read.area.load import load_area, load_chart_settings
+from fleetroute.read.area.schema import Area, ChartSettings, Closure, SolverSettings, Vessel
+from fleetroute.read.sites.site import Site
+from fleetroute.read.values.positions import Position
+
+__all__ = [
+    "Area",
+    "ChartSettings",
+    "Closure",
+    "Position",
+    "Site",
+    "SolverSettings",
+    "Vessel",
+    "load_area",
+    "load_chart_settings",
+]

@@ -1,0 +1,77 @@
+"""Pydantic's findings, put in the user's terms: file, line, key, cause and remedy."""
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from fleetroute.common.messages import nearest, quoted
+from fleetroute.read.area.schema import (
+    AreaFile,
+    ChartSettings,
+    Closure,
+    PlotterSettings,
+    Section,
+    SiteFile,
+    SolverSettings,
+    Vessel,
+)
+from fleetroute.read.files.yaml import Document, Keys
+from fleetroute.read.sites.other_columns import OPTIONAL_ROLES
+
+_SECTIONS: dict[str | int, type[Section]] = {
+    "sites": SiteFile,
+    "vessels": Vessel,
+    "chart": ChartSettings,
+    "solver": SolverSettings,
+    "plotter": PlotterSettings,
+    "avoid": Closure,
+}
+_EXAMPLES: dict[str | int, str] = {
+    "sites": "sites: sites.csv",
+    "file": "file: sites.csv",
+    "vessels": "vessels: [{name: Havbris, start: [68.232, 14.568]}]",
+    "name": "name: Havbris",
+    "start": "start: [68.232, 14.568]",
+    "chart": "chart: {clearance_m: 200}",
+    "solver": "solver: {method: auto}",
+    "plotter": "plotter: {name_length: 8}",
+    "avoid": "avoid: [closures.kml, {name: Wreck, centre: [68.1, 14.3], radius_nm: 1}]",
+}
+
+
+def explain(error: ValidationError, document: Document, within: Keys) -> list[str]:
+    """One line for each finding. Unknown keys come first, since they often cause the rest."""
+    findings = sorted(error.errors(), key=lambda finding: finding["type"] != "extra_forbidden")
+    lines = []
+    for finding in findings:
+        keys = (*within, *finding["loc"])
+        lines.append(f"{document.place(*keys)}: {_cause_and_remedy(finding, keys)}")
+    return lines
+
+
+def explain_unknown_key(key: str, section: type[Section]) -> str:
+    """Why `key` is refused in this section, and what was probably meant."""
+    known = list(section.model_fields)
+    if key in OPTIONAL_ROLES:
+        return f"{key!r} is not a key here. It belongs to a site, or is a column of the site file."
+    for parent, other in _SECTIONS.items():
+        if key in other.model_fields:
+            return f"{key!r} is not a key here. It belongs under {parent!r}; check the indentation."
+    if key in AreaFile.model_fields:
+        return f"{key!r} is not a key here. It belongs at the top level; check the indentation."
+    return f"unknown key {quoted(key)}. Did you mean {nearest(key, known)!r}?"
+
+
+def _cause_and_remedy(finding: ErrorDetails, keys: Keys) -> str:
+    match finding["type"]:
+        case "value_error":
+            return str(finding["ctx"]["error"])
+        case "extra_forbidden" | "invalid_key":
+            parents = [key for key in keys[:-1] if key in _SECTIONS]
+            section = _SECTIONS[parents[-1]] if parents else AreaFile
+            return explain_unknown_key(str(keys[-1]), section)
+        case "missing":
+            return f"this is missing or empty. Add it, like `{_EXAMPLES[keys[-1]]}`."
+        case _:
+            shape = "a list" if finding["type"] == "tuple_type" else "a set of keys"
+            example = _EXAMPLES[[key for key in keys if key in _SECTIONS][-1]]
+            return f"{quoted(finding['input'])} is not {shape}. Write `{example}`."

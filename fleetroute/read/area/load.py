@@ -1,0 +1,90 @@
+"""From an area file, or a dict of the same shape, to an `Area`."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from fleetroute.common.messages import first_few, quoted, refuse_all
+from fleetroute.errors import InputError
+from fleetroute.read.area.cross_checks import check_departures, check_site, clock_warnings
+from fleetroute.read.area.error_text import explain, explain_unknown_key
+from fleetroute.read.area.fields import find_file
+from fleetroute.read.area.schema import Area, AreaFile, ChartSettings, Section, SiteFile
+from fleetroute.read.files.yaml import Document, read_yaml
+from fleetroute.read.sites.records import frame_records, inline_records
+from fleetroute.read.sites.site import Site, SiteList, read_sites
+from fleetroute.read.sites.site_file import ReadOptions, read_site_file
+
+SectionT = TypeVar("SectionT", bound=Section)
+
+
+def load_area(source: str | PathLike[str] | Mapping[str, Any]) -> Area:
+    """Read and check a whole job. Paths in a dict start from the current folder."""
+    document = Document(source) if isinstance(source, Mapping) else _read_area_file(source)
+    settings = _validate(AreaFile, document.data, document)
+    given = {key: getattr(settings, key) for key in settings.model_fields_set}
+    check_departures(settings, settings.clock, document)
+    check = partial(check_site, vessels=settings.vessels, clock=settings.clock)
+    given["sites"], warnings = _read_sites(settings.sites, document, check)
+    warnings += tuple(clock_warnings(settings, given["sites"], settings.clock))
+    if path := document.path:
+        given = {"name": path.stem, "output": Path("out", path.stem)} | given
+    return Area.model_construct(**given, warnings=warnings)
+
+
+def load_chart_settings(path: str | PathLike[str]) -> ChartSettings:
+    """Read only the `chart` key of an area file."""
+    document = _read_area_file(path)
+    # A misspelt or badly indented `chart` must not fall back on the defaults.
+    unknown = [key for key in document.data if key not in AreaFile.model_fields]
+    refuse_all([f"{document.place(key)}: {explain_unknown_key(key, AreaFile)}" for key in unknown])
+    chart = {"chart": document.data.get("chart")}
+    return _validate(_ChartOnly, chart, document).chart
+
+
+class _ChartOnly(Section):
+    chart: ChartSettings = ChartSettings()
+
+
+def _read_area_file(path: str | PathLike[str]) -> Document:
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"{quoted(path)} is not an area. Give the path of a YAML file, or a dict.")
+    document = read_yaml(Path(path))
+    if not isinstance(document.data, dict):
+        raise InputError(
+            f"{path}: this is not an area file. Give a YAML file with the keys sites and vessels."
+        )
+    return document
+
+
+def _folder(document: Document) -> Path:
+    return document.path.parent if document.path else Path()
+
+
+def _validate(section: type[SectionT], data: object, document: Document, *keys: str) -> SectionT:
+    try:
+        return section.model_validate(data, context={"folder": _folder(document)})
+    except ValidationError as error:
+        raise InputError(first_few(explain(error, document, keys), "\n")) from None
+
+
+def _read_sites(value: Any, document: Document, check: Callable[[Site], None]) -> SiteList:
+    place = document.place("sites")
+    if isinstance(value, list | tuple):
+        return read_sites(inline_records(value, document), place=place, check=check)
+    if hasattr(value, "itertuples"):  # a DataFrame, told without importing pandas
+        return read_sites(frame_records(value, place), place=place, check=check)
+    options = ReadOptions()
+    if isinstance(value, Mapping):
+        given = _validate(SiteFile, value, document, "sites")
+        options = ReadOptions(sheet=given.sheet, crs=given.crs, columns=given.columns)
+        value = given.file
+    try:
+        path = find_file(value, _folder(document))
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    return read_site_file(path, options, check=check)

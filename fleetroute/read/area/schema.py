@@ -1,0 +1,211 @@
+"""The keys of the area file. docs/area-file.md describes each."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from datetime import datetime
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from fleetroute import limits
+from fleetroute.common.messages import quoted
+from fleetroute.errors import InputError
+from fleetroute.read.area.clock import Clock, plan_start
+from fleetroute.read.area.fields import (
+    as_list,
+    number_between,
+    one_of,
+    parse_columns,
+    parse_count,
+    parse_end,
+    parse_land,
+    parse_path,
+    parse_polygon,
+    parse_source,
+    parse_text,
+    whole_between,
+)
+from fleetroute.read.sites.site import Site
+from fleetroute.read.values.crs import parse_crs
+from fleetroute.read.values.numbers import parse_amount
+from fleetroute.read.values.positions import Position, parse_position
+from fleetroute.read.values.times import Moment, parse_date_and_time, parse_hours, parse_moment
+
+Method = Literal["auto", "greedy", "greedy-all-orders"]
+Name = Annotated[str, BeforeValidator(parse_text)]
+parse_clearance_m = number_between(0, limits.MAX_CLEARANCE_M)
+_parse_snap_m = number_between(0, limits.MAX_SNAP_M)
+_parse_depth_m = number_between(0, 11_000)
+_parse_sign = one_of("up", "down")
+_parse_radius_nm = number_between(0.001, 3000)
+_parse_speed_kn = number_between(limits.MIN_SPEED_KN, limits.MAX_SPEED_KN)
+_parse_time_limit_s = number_between(0, limits.MAX_TIME_LIMIT_S)
+_parse_iterations = whole_between(0, limits.MAX_ITERATIONS)
+_parse_seed = whole_between(0, limits.MAX_SEED)
+_parse_name_length = whole_between(6, 255)
+_parse_max_points = whole_between(2, 100_000)
+
+
+class Section(BaseModel):
+    """A set of keys. One that is not known is refused rather than ignored."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _leave_out_blanks(cls, data: Any) -> Any:
+        """A known key with no value counts as left out."""
+        if not isinstance(data, Mapping):
+            return data
+        return {
+            key: value
+            for key, value in data.items()
+            if key not in cls.model_fields or not _is_blank(key, value)
+        }
+
+
+def _is_blank(key: str, value: object) -> bool:
+    blanks = ("",) if key == "name" else ("", "~", "null")
+    return value is None or (isinstance(value, str) and value in blanks)
+
+
+class Vessel(Section):
+    """One vessel of the fleet."""
+
+    name: Name
+    start: Annotated[Position, BeforeValidator(parse_position)]
+    speed_kn: Annotated[float, BeforeValidator(_parse_speed_kn)] = 10.0
+    end: Annotated[Position | Literal["start"] | None, BeforeValidator(parse_end)] = None
+    max_hours: Annotated[float, BeforeValidator(parse_hours)] = math.inf
+    max_range_nm: Annotated[float, BeforeValidator(parse_amount)] = math.inf
+    capacity: Annotated[float, BeforeValidator(parse_amount)] = math.inf
+    depart: Annotated[Moment | None, BeforeValidator(parse_moment)] = None
+
+    @property
+    def end_position(self) -> Position | None:
+        return self.start if isinstance(self.end, str) else self.end
+
+
+class Closure(Section):
+    """One entry of `chart.avoid`: a file, a polygon or a circle."""
+
+    name: Annotated[str | None, BeforeValidator(parse_text)] = None
+    file: Annotated[Path | None, BeforeValidator(parse_source)] = None
+    polygon: Annotated[tuple[Position, ...] | None, BeforeValidator(parse_polygon)] = None
+    centre: Annotated[Position | None, BeforeValidator(parse_position)] = None
+    radius_nm: Annotated[float | None, BeforeValidator(_parse_radius_nm)] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand_path(cls, data: Any, info: ValidationInfo) -> Any:
+        return {"file": parse_source(data, info)} if isinstance(data, str | PathLike) else data
+
+    @model_validator(mode="after")
+    def _check_form(self) -> Self:
+        given = self.model_fields_set - {"name"}
+        if given not in ({"file"}, {"polygon"}, {"centre", "radius_nm"}):
+            raise InputError(
+                f"this has {' and '.join(sorted(given)) or 'no shape'}. "
+                "Give a file, or a polygon, or a centre and a radius_nm."
+            )
+        return self
+
+
+class ChartSettings(Section):
+    """What a vessel must keep clear of, and by how much."""
+
+    land: Annotated[Literal["osm", "gshhg", "none"] | Path, BeforeValidator(parse_land)] = "osm"
+    clearance_m: Annotated[float, BeforeValidator(parse_clearance_m)] = 200.0
+    max_snap_m: Annotated[float, BeforeValidator(_parse_snap_m)] = 2000.0
+    avoid: Annotated[tuple[Closure, ...], BeforeValidator(as_list)] = ()
+    depth: Annotated[Path | None, BeforeValidator(parse_source)] = None
+    min_depth_m: Annotated[float | None, BeforeValidator(_parse_depth_m)] = None
+    depth_positive: Annotated[Literal["up", "down"] | None, BeforeValidator(_parse_sign)] = None
+
+    @model_validator(mode="after")
+    def _check_depth(self) -> Self:
+        if self.depth is not None and self.min_depth_m is None:
+            raise InputError(
+                "depth is given without min_depth_m. "
+                "Add the least depth that the vessels need, like `min_depth_m: 5`."
+            )
+        for key in ("min_depth_m", "depth_positive"):
+            if self.depth is None and getattr(self, key) is not None:
+                raise InputError(
+                    f"{key} is given without depth, so no depth would be checked. "
+                    f"Add a depth grid or an S-57 cell, like `depth: etopo.nc`, or remove {key}."
+                )
+        return self
+
+
+class SolverSettings(Section):
+    """How the sites are shared among the vessels."""
+
+    method: Annotated[Method, BeforeValidator(one_of(*get_args(Method)))] = "auto"
+    time_limit_s: Annotated[float | None, BeforeValidator(_parse_time_limit_s)] = None
+    iterations: Annotated[int | None, BeforeValidator(_parse_iterations)] = None
+    seed: Annotated[int, BeforeValidator(_parse_seed)] = 0
+
+
+class PlotterSettings(Section):
+    """The limits of a small plotter."""
+
+    name_length: Annotated[int | None, BeforeValidator(_parse_name_length)] = None
+    max_points: Annotated[int | None, BeforeValidator(_parse_max_points)] = None
+
+
+class SiteFile(Section):
+    """The long form of `sites`."""
+
+    file: Annotated[Path, BeforeValidator(parse_path)]
+    sheet: Annotated[str | None, BeforeValidator(parse_text)] = None
+    crs: Annotated[Any, BeforeValidator(parse_crs)] = None
+    columns: Annotated[dict[str, tuple[str, ...]], BeforeValidator(parse_columns)] = {}
+
+
+class AreaFile(Section):
+    """The top level of the file, with `sites` not yet read."""
+
+    name: Name = "Plan"
+    sites: Any
+    vessels: tuple[Vessel, ...]
+    sites_per_vessel: Annotated[int | None, BeforeValidator(parse_count)] = None
+    hours_per_site: Annotated[float, BeforeValidator(parse_hours)] = 0.0
+    depart: Annotated[datetime | None, BeforeValidator(parse_date_and_time)] = None
+    chart: ChartSettings = ChartSettings()
+    solver: SolverSettings = SolverSettings()
+    plotter: PlotterSettings = PlotterSettings()
+    output: Annotated[Path, BeforeValidator(parse_path)] = Path("out/plan")
+
+    @property
+    def clock(self) -> Clock:
+        return Clock(plan_start(self.depart, [vessel.depart for vessel in self.vessels]))
+
+    @field_validator("vessels")
+    @classmethod
+    def _check_fleet(cls, vessels: tuple[Vessel, ...]) -> tuple[Vessel, ...]:
+        if not 1 <= len(vessels) <= limits.MAX_VESSELS:
+            raise InputError(
+                f"there are {len(vessels):,} vessels. List from 1 to {limits.MAX_VESSELS}."
+            )
+        name, count = Counter(vessel.name for vessel in vessels).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"{count} vessels are called {quoted(name)}. Give each its own name.")
+        return vessels
+
+
+class Area(AreaFile):
+    """A whole job, ready to plan. `warnings` come from reading it."""
+
+    sites: tuple[Site, ...]
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""Site lists, from the tables and features of a file to checked sites."""

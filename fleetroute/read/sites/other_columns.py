@@ -1,0 +1,93 @@
+"""Which column of a site list holds what."""
+
+import difflib
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+from fleetroute.common.messages import first_few, quoted
+from fleetroute.errors import InputError
+from fleetroute.read.sites.column_titles import name_rank
+
+_ROLES = {
+    "name": "name",
+    "lat": "lat",
+    "latitude": "lat",
+    "lon": "lon",
+    "long": "lon",
+    "lng": "lon",
+    "longitude": "lon",
+}
+OPTIONAL_ROLES = ("hours", "catch", "earliest", "latest", "assigned_to")
+_ROLES |= {role: role for role in OPTIONAL_ROLES}
+
+
+class Columns(NamedTuple):
+    """The titles of the columns that the plan uses."""
+
+    name: str | None
+    lat: str
+    lon: str
+    hours: str | None
+    catch: str | None
+    earliest: str | None
+    latest: str | None
+    assigned_to: str | None
+
+
+def role_of(title: str) -> str | None:
+    """The field of `Columns` that the title means, if any."""
+    return _ROLES.get("_".join(title.casefold().split()))
+
+
+@lru_cache(maxsize=16)
+def find_columns(titles: tuple[str, ...]) -> Columns:
+    """Pick the columns by their titles, in any order and any case."""
+    name, lat, lon, *optional = (_only(role, titles) for role in Columns._fields)
+    if lat is None or lon is None:
+        found = first_few([quoted(title) for title in titles]) or "nothing"
+        raise InputError(
+            f"there is no {'lat' if lat is None else 'lon'!r}, only {found}. Give each site "
+            "name, lat and lon."
+        )
+    return Columns(name, lat, lon, *optional)
+
+
+def field_titles(titles: Mapping[int, str], chosen: Mapping[str, int]) -> dict[int, str]:
+    """A distinct title for each column beside the position. One that has a role is called by it."""
+    roles = dict(chosen)
+    for role in OPTIONAL_ROLES:
+        if role not in roles and (title := _only(role, tuple(titles.values()))):
+            roles[role] = next(column for column in titles if titles[column] == title)
+    free = {column: title for column, title in titles.items() if column not in roles.values()}
+    ranks = {i: rank for i, title in free.items() if (rank := name_rank(title)) is not None}
+    if "name" not in roles and ranks:
+        roles["name"] = min(ranks, key=ranks.__getitem__)
+    fields = {column: role for role, column in roles.items()}
+    taken = set(roles)
+    for column, title in titles.items():
+        if column not in fields:
+            name = stem = title or f"column {column + 1}"
+            number = 1
+            while name in taken or role_of(name):
+                number += 1
+                name = f"{stem} ({number})"
+            fields[column] = name
+            taken.add(name)
+    return fields
+
+
+def lookalike(title: str) -> str | None:
+    """The optional column of which this title may be a misspelling."""
+    return next(
+        iter(difflib.get_close_matches(title.casefold(), OPTIONAL_ROLES, cutoff=0.82)), None
+    )
+
+
+def _only(role: str, titles: tuple[str, ...]) -> str | None:
+    matches = [title for title in titles if role_of(title) == role]
+    if len(matches) > 1:
+        raise InputError(
+            f"{' and '.join(map(quoted, matches))} could each be {role!r}. Rename all but one."
+        )
+    return matches[0] if matches else None

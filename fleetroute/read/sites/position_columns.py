@@ -1,0 +1,248 @@
+"""Which columns of a table hold the position. Where there are two readings, both are named."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from fleetroute.common.messages import first_few, nearest, quoted
+from fleetroute.errors import InputError
+from fleetroute.read.sites.column_titles import read_title
+from fleetroute.read.values.angles import SIDE_OF, scan_angle
+from fleetroute.read.values.positions import split_position
+
+Group = tuple[int, ...]
+"""The columns of one angle: it alone, or its degrees, minutes, seconds and hemisphere."""
+Choices = Mapping[str, Sequence[str]]
+"""The user's `columns:`, from a role to titles or to numbers that count from 1."""
+
+_PART_ORDER = ("", "degrees", "minutes", "seconds", "side")
+
+
+class PositionColumns(NamedTuple):
+    """Where the position is. `lat` and `lon` are the same where one cell holds both."""
+
+    lat: Group
+    lon: Group
+
+
+class Cells(NamedTuple):
+    """The titles, which may be empty, and a sample of what stands under each."""
+
+    titles: Sequence[str]
+    samples: Sequence[Sequence[str]]
+
+    def find(self, choice: str) -> int:
+        """The column that the user means by a title or a number."""
+        for fold in (str, str.casefold):
+            matches = [i for i, title in enumerate(self.titles) if fold(title) == fold(choice)]
+            if len(matches) == 1:
+                return matches[0]
+        if re.fullmatch("[0-9]{1,5}", choice) and 1 <= int(choice) <= len(self.titles):
+            return int(choice) - 1
+        labels = [self.label(column) for column in range(len(self.titles))]
+        raise InputError(
+            f"`columns` names {quoted(choice)}, but no single column is called that. "
+            f"Did you mean {nearest(choice, labels)}? The columns are {first_few(labels)}."
+        )
+
+    def label(self, column: int) -> str:
+        """The column as a `columns:` line names it."""
+        title = self.titles[column]
+        if not title or self.titles.count(title) > 1:
+            return str(column + 1)
+        return title if re.fullmatch(r"\w[\w ]*", title) else json.dumps(title, ensure_ascii=False)
+
+    def line(self, layout: PositionColumns) -> str:
+        """The `columns:` line that chooses this layout, and the first position that it gives."""
+        names = [", ".join(map(self.label, group)) for group in layout]
+        lat, lon = (f"[{n}]" if len(g) > 1 else n for n, g in zip(names, layout, strict=True))
+        keys = f"position: {lat}" if lat == lon else f"lat: {lat}, lon: {lon}"
+        cells = (" ".join(c for i in group for c in self.samples[i][:1]) for group in layout)
+        return f"columns: {{{keys}}}  # {', '.join(dict.fromkeys(cells))[:80]}"
+
+
+def chosen_layout(grid: Cells, choices: Choices) -> PositionColumns | None:
+    """The layout that the user gave, if any. A column of degrees brings its minutes along."""
+    if "position" in choices:
+        column = (grid.find(choices["position"][0]),)
+        return PositionColumns(column, column)
+    if "lat" not in choices:
+        return None
+    lat, lon = (tuple(map(grid.find, choices[axis])) for axis in ("lat", "lon"))
+    if set(lat) & set(lon):
+        raise InputError("`columns` gives lat and lon one column. Write `position:` for that.")
+    known = {group[:1]: group for axis in ("lat", "lon") for group in _groups(grid, axis)}
+    return PositionColumns(
+        *(known.get(group) or _with_neighbours(grid, group, lat + lon) for group in (lat, lon))
+    )
+
+
+def titled_layouts(grid: Cells, *, is_projected: bool, has_crs: bool) -> list[PositionColumns]:
+    """The layouts that the titles offer, of the most telling kind that there is."""
+    kinds = [("y", "x"), ("lat", "lon")] if is_projected else [("lat", "lon"), ("y", "x")]
+    for north, east in kinds:
+        lats, lons = _groups(grid, north), _groups(grid, east)
+        if not lats or not lons:
+            continue
+        if len(lats) == len(lons):
+            layouts = list(map(PositionColumns, lats, lons))
+        else:
+            layouts = [PositionColumns(lat, lon) for lat in lats[:10] for lon in lons[:10]]
+        if north == "y" and not has_crs and not _has_sides(grid, layouts[0]):
+            if pairs := _pairs(grid):
+                return pairs
+            raise InputError(
+                "x and y could be in any coordinate system. Declare it, like `crs: EPSG:32633`, "
+                f"or for degrees on WGS84 add\n  {grid.line(layouts[0])}"
+            )
+        return layouts
+    return _pairs(grid)
+
+
+def layouts_by_content(grid: Cells) -> list[PositionColumns]:
+    """The layouts that the cells allow, for a table whose titles say nothing."""
+    columns = range(len(grid.titles))
+    groups = [_with_neighbours(grid, (i,), ()) for i in columns if _holds_angles(grid.samples[i])]
+    groups = [group for group in groups if not any(group[0] in other[1:] for other in groups)]
+    lats = [group for group in groups if _may_be(grid, group, "NS", 90)][:10]
+    lons = [group for group in groups if _may_be(grid, group, "EWO", 360)][:10]
+    layouts = [PositionColumns(lat, lon) for lat in lats for lon in lons if lat != lon]
+    marked = [layout for layout in layouts if _has_sides(grid, layout)]
+    pairs = [PositionColumns((i,), (i,)) for i in columns if _holds_pairs(grid.samples[i])]
+    return marked or layouts or pairs
+
+
+def only_layout(grid: Cells, layouts: Sequence[PositionColumns]) -> PositionColumns:
+    if len(layouts) > 1:
+        lines = first_few([grid.line(layout) for layout in layouts], "\n  ")
+        raise InputError(
+            "the positions can be read in more than one way. Put the line that you mean under "
+            f"`sites:`, beside `file:`, or give it to --columns:\n  {lines}"
+        )
+    if not layouts:
+        found = first_few([quoted(title) for title in grid.titles if title])
+        raise InputError(
+            f"no latitude and longitude were found{found and ' among '}{found}. Title them lat and "
+            "lon, or name their titles or numbers, like `columns: {lat: 2, lon: 3}`."
+        )
+    return layouts[0]
+
+
+def completed(grid: Cells, layout: PositionColumns) -> PositionColumns:
+    """The layout with its columns of hemispheres, which may stand anywhere in the table."""
+    if layout.lat == layout.lon:
+        return layout
+    counts = {sum(not _holds_sides(grid.samples[i]) for i in group) for group in layout}
+    if len(counts) > 1:
+        raise InputError(
+            f"in {grid.line(layout).partition('  #')[0]}, one angle has more parts than the other. "
+            "Give both their minutes, or give a column that holds none another title."
+        )
+    lat, lon = layout
+    for column, title in enumerate(map(read_title, grid.titles)):
+        is_free = column not in lat + lon and not title.axis and not title.others
+        if is_free and title.part == "side" and _holds_sides(grid.samples[column]):
+            if _sides(grid, (column,)) <= {"N", "S"}:
+                lat = (*lat, column)
+            else:
+                lon = (*lon, column)
+    return PositionColumns(lat, lon)
+
+
+def _groups(grid: Cells, axis: str) -> list[Group]:
+    """The columns titled for this axis, with the parts of one angle put together."""
+    titles = {i: read_title(title) for i, title in enumerate(grid.titles)}
+    mine = [i for i, title in titles.items() if title.axis == axis]
+    mine = [i for i in mine if not titles[i].is_weak] or mine
+    mine = [i for i in mine if grid.samples[i]] or mine
+    parts = {i: titles[i].part for i in mine}
+    for i in mine:
+        if _holds_sides(grid.samples[i]):
+            parts[i] = "side"
+        elif titles[i].side == "S" and parts.get(i - 1) == "minutes":  # lat_d, lat_m, lat_s
+            parts[i] = "seconds"
+    heads = [i for i in mine if parts[i] in ("", "degrees") or axis in "xy"]
+    groups = []
+    for head in heads:
+        tail = [i for i in mine if i not in heads and titles[i].others == titles[head].others]
+        if not _holds_whole_numbers(grid.samples[head]) and parts[head] != "degrees":
+            tail = [i for i in tail if parts[i] == "side"]
+        tail.sort(key=lambda i: _PART_ORDER.index(parts[i]))
+        groups.append(_with_neighbours(grid, (head, *tail), ()))
+    return [g for g in groups if any(map(_has_digit, grid.samples[g[0]]))] or groups
+
+
+def _with_neighbours(grid: Cells, group: Group, taken: Group) -> Group:
+    """The group and the columns after it that go on with the angle: `Lat, Min, N/S`."""
+    for column in range(max(group) + 1, len(grid.titles)):
+        title, cells = read_title(grid.titles[column]), grid.samples[column]
+        if column in taken or not cells:
+            break
+        if _holds_sides(cells) and not title.others and title.part != "side":
+            return (*group, column)
+        is_untitled = not grid.titles[column] and bool(grid.titles[group[0]])
+        is_part = title.part in ("minutes", "seconds") and not title.axis and not title.others
+        if not (is_part or (is_untitled and _holds_whole_numbers(grid.samples[group[-1]]))):
+            break
+        group = (*group, column)
+    return group
+
+
+def _pairs(grid: Cells) -> list[PositionColumns]:
+    return [
+        PositionColumns((i,), (i,))
+        for i, title in enumerate(grid.titles)
+        if read_title(title).axis == "pair" and _holds_pairs(grid.samples[i])
+    ]
+
+
+def _has_digit(cell: str) -> bool:
+    return any(map(str.isdigit, cell))
+
+
+def _mostly(findings: Sequence[object]) -> bool:
+    return 2 * sum(map(bool, findings)) > len(findings)
+
+
+def _holds_sides(cells: Sequence[str]) -> bool:
+    return _mostly([cell.lower() in SIDE_OF for cell in cells])
+
+
+def _holds_whole_numbers(cells: Sequence[str]) -> bool:
+    return _mostly([re.fullmatch(r"\D{0,2}\d+([.,]0+)?\D{0,2}", cell) for cell in cells])
+
+
+def _holds_angles(cells: Sequence[str]) -> bool:
+    """Whole numbers, and names such as 13-49 or N7, are not enough to go by."""
+    if not _mostly([scan_angle(cell) for cell in cells]):
+        return False
+    return any(re.search(r"\d[.,]\d|[°º]|\d[ :]\d+[ :]\d", cell) for cell in cells)
+
+
+def _holds_pairs(cells: Sequence[str]) -> bool:
+    def is_pair(cell: str) -> bool:
+        try:
+            return cell.upper().startswith("POINT") or bool(split_position(cell))
+        except InputError:
+            return False
+
+    return _mostly([is_pair(c) and not re.fullmatch(r"-?\d+[,/]\d+", c) for c in cells])
+
+
+def _sides(grid: Cells, group: Group) -> set[str]:
+    angles = [scan_angle(cell) for cell in grid.samples[group[0]]]
+    letters = {SIDE_OF.get(cell.lower(), "") for cell in grid.samples[group[-1]]}
+    return ({angle.side for angle in angles if angle} | letters) - {""}
+
+
+def _has_sides(grid: Cells, layout: PositionColumns) -> bool:
+    return all(_sides(grid, group) for group in layout)
+
+
+def _may_be(grid: Cells, group: Group, sides: str, most: float) -> bool:
+    """By most of the cells, so that one slip of the pen cannot swap the columns."""
+    if marked := _sides(grid, group):
+        return bool(marked & set(sides))
+    angles = filter(None, map(scan_angle, grid.samples[group[0]]))
+    return _mostly([float(angle.parts[0]) <= most for angle in angles])

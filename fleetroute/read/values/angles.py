@@ -1,0 +1,150 @@
+"""One latitude or longitude, in any of the ways that people write it."""
+
+import re
+from typing import Literal, NamedTuple
+
+from fleetroute.common.messages import quoted
+from fleetroute.errors import InputError
+from fleetroute.read.values.numbers import parse_number
+
+Axis = Literal["latitude", "longitude"]
+SIDES: dict[Axis, str] = {"latitude": "NS", "longitude": "EW"}
+EAST_OR_WEST = "O"  # Ost and Oost, but Oeste and Ouest
+
+_SIDE_WORDS = {
+    "N": "n north nord norte norður с сш",
+    "S": "s south sør syd süd sud sur sul suður ю юш",
+    "E": "e east ø ö øst öst ost est este leste l a austur в вд е",
+    "W": "w west v vest väst vestur oeste ouest з зд",
+    EAST_OR_WEST: "o",
+}
+SIDE_OF = {word: side for side, words in _SIDE_WORDS.items() for word in words.split()}
+
+_MARKS = str.maketrans(
+    dict.fromkeys("º˚⁰ᵒ∘◦*^", "°")
+    | dict.fromkeys("′’‘´`ʹʼ‛＇", "'")
+    | dict.fromkeys("″”“„ʺ˝¨＂", '"')
+    | dict.fromkeys("−–—‐‑‒﹣－", "-")
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff")
+    | {",": "."}
+)
+_RESPELLINGS = [
+    (re.compile(pattern), plain)
+    for pattern, plain in [
+        (r"([сювз])\.? ?([шд])\.?", r"\1\2"),
+        (r"''", '"'),
+        (r"(?<=\d) ?(?:degrees?|deg|d|gr)\b\.?|(?<=\d)(?:deg|d|o)(?= ?\d)", "°"),
+        # After "13m", a small s is for seconds. It is south everywhere else.
+        (r"(?<=\d)m ?([\d.]+)s", r"'\1" + '"'),
+        (r"(?<=\d) ?(?:minutes?|min|m)(?![a-z])", "'"),
+        (r"(?<=\d) ?(?:seconds?|sec)", '"'),
+        (r"""(?<=\d)([°'"])(\.\d+)""", r"\2\1"),  # 13'.9, as on charts
+        (r"^(\d{1,3})([nsw]|e(?=\d\d))(\d[\d.' \"]*)$", r"\1 \3\2"),  # 68N13.9
+    ]
+]
+_NUMBER = r"[0-9]+(?:\.[0-9]+)?"
+_ANGLE = re.compile(
+    rf"(?P<before>[^\W\d_]*)[ .:]?(?<!\.)(?P<sign>[-+]?) ?(?P<degrees>{_NUMBER})"
+    rf"(?:(?: ?[°:] ?|[ -])(?P<minutes>{_NUMBER})"
+    rf"""(?:(?: ?[':] ?|[ -])(?P<seconds>{_NUMBER}) ?"?| ?')?| ?°)?"""
+    r" ?(?P<after>[^\W\d_]*)\.?"
+)
+_PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+][0-9]+)?")
+_LONGEST = 60
+
+
+class Angle(NamedTuple):
+    """An angle as it was written, before any check of its ranges."""
+
+    parts: tuple[str, ...]  # degrees, then any minutes and seconds
+    is_negative: bool
+    side: str  # N, S, E, W, O or nothing
+
+
+def scan_angle(text: str) -> Angle | None:
+    """The pieces of the text, if it has the shape of an angle."""
+    if len(text) > _LONGEST:
+        return None
+    text = " ".join(text.translate(_MARKS).split())
+    if _PLAIN.fullmatch(text):
+        return Angle((text.lstrip("+-"),), text[0] == "-", "")
+    if re.search(r"\dm ?[\d.]+S$", text):  # a capital is the hemisphere
+        text = text[:-1] + '"S'
+    text = text.lower()
+    if not (found := _ANGLE.fullmatch(text)) or found["after"] not in ("", *"nsew"):
+        for pattern, plain in _RESPELLINGS:
+            text = pattern.sub(plain, text)
+        found = _ANGLE.fullmatch(text)
+    if not found or (found["before"] and found["after"]):
+        return None
+    word = found["before"] or found["after"]
+    if word and word not in SIDE_OF:
+        return None
+    parts = tuple(filter(None, found.group("degrees", "minutes", "seconds")))
+    return Angle(parts, found["sign"] == "-", SIDE_OF.get(word, ""))
+
+
+def parse_angle(value: object, axis: Axis) -> float:
+    """Signed degrees. The caller checks their range."""
+    if value is None or (isinstance(value, str) and not value.strip()):
+        raise InputError(f"{axis} is empty. Give it in degrees, or empty the whole position.")
+    if not isinstance(value, str):
+        try:
+            return parse_number(value)
+        except InputError:
+            raise _not_an_angle(value, axis) from None
+    if _PLAIN.fullmatch(value):
+        return float(value)
+    if (angle := scan_angle(value)) is None:
+        raise _not_an_angle(value, axis)
+    try:
+        return to_degrees(angle, axis)
+    except InputError as error:
+        raise InputError(f"{axis} {quoted(value)} {error}") from None
+
+
+def to_degrees(angle: Angle, axis: Axis, *, is_packed: bool = False) -> float:
+    """Signed degrees. `is_packed` says that 530.5 is 5°30.5′, as a letter does for 0530.5E."""
+    parts = angle.parts
+    if len(parts) == 1 and (is_packed or (angle.side and re.match("[0-9]{4}", parts[0]))):
+        parts = _unpacked(parts[0])
+    if not all(part.isdigit() for part in parts[:-1]):
+        raise InputError(
+            "has a fraction before its last part. Write whole degrees before minutes, "
+            "and whole minutes before seconds."
+        )
+    degrees, *sixtieths = map(float, parts)
+    for power, (amount, unit) in enumerate(zip(sixtieths, ("minutes", "seconds"), strict=False), 1):
+        if amount >= 60:
+            raise InputError(f"has {amount:g} {unit}. Give fewer than 60, or decimal degrees.")
+        degrees += amount / 60**power
+    return _sign(angle, axis) * degrees + 0.0
+
+
+def _unpacked(number: str) -> tuple[str, ...]:
+    """DDMM.mm or DDMMSS.ss as its parts."""
+    whole, point, fraction = number.partition(".")
+    whole = whole.zfill(3)
+    head = (whole[:-2],) if len(whole) <= 5 else (whole[:-4], whole[-4:-2])
+    return (*head, whole[-2:] + point + fraction)
+
+
+def _sign(angle: Angle, axis: Axis) -> int:
+    plus, minus = SIDES[axis][0], SIDES[axis][1]
+    if angle.side == EAST_OR_WEST and axis == "longitude":
+        raise InputError("could be degrees east (Ost) or west (Oeste, Ouest). Write E or W for O.")
+    if angle.side not in ("", plus, minus):
+        raise InputError(
+            f"is marked {angle.side}. Mark its degrees {plus} or {minus}, and check that "
+            "latitude and longitude are not swapped."
+        )
+    if angle.is_negative and angle.side == plus:
+        raise InputError(f"is both negative and {plus}. Give its degrees one or the other.")
+    return -1 if angle.is_negative or angle.side == minus else 1
+
+
+def _not_an_angle(value: object, axis: Axis) -> InputError:
+    return InputError(
+        f"{axis} {quoted(value)} is not understood. Write decimal degrees, like 14.568, "
+        f"or degrees and minutes, like 14°34.1'{SIDES[axis][0]}."
+    )

@@ -1,0 +1,117 @@
+"""From tours of nodes to a plan with names, hours and tracks."""
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, islice, pairwise
+
+import numpy as np
+
+from fleetroute.common.arrays import Floats
+from fleetroute.common.geodesy import length_m
+from fleetroute.job.job import Job
+from fleetroute.network.legs import Leg
+from fleetroute.result.plan import Approach, Place, PlanData, Stop, Unvisited, VesselPlan
+from fleetroute.result.unvisited import unvisited_reasons
+from fleetroute.result.warnings import plan_warnings
+from fleetroute.solver.problem import NO_END, Problem
+from fleetroute.solver.solution import Solution
+from fleetroute.solver.solve import Outcome
+
+
+def build_plan(job: Job, problem: Problem, outcome: Outcome) -> PlanData:
+    solution = outcome.solution
+    voyages = tuple(
+        _voyage(job, problem, solution, vessel, legs)
+        for vessel, legs in enumerate(_legs_by_vessel(job, problem, solution))
+    )
+    return PlanData(
+        name=job.area.name,
+        method=job.area.solver.method,
+        depart=job.area.clock.start,
+        tmax_h=solution.tmax,
+        optimal=outcome.optimal,
+        lower_bound_h=outcome.lower_bound,
+        greedy_tmax_h=outcome.greedy_tmax,
+        total_distance_nm=solution.distance,
+        vessels=voyages,
+        unvisited=tuple(_unvisited(job, problem, solution)),
+        warnings=plan_warnings(job, voyages, interrupted=outcome.interrupted),
+        _chart=job.chart,
+        _plotter=job.area.plotter,
+    )
+
+
+def _place(job: Job, node: int) -> Place:
+    lon, lat = job.given[node].tolist()
+    snapped = job.network.snapped[node]
+    if not snapped.moved_m:
+        return Place(lat, lon, 0.0, lat, lon)
+    return Place(snapped.lat, snapped.lon, float(snapped.moved_m), lat, lon)
+
+
+def _legs_by_vessel(job: Job, problem: Problem, solution: Solution) -> list[list[Leg]]:
+    """The network is asked once for all legs, so that it can share the work among them."""
+    pairs = []
+    for start, tour, end in zip(problem.start, solution.tours, problem.end, strict=True):
+        no_last_leg = end == NO_END or (end == start and not len(tour))
+        calls = [start, *tour] if no_last_leg else [start, *tour, end]
+        pairs.append(list(pairwise(map(int, calls))))
+    legs = iter(job.network.legs([pair for own in pairs for pair in own]))
+    return [list(islice(legs, len(own))) for own in pairs]
+
+
+def _voyage(
+    job: Job, problem: Problem, solution: Solution, vessel: int, legs: Sequence[Leg]
+) -> VesselPlan:
+    timetable = solution.timetables[vessel]
+    end = job.end_nodes[vessel]
+    stop_count = len(solution.tours[vessel])
+    return VesselPlan(
+        name=job.area.vessels[vessel].name,
+        start=_place(job, job.start_nodes[vessel]),
+        end=None if end == NO_END else _place(job, end),
+        speed_kn=float(problem.speed[vessel]),
+        depart_h=float(problem.depart[vessel]),
+        finish_h=timetable.finish,
+        distance_nm=timetable.distance,
+        stops=tuple(_stops(job, problem, solution, vessel)),
+        approaches=leg_approaches(legs),
+        lonlat=_track(legs),
+        _stop_points=tuple(accumulate(len(leg.line) - 1 for leg in legs[:stop_count])),
+    )
+
+
+def leg_approaches(legs: Sequence[Leg]) -> tuple[Approach, ...]:
+    return tuple(
+        Approach(float(part.least_clearance_m), length_m(part.line), part.line)
+        for leg in legs
+        for part in leg.approaches
+    )
+
+
+def _stops(job: Job, problem: Problem, solution: Solution, vessel: int) -> Iterator[Stop]:
+    timetable = solution.timetables[vessel]
+    for order, node in enumerate(solution.tours[vessel].tolist()):
+        site = job.site(node)
+        yield Stop(
+            **vars(_place(job, node)),
+            site=site.name,
+            arrive_h=float(timetable.arrive[order]),
+            wait_h=max(float(problem.earliest[node] - timetable.arrive[order]), 0.0),
+            leave_h=float(timetable.leave[order]),
+            sailed_nm=float(timetable.sailed[order]),
+            catch=site.catch,
+            extra=site.extra,
+        )
+
+
+def _track(legs: Sequence[Leg]) -> Floats:
+    """The legs end to end. Each begins where the one before it ends."""
+    if not legs:
+        return np.empty((0, 2))
+    return np.vstack([legs[0].line[:1], *(leg.line[1:] for leg in legs)])
+
+
+def _unvisited(job: Job, problem: Problem, solution: Solution) -> Iterator[Unvisited]:
+    for node, reason in unvisited_reasons(job, problem, solution).items():
+        site = job.site(node)
+        yield Unvisited(**vars(_place(job, node)), site=site.name, reason=reason, extra=site.extra)

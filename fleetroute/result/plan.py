@@ -1,0 +1,131 @@
+"""A finished plan as plain data. Hours count from the plan's start; positions are WGS84 degrees."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fleetroute.chart.chart import Chart
+    from fleetroute.common.arrays import Floats
+    from fleetroute.read.area.schema import PlotterSettings
+    from fleetroute.read.values.positions import Position
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a start, a site or an end is used, and how far it was moved from land to get there."""
+
+    lat: float
+    lon: float
+    moved_m: float
+    given_lat: float
+    given_lon: float
+
+
+@dataclass(frozen=True)
+class Stop(Place):
+    """A visit to a site."""
+
+    site: str
+    arrive_h: float
+    wait_h: float  # for the site's `earliest`
+    leave_h: float
+    sailed_nm: float  # from the vessel's start
+    catch: float
+    extra: Mapping[str, Any] = field(repr=False)  # the user's other columns
+
+
+@dataclass(frozen=True)
+class Done(Stop):
+    """A visit that was over before the hour of a replan."""
+
+    vessel: str
+
+
+@dataclass(frozen=True)
+class VesselHistory:
+    """What a vessel had behind it at the hour of a replan, besides its sites."""
+
+    vessel: str
+    home: Position  # its original start
+    departed_h: float | None  # None: it had not sailed
+    sailed_nm: float
+
+
+@dataclass(frozen=True)
+class Handover:
+    """A site that a replan gave to another vessel. None stands for unvisited."""
+
+    site: str
+    old_vessel: str | None
+    new_vessel: str | None
+
+
+@dataclass(frozen=True)
+class Unvisited(Place):
+    """A site that no vessel visits."""
+
+    site: str
+    reason: str
+    extra: Mapping[str, Any] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Approach:
+    """A part of a track that is nearer to land than the clearance."""
+
+    least_clearance_m: float
+    length_m: float
+    lonlat: Floats = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class VesselPlan:
+    """What one vessel does."""
+
+    name: str
+    start: Place
+    end: Place | None  # None: it stops at its last site
+    speed_kn: float
+    depart_h: float
+    finish_h: float
+    distance_nm: float
+    stops: tuple[Stop, ...]
+    approaches: tuple[Approach, ...]
+    lonlat: Floats = field(repr=False)  # the track, (n, 2); empty if the vessel stays put
+    _stop_points: tuple[int, ...] = field(default=(), repr=False)  # each stop's row in the track
+
+    @property
+    def catch(self) -> float:
+        return math.fsum(stop.catch for stop in self.stops)
+
+    @property
+    def sails(self) -> bool:
+        return len(self.lonlat) > 0
+
+
+@dataclass(frozen=True, eq=False)
+class PlanData:
+    """Which vessel visits which site, when, and by which way."""
+
+    name: str
+    method: str
+    depart: datetime | None  # hour 0, in UTC; None if the job has no dates
+    tmax_h: float
+    optimal: bool  # proven, not merely found
+    lower_bound_h: float
+    greedy_tmax_h: float | None
+    total_distance_nm: float
+    vessels: tuple[VesselPlan, ...] = field(repr=False)
+    unvisited: tuple[Unvisited, ...] = field(repr=False)
+    warnings: tuple[str, ...] = field(repr=False)
+    _chart: Chart = field(repr=False)  # the map draws the coast that was used
+    _plotter: PlotterSettings | None = field(default=None, repr=False)
+    replanned_at_h: float | None = None  # None: planned before the fleet sailed
+    done: tuple[Done, ...] = field(default=(), repr=False)
+    used: tuple[VesselHistory, ...] = field(default=(), repr=False)
+    changed_vessel: tuple[Handover, ...] = field(default=(), repr=False)

@@ -1,0 +1,216 @@
+"""The paper's assignment: each vessel in turn takes its nearest free site, again and again.
+
+The kernels keep all sites in one array, the pool. Those that are taken come first, in the order
+of their visits, and the free ones follow. Giving sites back is then only a smaller `taken`.
+"""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetroute.common import progress
+from fleetroute.common.arrays import Flags, Floats, Ints
+from fleetroute.common.compiled import announce_compiling, kernel
+from fleetroute.errors import InputError
+from fleetroute.solver.problem import Problem
+from fleetroute.solver.solution import Solution, evaluate
+from fleetroute.solver.timing import Underway, can_conclude, conclude, set_out, suits_site, visit
+
+# Work is counted in looks at a distance, which take a nanosecond or two each.
+MAX_WORK = 2e11
+WORK_BETWEEN_REPORTS = 1e8
+WORK_PER_VISIT = 50
+
+
+class Orders(NamedTuple):
+    """A depth-first search over the orders of the vessels, which can pause and go on.
+
+    `taken`, `tmax` and `distance` hold at [depth] what the vessels order[:depth] come to.
+    """
+
+    twin: Ints  # the previous vessel that is just like this one, or -1
+    pool: Ints
+    order: Ints  # at each depth the vessel being tried, or -1 before the first
+    placed: Flags  # by vessel: whether it is in order[:depth]
+    taken: Ints
+    tmax: Floats
+    distance: Floats
+    best_order: Ints
+    best_rank: Floats  # as Solution.rank
+
+
+def greedy(problem: Problem, order: Ints | None = None) -> Solution:
+    """The paper's rule, with the vessels choosing in `order`, by default as they are listed."""
+    vessels = range(len(problem.start))
+    pool, taken, tours = problem.sites.copy(), 0, {}
+    with announce_compiling(_take_nearest, "the greedy rule"):
+        for vessel in vessels if order is None else order.tolist():
+            count, _, _ = _take_nearest(problem, vessel, pool, taken)
+            tours[vessel] = pool[taken : taken + count]
+            taken += count
+        return evaluate(problem, (tours[vessel] for vessel in vessels))
+
+
+def greedy_all_orders(problem: Problem) -> Solution:
+    """The best that the rule gives over every order of the vessels. Refuses a hopeless search."""
+    alike = Counter(_kinds(problem)).values()
+    orders = math.factorial(len(problem.start)) // math.prod(map(math.factorial, alike))
+    # The tree of orders has about e nodes for each leaf.
+    if orders > MAX_WORK / (math.e * _work_per_tour(problem)):
+        count = f"{orders:,}" if orders < 10**15 else f"over 10^{int(math.log10(orders))}"
+        raise InputError(
+            f"solver.method: greedy-all-orders would try {count} orders of "
+            f"{len(problem.start)} vessels, which takes too long with {len(problem.sites)} "
+            "sites. Use method: auto, or fewer vessels."
+        )
+    return search_orders(problem, max_work=math.inf)
+
+
+def search_orders(problem: Problem, *, max_work: float) -> Solution:
+    """The best order found within `max_work`. The listed order is tried first."""
+    vessel_count, work_per_tour = len(problem.start), _work_per_tour(problem)
+    search = _begin_search(problem)
+    tour_count = max(vessel_count, int(WORK_BETWEEN_REPORTS / work_per_tour))
+    with announce_compiling(_advance, "the search over vessel orders"):
+        depth = _advance(problem, search, 0, vessel_count)
+    work = 0.0
+    with progress.stage("Trying the orders of the vessels") as update:
+        while depth >= 0 and work < max_work:
+            share = max(work / max_work, search.order[0] / vessel_count)
+            update(share, f"Tmax {search.best_rank[1]:.2f}")
+            depth = _advance(problem, search, depth, tour_count)
+            work += tour_count * work_per_tour
+    return greedy(problem, search.best_order)
+
+
+def _kinds(problem: Problem) -> list[tuple[float, ...]]:
+    """For each vessel all that its tour depends on. Swapping two of a kind changes nothing."""
+    vessels = np.arange(len(problem.start))
+    own_sites = np.where(np.isin(vessels, problem.only_vessel), vessels, -1)
+    voyage = problem.start, problem.end, problem.speed, problem.depart
+    limits = problem.max_duration, problem.max_range, problem.capacity, problem.max_sites
+    return list(map(tuple, np.column_stack([*voyage, *limits, own_sites]).tolist()))
+
+
+def _work_per_tour(problem: Problem) -> float:
+    """The work of a tour near the end of an order, which is where nearly all tours are made."""
+    site_count = len(problem.sites)
+    visits = min(float(problem.max_sites.mean()), site_count / len(problem.start))
+    never_taken = max(site_count - int(problem.max_sites.sum()), 0)
+    return (visits + 1) * (never_taken + 1.5 * visits + WORK_PER_VISIT)
+
+
+def _begin_search(problem: Problem) -> Orders:
+    vessel_count = len(problem.start)
+    twin = np.empty(vessel_count, dtype=np.int64)
+    last_of_kind: dict[tuple[float, ...], int] = {}
+    for vessel, kind in enumerate(_kinds(problem)):
+        twin[vessel], last_of_kind[kind] = last_of_kind.get(kind, -1), vessel
+    return Orders(
+        twin=twin,
+        pool=problem.sites.copy(),
+        order=np.full(vessel_count, -1),
+        placed=np.zeros(vessel_count, dtype=np.bool_),
+        taken=np.zeros(vessel_count + 1, dtype=np.int64),
+        tmax=np.zeros(vessel_count + 1),
+        distance=np.zeros(vessel_count + 1),
+        best_order=np.arange(vessel_count),
+        best_rank=np.full(3, np.inf),
+    )
+
+
+@kernel
+def _nearest(legs: Floats, free: Ints) -> int:
+    """A tie goes to the site listed first, however the pool has been shuffled."""
+    nearest, best = 0, (legs[free[0]], free[0])
+    for slot in range(1, len(free)):
+        if legs[free[slot]] <= best[0] and (legs[free[slot]], free[slot]) < best:
+            nearest, best = slot, (legs[free[slot]], free[slot])
+    return nearest
+
+
+@kernel
+def _may_visit(problem: Problem, vessel: int, now: Underway, site: int) -> bool:
+    there = visit(problem, vessel, now, site)
+    return suits_site(problem, vessel, there) & can_conclude(problem, vessel, there)
+
+
+@kernel
+def _nearest_allowed(problem: Problem, vessel: int, now: Underway, free: Ints) -> int:
+    """As `_nearest`, among the sites that break no limit, or -1. It is several times slower."""
+    nearest, best = -1, (np.inf, free[0])
+    for slot, site in enumerate(free):
+        candidate = problem.distance[now.node, site], site
+        if candidate < best and _may_visit(problem, vessel, now, site):
+            nearest, best = slot, candidate
+    return nearest
+
+
+@kernel
+def _take_nearest(
+    problem: Problem, vessel: int, pool: Ints, taken: int
+) -> tuple[int, float, float]:
+    """Move the vessel's tour to pool[taken:]. Gives its site count, finish time and distance."""
+    now = set_out(problem, vessel)
+    for first_free in range(taken, min(len(pool), taken + problem.max_sites[vessel])):
+        free = pool[first_free:]
+        slot = _nearest(problem.distance[now.node], free)
+        if not _may_visit(problem, vessel, now, free[slot]):
+            slot = _nearest_allowed(problem, vessel, now, free)
+            if slot < 0:
+                break
+        free[0], free[slot] = free[slot], free[0]
+        now = visit(problem, vessel, now, free[0])
+    finish, distance = conclude(problem, vessel, now)
+    return now.site_count, finish, distance
+
+
+@kernel
+def _next_vessel(search: Orders, depth: int) -> int:
+    """The next vessel to try at `depth`, or -1. Twins are only tried in their listed order."""
+    for vessel in range(search.order[depth] + 1, len(search.order)):
+        twin = search.twin[vessel]
+        if not search.placed[vessel] and (twin < 0 or search.placed[twin]):
+            return vessel
+    return -1
+
+
+@kernel
+def _best_case(problem: Problem, search: Orders, depth: int) -> tuple[float, float, float]:
+    """A rank that no order beginning with order[:depth] can beat. At full depth it is exact."""
+    site_count = search.taken[depth]
+    for vessel in range(len(search.order)):
+        if not search.placed[vessel]:
+            site_count += problem.max_sites[vessel]
+    return -float(min(site_count, len(search.pool))), search.tmax[depth], search.distance[depth]
+
+
+@kernel
+def _advance(problem: Problem, search: Orders, depth: int, tour_count: int) -> int:
+    """Search on for `tour_count` tours. Gives the depth to go on from, or -1 at the end."""
+    order, best = search.order, search.best_rank
+    while depth >= 0 and tour_count > 0:
+        if order[depth] >= 0:
+            search.placed[order[depth]] = False
+        vessel = order[depth] = _next_vessel(search, depth)
+        if vessel < 0:
+            depth -= 1
+            continue
+        tour_count -= 1
+        search.placed[vessel] = True
+        count, finish, distance = _take_nearest(problem, vessel, search.pool, search.taken[depth])
+        search.taken[depth + 1] = search.taken[depth] + count
+        search.tmax[depth + 1] = max(search.tmax[depth], finish)
+        search.distance[depth + 1] = search.distance[depth] + distance
+        rank = _best_case(problem, search, depth + 1)
+        if rank >= (best[0], best[1], best[2]):
+            continue
+        if depth + 1 < len(order):
+            depth += 1
+        else:
+            best[0], best[1], best[2] = rank
+            for place in range(len(order)):
+                search.best_order[place] = order[place]
+    return depth

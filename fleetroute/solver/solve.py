@@ -1,0 +1,230 @@
+"""Run the chosen method, and measure its answer against the greedy rule and the lower bound."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import NoReturn
+
+import numpy as np
+
+from fleetroute.common import progress
+from fleetroute.common.compiled import announce_compiling
+from fleetroute.errors import NoAnswerError
+from fleetroute.solver import exact, search
+from fleetroute.solver.bound import spanning_forest
+from fleetroute.solver.bound.lower_bound import LowerBound
+from fleetroute.solver.bound.single_site import reachable_sites
+from fleetroute.solver.greedy import greedy, greedy_all_orders
+from fleetroute.solver.problem import Problem, make_problem
+from fleetroute.solver.solution import Solution, evaluate
+from fleetroute.solver.timing import walk
+
+BOUND_SHARE = 0.25  # of a time limit, at most
+SEARCH_SETUP_S = 1.5e-8  # for each cell of the matrix; the search cannot be cut shorter
+MET_WITHIN = 1e-9  # the bound and Tmax are summed in different ways
+
+
+@dataclass(frozen=True)
+class Outcome:
+    solution: Solution
+    lower_bound: float
+    greedy_tmax: float | None  # None where the greedy rule visits fewer sites
+    optimal: bool = False  # proved: no plan has more sites, or as many and a lower Tmax
+    interrupted: bool = False  # by Ctrl-C
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str,
+    sites_per_vessel: int | None = None,
+    time_limit_s: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    given_tours: Sequence[Sequence[int]] | None = None,
+    busy_until: float = 0.0,
+) -> Outcome:
+    """Share out the sites. Without `sites_per_vessel`, the greedy rule takes an even share.
+
+    The time limit leaves out the compiling and loading of kernels. It does not cut short the
+    greedy methods, whose answers are fixed.
+
+    The answer is no worse than `given_tours`, less the sites in them that break a limit, and is
+    those tours unless it is better. Work outside the problem lasts to `busy_until`, so a Tmax
+    below that is no gain over them.
+    """
+    # Sites with no way to them must not swell the even share.
+    problem = problem._replace(sites=reachable_sites(problem))
+    even_share = math.ceil(len(problem.sites) / len(problem.start))
+    limited = _at_most(problem, sites_per_vessel or len(problem.sites))
+    shared = _at_most(problem, sites_per_vessel or even_share)
+    is_exact = method == "auto" and exact.is_small(limited, time_limit_s)
+    _warm_up_greedy()
+    run = _Run(limited, shared, math.inf if time_limit_s is None else time_limit_s)
+    run.busy_until = busy_until
+    given = None if given_tours is None else _within_limits(limited, given_tours)
+    if given:
+        run.offer(given)
+    try:
+        if is_exact:
+            run.solve_exactly()
+        elif method == "auto":
+            run.search(iterations=iterations, seed=seed)
+        else:
+            if method == "greedy-all-orders":
+                run.offer(greedy_all_orders(shared))
+            run.measure()
+    except KeyboardInterrupt:
+        run.interrupted = True
+    if given:
+        run.prefer(given)
+    return run.outcome()
+
+
+def _within_limits(problem: Problem, tours: Sequence[Sequence[int]]) -> Solution:
+    """Each tour whole if it keeps the limits, or else those of its sites that fit in turn."""
+    usable = set(problem.sites.tolist())
+
+    def fits(vessel: int, tour: list[int]) -> bool:
+        return bool(walk(problem, vessel, np.array(tour, dtype=np.int32)).feasible)
+
+    def mend(vessel: int, tour: list[int]) -> list[int]:
+        if fits(vessel, tour):
+            return tour
+        kept: list[int] = []
+        for site in tour:
+            if fits(vessel, [*kept, site]):
+                kept.append(site)
+        return kept
+
+    wanted = ([site for site in tour if site in usable] for tour in tours)
+    return evaluate(problem, (mend(*numbered) for numbered in enumerate(wanted)))
+
+
+class _Run:
+    """What is known so far. It makes a sound outcome wherever Ctrl-C stops the work."""
+
+    def __init__(self, limited: Problem, shared: Problem, time_limit_s: float) -> None:
+        self.began, self.time_limit_s = time.monotonic(), time_limit_s
+        self.problem = limited
+        self.best = self.baseline = greedy(shared)
+        self.bound: LowerBound | None = None
+        self.is_exact = self.interrupted = False
+        self.busy_until = 0.0
+
+    def offer(self, solution: Solution) -> None:
+        self.best = min(self.best, solution, key=lambda found: (not found.feasible, found.rank))
+
+    def prefer(self, given: Solution) -> None:
+        """Go back to `given` unless the best beats it by more than rounding."""
+        best = self.best
+        tmax, given_tmax = (max(each.tmax, self.busy_until) for each in (best, given))
+        if given.site_count != best.site_count or not math.isclose(tmax, given_tmax):
+            self.offer(given)
+        elif given.feasible and given.distance <= best.distance * (1 + MET_WITHIN):
+            self.best = given
+
+    def solve_exactly(self) -> None:
+        self._off_the_clock(_warm_up_exact)
+        try:
+            with progress.stage("Trying every way to share the sites"):
+                self.best = exact.exact(self.problem, deadline=self._after(0.9))
+            self.is_exact = True
+        except TimeoutError:
+            self.measure()
+
+    def measure(self) -> None:
+        self._off_the_clock(_warm_up_bound)
+        self.bound = LowerBound(self.problem, deadline=self._after(1.0))
+        self.bound.tighten(self.best.site_count, deadline=self._after(1.0))
+
+    def search(self, *, iterations: int | None, seed: int) -> None:
+        self._off_the_clock(_warm_up_bound)
+        self._off_the_clock(search.warm_up)
+        setup_s = SEARCH_SETUP_S * self.problem.distance.size
+        if self.best.feasible and time.monotonic() + setup_s > self._after(1.0):
+            self.measure()
+            return
+        bound_s = BOUND_SHARE * self.time_limit_s
+        deadline = min(time.monotonic() + bound_s, self._after(1.0) - setup_s)
+        with progress.stage("Finding a lower bound"):
+            bound = self.bound = LowerBound(self.problem, deadline=deadline)
+            if np.isinf(bound.soonest_end).any():
+                _refuse(int(bound.soonest_end.argmax()), "has no way to its end")
+            bound.tighten(bound.most_sites, deadline=deadline)
+        is_timed = math.isfinite(self.time_limit_s)
+        self.best, self.interrupted = search.search(
+            bound.problem,
+            self.best,
+            seed=seed,
+            iterations=iterations,
+            deadline=self._after(0.99) if is_timed else None,
+            good_enough=bound.tmax(bound.most_sites),
+        )
+        if self.best.site_count < bound.most_sites and not self.interrupted:
+            bound.tighten(self.best.site_count, deadline=self._after(1.0))
+
+    def outcome(self) -> Outcome:
+        best, baseline = self.best, self.baseline
+        if not best.feasible:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            vessel = [timetable.feasible for timetable in best.timetables].index(False)
+            _refuse(vessel, "found no way to its end within its limits")
+        lower_bound, has_most_sites = (best.tmax, True) if self.is_exact else (0.0, False)
+        if self.bound:
+            lower_bound = self.bound.tmax(best.site_count)
+            has_most_sites = best.site_count == self.bound.most_sites
+        lower_bound = max(lower_bound, self.busy_until)
+        is_met = best.tmax <= lower_bound * (1 + MET_WITHIN)
+        is_match = baseline.feasible and baseline.site_count == best.site_count
+        return Outcome(
+            best,
+            lower_bound=max(best.tmax, self.busy_until) if is_met else lower_bound,
+            # The same tour sailed backwards may differ in the last digit.
+            greedy_tmax=max(baseline.tmax, best.tmax) if is_match else None,
+            optimal=is_met and has_most_sites,
+            interrupted=self.interrupted,
+        )
+
+    def _after(self, share: float) -> float:
+        return self.began + share * self.time_limit_s
+
+    def _off_the_clock(self, work: Callable[[], None]) -> None:
+        paused = time.monotonic()
+        work()
+        self.began += time.monotonic() - paused
+
+
+def _refuse(vessel: int, cause: str) -> NoReturn:
+    raise NoAnswerError(
+        f"Vessel {vessel + 1} (counting from 1) {cause}. Give it another end, or wider limits."
+    )
+
+
+def _at_most(problem: Problem, site_count: int) -> Problem:
+    limit = min(site_count, len(problem.sites))
+    return problem._replace(max_sites=np.minimum(problem.max_sites, limit))
+
+
+def _toy() -> Problem:
+    return make_problem(np.ones((3, 3)), sites=[1, 2], start=[0, 0])
+
+
+@cache
+def _warm_up_greedy() -> None:
+    greedy(_toy())
+
+
+@cache
+def _warm_up_exact() -> None:
+    with announce_compiling(exact._fill_tours, "the exact method"):
+        exact.exact(_toy())
+
+
+@cache
+def _warm_up_bound() -> None:
+    with announce_compiling(spanning_forest._prim, "the lower bound"):
+        LowerBound(_toy()).tighten(2)

@@ -1,0 +1,1 @@
+"""From obstacles to usable water, with the positions of a job in it."""

@@ -1,0 +1,199 @@
+"""WaterBodies of water: which basins and channels connect, and which of them each position can use.
+
+Patches open round every position that is not in open water, and round every basin that holds one,
+but for the widest. While the positions touch more than one body, the patches round the smaller
+bodies widen, until each has joined the largest or is seen whole and so is cut off for certain.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from fleetroute.chart.chart import Chart
+from fleetroute.chart.distance import ObstacleDistance
+from fleetroute.chart.geometry import joined, polygons_in
+from fleetroute.chart.plane import Plane
+from fleetroute.common.arrays import Floats, Geometries, Ints
+from fleetroute.water.inshore import GATE_OFFSET_M, WIDEST_LOCAL_PATCH_M, InshorePatch, open_patch
+from fleetroute.water.open_water import NO_BASIN, OpenWater
+
+LEAST_PAD_M = 1000.0
+STEP_INSIDE_M = 0.25
+OPEN_WATER = -1
+# Measuring from a hair beside a position settles which of two equally near shores it goes to.
+TIE_BREAKER = shapely.Point(0.013, 0.007)
+
+
+class SnapCandidate(NamedTuple):
+    """A place where a position could lie: in the job's plane, in a patch or in OPEN_WATER."""
+
+    moved_m: float
+    xy: Floats
+    body: int
+    patch: int
+
+
+@dataclass(frozen=True)
+class WaterBodies:
+    """For each position, its nearest candidate in each body within reach, nearest first."""
+
+    candidates: list[list[SnapCandidate]]
+    basin_of_position: Ints
+    open_area: dict[int, float]  # of each body's basins, in the plane
+    patches: list[InshorePatch]
+
+
+class _InspectedPatch(NamedTuple):
+    """A patch with what it says about the whole: its channels, and their basins."""
+
+    patch: InshorePatch
+    channel_basin_pairs: Ints
+    channels: Geometries  # in the job's plane
+    candidates: dict[int, list[tuple[float, Floats, int]]]  # by position: distance, place, channel
+
+
+def find_water_bodies(
+    xy: Floats, water: OpenWater, chart: Chart, obstacle_distance: ObstacleDistance
+) -> WaterBodies:
+    """Survey the water round positions given in the job's plane."""
+    basin = water.basin_at(xy, margin_m=GATE_OFFSET_M)
+    inshore = np.flatnonzero(basin == NO_BASIN)
+    pad_m = LEAST_PAD_M + 2 * chart.reach_m
+    reach_m = max(chart.max_snap_m + chart.reach_m, pad_m) + 100.0
+    boxes = [_box_round(xy[[position]], reach_m, water.plane) for position in inshore]
+    held = np.unique(basin[basin != NO_BASIN])
+
+    parts: dict[bytes, _InspectedPatch] = {}
+    while True:
+        seen = shapely.union_all(boxes)
+        parts = {
+            outline.wkb: parts.get(outline.wkb)
+            or _inspect_patch(
+                open_patch(outline, water, chart, obstacle_distance), xy, inshore, water, chart
+            )
+            for outline in shapely.normalize(polygons_in(seen))
+        }
+        bodies, members = _connect(list(parts.values()), xy, basin, water)
+        largest = max(members, key=lambda body: bodies.open_area[body], default=None)
+        hulls = [
+            shapely.convex_hull(shapely.geometrycollections(shapes))
+            for body, shapes in members.items()
+            if body != largest
+        ]
+        # A basin that holds a position may have narrows anywhere along its shore.
+        met = np.concatenate([held, *(part.channel_basin_pairs[:, 1] for part in parts.values())])
+        widest = water.basin_areas[met].max(initial=0.0)
+        hulls += list(shapely.convex_hull(water.basins[held[water.basin_areas[held] < widest]]))
+        unseen = [hull for hull in hulls if not shapely.covers(seen, hull.buffer(1.0))]
+        if not unseen:
+            return bodies
+        boxes += [_box_round(shapely.get_coordinates(h), pad_m, water.plane) for h in unseen]
+
+
+def _box_round(xy: Floats, least_pad_m: float, plane: Plane) -> shapely.Polygon:
+    """A box round the points, padded by half their span.
+
+    It is square to the north where they lie, so the job's centre has no say in what it holds.
+    """
+    here = plane
+    if np.ptp(xy, axis=0).max() < WIDEST_LOCAL_PATCH_M:
+        here = Plane(*plane.unproject(xy[0]))
+        local = here.adopt(xy, plane)
+        here = Plane(*here.unproject((local.min(axis=0) + local.max(axis=0)) / 2))
+    local = here.adopt(xy, plane)
+    pad_m = max(least_pad_m, np.ptp(local, axis=0).max() / 2)
+    box = shapely.box(*(local.min(axis=0) - pad_m), *(local.max(axis=0) + pad_m))
+    return plane.adopt_shapes(box, here)
+
+
+def _inspect_patch(
+    patch: InshorePatch, xy: Floats, inshore: Ints, water: OpenWater, chart: Chart
+) -> _InspectedPatch:
+    _, channel, basin = patch.find_gates(shapely.get_coordinates(patch.rim), water)
+    channels = water.plane.adopt_shapes(patch.channels, patch.plane)
+    lonlat = water.plane.unproject(xy[inshore])
+    stretch = 1.01 / water.plane.cosine_to(lonlat) ** 2
+    reach = (chart.max_snap_m + 2 * STEP_INSIDE_M) * stretch + 10.0
+    points = shapely.points(xy[inshore])
+    near_point, near_channel = shapely.STRtree(channels).query(points, "dwithin", distance=reach)
+
+    candidates: dict[int, list[tuple[float, Floats, int]]] = {}
+    for point, number in zip(near_point.tolist(), near_channel.tolist(), strict=True):
+        place = xy[inshore[point]]
+        moved_m, place = _nearest_within(channels[number], place, reach[point], water.plane)
+        candidates.setdefault(int(inshore[point]), []).append((moved_m, place, number))
+    pairs = np.unique(np.column_stack([channel, basin]), axis=0)
+    return _InspectedPatch(patch, pairs, channels, candidates)
+
+
+def _nearest_within(
+    channel: shapely.Polygon, xy: Floats, reach: float, plane: Plane
+) -> tuple[float, Floats]:
+    """The true distance to the nearest place strictly inside a channel, and that place."""
+    shapely.prepare(channel)
+    if shapely.contains_properly(channel, shapely.box(*(xy - 0.001), *(xy + 0.001))):
+        return 0.0, xy
+    here = Plane(*plane.unproject(xy))
+    nearby = shapely.intersection(channel, shapely.box(*(xy - reach - 1), *(xy + reach + 1)))
+    nearby = shapely.make_valid(here.adopt_shapes(nearby, plane))
+    edge = shapely.get_point(shapely.shortest_line(nearby, TIE_BREAKER), 0)
+    inside = shapely.intersection(nearby, edge.buffer(STEP_INSIDE_M)).point_on_surface()
+    place = shapely.get_coordinates(inside)[0]
+    return float(np.hypot(*place)), plane.adopt(place, here)
+
+
+def _connect(
+    parts: list[_InspectedPatch], xy: Floats, basin: Ints, water: OpenWater
+) -> tuple[WaterBodies, dict[int, Geometries]]:
+    """Join basins and channels into bodies. Also gives the shapes of each body that matters."""
+    counts = [len(water.basins)] + [len(part.channels) for part in parts]
+    first_channel = np.cumsum(counts)[:-1].tolist()
+    pairs = [
+        part.channel_basin_pairs + np.array([first, 0])
+        for part, first in zip(parts, first_channel, strict=True)
+    ]
+    body = _components(sum(counts), np.vstack([np.empty((0, 2), dtype=int), *pairs]))
+
+    candidates = [
+        [] if number == NO_BASIN else [SnapCandidate(0.0, place, int(body[number]), OPEN_WATER)]
+        for place, number in zip(xy, basin, strict=True)
+    ]
+    area = np.bincount(body[: counts[0]], water.basin_areas, minlength=len(body)).astype(float)
+    for patch, (part, first) in enumerate(zip(parts, first_channel, strict=True)):
+        for position, found in part.candidates.items():
+            candidates[position] += [
+                SnapCandidate(moved_m, place, int(body[first + channel]), patch)
+                for moved_m, place, channel in found
+            ]
+    candidates = [_choices(found, area) for found in candidates]
+
+    shapes = joined([water.basins, *(part.channels for part in parts)])
+    held = sorted({candidate.body for found in candidates for candidate in found})
+    bodies = WaterBodies(
+        candidates, basin, {n: float(area[n]) for n in held}, [p.patch for p in parts]
+    )
+    return bodies, {number: shapes[body == number] for number in held}
+
+
+def _choices(found: list[SnapCandidate], open_area: Floats) -> list[SnapCandidate]:
+    """The nearest candidate in each body. A position afloat stays, unless it is in a mere pool."""
+    nearest: dict[int, SnapCandidate] = {}
+    for candidate in sorted(found, key=lambda candidate: candidate.moved_m):
+        nearest.setdefault(candidate.body, candidate)
+    choices = list(nearest.values())
+    if choices and choices[0].moved_m == 0 and open_area[choices[0].body] > 0:
+        return choices[:1]
+    return choices
+
+
+def _components(size: int, pairs: Ints) -> Ints:
+    """For each item, the lowest item that the pairs connect it to."""
+    label = np.arange(size)
+    while (label[pairs[:, 0]] != label[pairs[:, 1]]).any():
+        lower = label[pairs].min(axis=1)
+        for column in pairs.T:
+            np.minimum.at(label, column, lower)
+        label = label[label]
+    return label

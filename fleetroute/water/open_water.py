@@ -1,0 +1,61 @@
+"""Open water: what is left of the job's plane once the grown land is taken out."""
+
+import threading
+
+import numpy as np
+import shapely
+
+from fleetroute.chart.dissolve import dissolved
+from fleetroute.chart.geometry import clipped, joined, polygons_in, repaired
+from fleetroute.chart.plane import Plane
+from fleetroute.common.arrays import Floats, Geometries, Ints
+
+NO_BASIN = -1
+
+
+class OpenWater:
+    """The basins of open water. Each is a hole in the grown land or in the wall round the plane.
+
+    `walls` stand in for what has no detail: the horizon, and the coarse inside of continents.
+    `charted` lists the tiles whose obstacles are in `grown`.
+    """
+
+    def __init__(self, plane: Plane, grown: Geometries, walls: Geometries, charted: Ints) -> None:
+        self.plane = plane
+        self.walls = walls
+        self.charted = charted
+        self.land = dissolved(joined([walls, grown]))
+        self._land_tree = shapely.STRtree(self.land)
+        rings, polygon = shapely.get_rings(self.land, return_index=True)
+        is_hole = np.r_[False, polygon[1:] == polygon[:-1]]
+        self.shores = np.delete(rings, np.argmin(shapely.bounds(rings)[:, 0]))  # less the outside
+        self.basins = shapely.polygons(rings[is_hole])  # each with its islands filled in
+        self.basin_areas = shapely.area(self.basins)
+        self._basin_tree = shapely.STRtree(self.basins)
+        self._lock = threading.Lock()  # prepared shapes build their indexes on first use
+
+    def basin_at(self, xy: Floats, *, margin_m: float = 0.0) -> Ints:
+        """The basin of each point; NO_BASIN on the grown land or within the margin of it."""
+        with self._lock:
+            return self._basin_at(xy, margin_m)
+
+    def _basin_at(self, xy: Floats, margin_m: float) -> Ints:
+        points = shapely.points(xy)
+        point, basin = self._basin_tree.query(points)
+        shapely.prepare(self.basins[np.unique(basin)])
+        inside = shapely.intersects(self.basins[basin], points[point])
+        point, basin = point[inside], basin[inside]
+        largest_first = np.argsort(-self.basin_areas[basin])
+        found = np.full(len(xy), NO_BASIN)
+        found[point[largest_first]] = basin[largest_first]  # the innermost is written last
+
+        probes = shapely.box(*(xy - margin_m).T, *(xy + margin_m).T) if margin_m else points
+        point, polygon = self._land_tree.query(probes)
+        shapely.prepare(self.land[np.unique(polygon)])
+        found[point[shapely.intersects(self.land[polygon], probes[point])]] = NO_BASIN
+        return found
+
+    def land_in(self, bounds: Floats) -> Geometries:
+        """The grown land in a box."""
+        near = np.sort(self._land_tree.query(shapely.box(*bounds)))
+        return polygons_in(repaired(clipped(self.land[near], bounds.tolist())))

@@ -1,0 +1,1 @@
+"""The HTML maps, of a plan and of what `check` found."""

@@ -1,0 +1,90 @@
+"""The obstacles that the map draws: detailed near the tracks, and coarser away from them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+
+from fleetroute.chart.chart import ROCK_RADIUS_DEG, Chart
+from fleetroute.chart.geometry import clipped
+from fleetroute.chart.sources.layer import Kind, ShapeLayer
+from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
+
+Box = tuple[float, float, float, float]  # west, south, east, north
+
+UNITS_PER_DEGREE = 100_000
+FINE_DEGREES = 1e-4
+COARSE_STEPS = 10_000  # across the whole box, which is finer than a screen shows it
+
+
+def coast_rings(
+    chart: Chart, box: Box, tracks: Sequence[Floats], *, kind: Kind = Kind.LAND
+) -> list[str]:
+    """Encoded rings, to fill by the nonzero rule. A track may be a single point."""
+    land = np.asarray(chart.land_within(*box, kind=kind), dtype=object)
+    if not len(land):
+        return []
+    coarse = max(max(box[2] - box[0], box[3] - box[1]) / COARSE_STEPS, FINE_DEGREES)
+    near = _near(land, tracks, 8 * coarse)
+    shown = near | (shapely.length(land) > 4 * coarse)
+    simple = shapely.simplify(land[shown], np.where(near, FINE_DEGREES, coarse)[shown])
+    return _rings(simple)
+
+
+def named_closures(chart: Chart, box: Box) -> list[dict[str, Any]]:
+    """Each name with its rings. Closed areas are all drawn, however small, and in detail."""
+    found: dict[str, list[str]] = {}
+    for layer in chart.layers_of(Kind.CLOSURE):
+        if not isinstance(layer, ShapeLayer):
+            shapes = replace(chart, layers=(layer,)).land_within(*box, kind=Kind.CLOSURE)
+            found.setdefault(layer.name, []).extend(_rings(shapes))
+            continue
+        for turn in (-360.0, 0.0, 360.0):
+            shapes = shapely.transform(layer.shapes, lambda xy, by=turn: np.add(xy, (by, 0.0)))
+            for number in np.flatnonzero(shapely.intersects(shapely.box(*box), shapes)).tolist():
+                parts = clipped(shapes[[number]], box)
+                thin = shapely.get_dimensions(parts) < 2
+                parts[thin] = shapely.buffer(parts[thin], ROCK_RADIUS_DEG, quad_segs=2)
+                rings = _rings(shapely.simplify(parts, FINE_DEGREES))
+                found.setdefault(layer.names[number], []).extend(rings)
+    return [{"name": name, "rings": rings} for name, rings in found.items() if rings]
+
+
+def _near(land: Geometries, lines: Sequence[Floats], degrees: float) -> Flags:
+    """Whether each shape's box comes within about `degrees` of a line. Exact distances are slow."""
+    shapes = [
+        shapely.LineString(x) if np.ptp(x, axis=0).any() else shapely.Point(x[0]) for x in lines
+    ]
+    points = shapely.get_coordinates(shapely.segmentize(shapes, degrees))
+    surroundings = shapely.box(*(points - degrees).T, *(points + degrees).T)
+    near = np.zeros(len(land), dtype=bool)
+    near[shapely.STRtree(land).query(surroundings)[1]] = True
+    return near
+
+
+def _rings(polygons: Geometries) -> list[str]:
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(polygons)))
+    lonlat, owners = shapely.get_coordinates(rings, return_index=True)
+    return encode_lines(lonlat, owners)
+
+
+def encode_lines(lonlat: Floats, owners: Ints) -> list[str]:
+    """Each run of points with one owner as an encoded polyline, half the size of plain numbers."""
+    if not len(lonlat):
+        return []
+    units = np.rint(lonlat[:, ::-1] * UNITS_PER_DEGREE).astype(np.int32)
+    firsts = np.flatnonzero(np.diff(owners, prepend=-1))
+    steps = np.diff(units, axis=0, prepend=units[:1])
+    steps[firsts] = units[firsts]
+    signless = ((steps << 1) ^ (steps >> 31)).reshape(-1, 1)
+    # Five bits to a character, the lowest first. The sixth bit says that more follow.
+    rests = signless >> np.arange(0, 30, 5, dtype=np.int32)
+    characters = (rests & 31).astype(np.uint8) + np.where(rests > 31, np.uint8(95), np.uint8(63))
+    is_written = rests > 0
+    is_written[:, 0] = True
+    text = characters[is_written].tobytes().decode("ascii")
+    ends = np.cumsum(np.add.reduceat(is_written.sum(axis=1), 2 * firsts)).tolist()
+    return [text[begin:end] for begin, end in pairwise([0, *ends])]

@@ -1,0 +1,156 @@
+"""What the map's script is given.
+
+Points are [lat, lon], as Leaflet takes them. Longitudes run past ±180 where that keeps the job
+in one piece.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from fleetroute.chart.chart import Chart
+from fleetroute.chart.describe import Surroundings
+from fleetroute.chart.sources.layer import Kind
+from fleetroute.common.arrays import Floats
+from fleetroute.common.geodesy import from_vectors, to_vectors, unwrap, wrap_degrees
+from fleetroute.result.plan import Place, PlanData, Stop, Unvisited, VesselPlan
+from fleetroute.write.map.coast import Box, coast_rings, named_closures
+from fleetroute.write.map.timeline import progress, spells
+from fleetroute.write.precision import DEGREES, HOURS
+
+MERCATOR_LIMIT = 89.9  # the pole itself is infinitely far up the page
+LEAST_SPAN_DEGREES = 0.05
+MOST_MARGIN_DEGREES = 12.0
+
+
+def map_data(plan: PlanData, chart: Chart) -> dict[str, Any]:
+    starts = _lonlat([voyage.start for voyage in plan.vessels])
+    sailed = np.vstack([starts, *(voyage.lonlat for voyage in plan.vessels)])
+    meridian = float(from_vectors(to_vectors(sailed).mean(axis=0))[0])
+    tracks = [_unbroken(voyage.lonlat, meridian) for voyage in plan.vessels if voyage.sails]
+    places = _around(np.vstack([starts, _lonlat(list(plan.done))]), meridian)
+    unvisited = _around(_lonlat(list(plan.unvisited)), meridian)
+    view = _view(np.vstack([places, *tracks]), unvisited)
+    detailed = [*tracks, *np.vstack([places, unvisited])[:, np.newaxis]]
+    charted, surroundings = _with_margin(view), Surroundings(chart)
+    return {
+        "name": plan.name,
+        "method": plan.method,
+        "depart_ms": plan.depart and 1000 * plan.depart.timestamp(),
+        "replanned_at_h": plan.replanned_at_h,
+        "tmax_h": plan.tmax_h,
+        "optimal": bool(plan.optimal),
+        "lower_bound_h": plan.lower_bound_h if math.isfinite(plan.lower_bound_h) else 0.0,
+        "greedy_tmax_h": plan.greedy_tmax_h,
+        "total_distance_nm": plan.total_distance_nm,
+        "vessels": [
+            _voyage(voyage, meridian, surroundings) | _times(voyage, plan)
+            for voyage in plan.vessels
+        ],
+        "done": [_stop(stop, meridian) | {"vessel": stop.vessel} for stop in plan.done],
+        "unvisited": [_site(site, meridian) | {"reason": site.reason} for site in plan.unvisited],
+        "warnings": plan.warnings,
+        "credit": chart.credit,
+        "view": _points(np.reshape(view, (2, 2))),
+        "charted": _points(np.reshape(charted, (2, 2))),
+        "coast": coast_rings(chart, charted, detailed),
+        "shallows": coast_rings(chart, charted, detailed, kind=Kind.SHALLOW),
+        "closures": named_closures(chart, charted),
+    }
+
+
+def _voyage(voyage: VesselPlan, meridian: float, surroundings: Surroundings) -> dict[str, Any]:
+    return {
+        "name": voyage.name,
+        "distance_nm": voyage.distance_nm,
+        "finish_h": voyage.finish_h,
+        "start": _place(voyage.start, meridian),
+        "end": voyage.end and _place(voyage.end, meridian),
+        "track": _points(_unbroken(voyage.lonlat, meridian)),
+        "stops": [_stop(stop, meridian) for stop in voyage.stops],
+        "approaches": [
+            {
+                "track": _points(_unbroken(approach.lonlat, meridian)),
+                "least_clearance_m": approach.least_clearance_m,
+                "obstacle": surroundings.nearest_obstacle(approach.lonlat),
+            }
+            for approach in voyage.approaches
+        ],
+    }
+
+
+def _times(voyage: VesselPlan, plan: PlanData) -> dict[str, Any]:
+    found = spells(voyage, begin_h=plan.replanned_at_h or 0.0)
+    rows, hours = progress(voyage)
+    return {
+        "spells": [
+            (kind, round(since, HOURS), round(until, HOURS)) for kind, since, until in found
+        ],
+        "progress": {"rows": rows, "hours": hours.round(HOURS).tolist()},
+    }
+
+
+def _stop(stop: Stop, meridian: float) -> dict[str, Any]:
+    times = {"arrive_h": stop.arrive_h, "wait_h": stop.wait_h, "leave_h": stop.leave_h}
+    return {**_site(stop, meridian), **times, "catch": stop.catch}
+
+
+def _site(site: Stop | Unvisited, meridian: float) -> dict[str, Any]:
+    # Pairs, since a script would put the columns whose titles are numbers first.
+    columns = [(str(title), str(cell)) for title, cell in site.extra.items() if _is_filled(cell)]
+    return {"name": site.site, "columns": columns, **_place(site, meridian)}
+
+
+def _is_filled(cell: object) -> bool:
+    is_nan = isinstance(cell, float) and math.isnan(cell)
+    return cell is not None and not is_nan and bool(str(cell).strip())
+
+
+def _place(place: Place, meridian: float) -> dict[str, Any]:
+    both = np.array([[place.lon, place.lat], [place.given_lon, place.given_lat]])
+    at, given = _points(_around(both, meridian))
+    return {"at": at, "given": given, "moved_m": place.moved_m}
+
+
+def _view(sailed: Floats, unvisited: Floats) -> Box:
+    """The box round the job. A stray site far away does not shrink the rest to a dot."""
+    low, high = sailed.min(axis=0), sailed.max(axis=0)
+    reach = max(*(high - low), 1.0)
+    nearby = ((unvisited > low - reach) & (unvisited < high + reach)).all(axis=1)
+    shown = np.vstack([sailed, unvisited[nearby]])
+    low, high = shown.min(axis=0), shown.max(axis=0)
+    pad = np.maximum(LEAST_SPAN_DEGREES - (high - low), 0) / 2
+    return _box(low - pad, high + pad)
+
+
+def _with_margin(view: Box) -> Box:
+    """The view, with enough around it to fill a wide or a tall screen."""
+    west, south, east, north = view
+    stretch = 1 / math.cos(math.radians((south + north) / 2))
+    margin = min(max(north - south, (east - west) / stretch), MOST_MARGIN_DEGREES)
+    pad = np.array([min(margin * stretch, max(360 - (east - west), 0) / 2), margin * 0.75])
+    return _box(np.array([west, south]) - pad, np.array([east, north]) + pad)
+
+
+def _box(low: Floats, high: Floats) -> Box:
+    south = min(max(low[1], -MERCATOR_LIMIT), MERCATOR_LIMIT - LEAST_SPAN_DEGREES)
+    north = max(min(high[1], MERCATOR_LIMIT), LEAST_SPAN_DEGREES - MERCATOR_LIMIT)
+    return float(low[0]), float(south), float(high[0]), float(north)
+
+
+def _lonlat(places: list[Place]) -> Floats:
+    return np.reshape([(place.lon, place.lat) for place in places], (-1, 2))
+
+
+def _around(lonlat: Floats, meridian: float) -> Floats:
+    """The same positions, with longitudes within 180° of `meridian`."""
+    return np.column_stack([meridian + wrap_degrees(lonlat[:, 0] - meridian), lonlat[:, 1]])
+
+
+def _unbroken(line: Floats, meridian: float) -> Floats:
+    return unwrap(_around(line, meridian))
+
+
+def _points(lonlat: Floats) -> list[list[float]]:
+    return lonlat[:, ::-1].round(DEGREES).tolist()

@@ -1,0 +1,34 @@
+from dataclasses import replace
+
+import pytest
+
+from fleetroute.cli.summary import format_plan
+from fleetroute.result.plan import Place, PlanData, Stop, Unvisited, VesselPlan
+
+HERE = (68.0, 14.0, 0.0, 68.0, 14.0)
+STOP = Stop(*HERE, "Bank", 1.5, 0.0, 1.5, 15.0, 0.0, {})
+VOYAGE = VesselPlan("Terna", Place(*HERE), None, 10.0, 0.0, 1.5, 15.0, (STOP,), (), None)
+PLAN = PlanData("Cod", "auto", None, 1.5, False, 1.4, 2.0, 15.0, (VOYAGE,), (), (), None)
+
+
+def test_summary_counts_all_unvisited_sites_and_lists_the_first():
+    unvisited = tuple(Unvisited(*HERE, f"Pond {n}", "no way by sea", {}) for n in range(12))
+    lines = format_plan(replace(PLAN, unvisited=unvisited)).splitlines()
+    assert lines[3].split() == ["Terna", "1", "15.0", "1.50"]
+    assert lines[5] == "Tmax 1.50 h, 15.0 nm in all, 1 of 13 sites visited"
+    assert lines[-2:] == ["Pond 9     no way by sea", "and 2 more in plan.json"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({}, "saves 0.50 h (25.0%) over the paper's greedy rule"),
+        ({}, "at most 7.2% above the optimum"),
+        ({"lower_bound_h": 0.0}, "at most 1.50 h above the optimum"),
+        ({"optimal": True}, "The plan is optimal."),
+        ({"greedy_tmax_h": None}, "cannot serve the same sites"),
+        ({"greedy_tmax_h": 1.5}, "nothing is saved"),
+    ],
+)
+def test_summary_says_how_good_the_plan_is(changes, words):
+    assert words in format_plan(replace(PLAN, **changes))

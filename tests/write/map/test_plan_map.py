@@ -1,0 +1,223 @@
+"""The map in a real browser, with the network off."""
+
+import re
+from dataclasses import replace
+from importlib.resources import files
+
+import geopandas
+import numpy as np
+import pytest
+import shapely
+from playwright.sync_api import sync_playwright
+
+import fleetroute
+from fleetroute.chart.sources.layer import Kind, ShapeLayer
+from fleetroute.result.plan import Done
+from fleetroute.write.map.plan_map import MODULES, _bundle
+
+NAME = "</script></title><!-- <img src=x onerror=alert(1)> `${x}` {{ 7*7 }} {% if \"'& Værøy"
+OPEN_SEA = {"land": "none"}
+
+
+@pytest.fixture(scope="module")
+def browser(program):
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program("chromium"))
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a plan's map. A script error or any request fails the test."""
+    page, faults = browser.new_page(offline=True), []
+    address = (tmp_path / "map.html").as_uri()
+    page.set_default_timeout(10_000)
+    page.on("pageerror", lambda error: faults.append(error.stack))
+    page.on("request", lambda request: request.url == address or faults.append(request.url))
+
+    def open_map(plan):
+        plan.write(tmp_path)
+        page.goto(address)
+        return page
+
+    yield open_map
+    page.close()
+    assert faults == []
+
+
+@pytest.fixture(scope="module")
+def island(tmp_path_factory):
+    """A plan round an island on the antimeridian, with one site too far inland."""
+    land = tmp_path_factory.mktemp("map") / "land.geojson"
+    halves = [shapely.box(179.9, -0.1, 180, 0.1), shapely.box(-180, -0.1, -179.9, 0.1)]
+    geopandas.GeoSeries(halves, crs=4326).to_file(land)
+    sites = [
+        {"name": NAME, "lat": -0.0, "lon": -179.7, f"{NAME}4": f"{NAME}5"},
+        {"name": f"{NAME}2", "lat": 0, "lon": 179.96},
+    ]
+    closure = {"name": f"{NAME}3", "centre": [0.1, -179.8], "radius_nm": 1}
+    vessels = [{"name": NAME, "start": [0, 179.7]}]
+    chart = {"land": land, "avoid": [closure]}
+    return fleetroute.plan({"name": NAME, "sites": sites, "vessels": vessels, "chart": chart})
+
+
+@pytest.fixture(scope="module")
+def fleet():
+    """A sails 6.01 h east, waits until hour 8, works until 10, and sails home. B is soon done."""
+    sites = [
+        {"name": "East", "lat": 0, "lon": 1, "earliest": 8, "hours": 2, "assigned_to": "A"},
+        {"name": "South", "lat": -0.9999999, "lon": -0.2525, "assigned_to": "B"},
+    ]
+    vessels = [{"name": "A", "start": [0, 0], "end": "start"}, {"name": "B", "start": [-0.9, -0.3]}]
+    job = {"sites": sites, "vessels": vessels, "chart": OPEN_SEA, "depart": "2027-02-01T22:00"}
+    return fleetroute.plan(job)
+
+
+def pixel_of(page, lat, lon):
+    x, y = page.evaluate(
+        "(at) => Object.values(map_fleetroute.latLngToContainerPoint(at))", [lat, lon]
+    )
+    box = page.locator(".folium-map").bounding_box()
+    assert 0 < x < box["width"]
+    assert 0 < y < box["height"]
+    return box["x"] + x, box["y"] + y
+
+
+def popup_at(page, lat, lon):
+    page.mouse.click(*pixel_of(page, lat, lon))
+    return page.locator(".leaflet-popup").last
+
+
+def colour_at(page, sheet, lat, lon):
+    """What is painted there on one of the canvases, or None."""
+    *rgb, alpha = page.locator(f".leaflet-{sheet}-pane canvas").evaluate(
+        """(canvas, [x, y]) => {
+            const { left, top } = canvas.getBoundingClientRect();
+            return [...canvas.getContext("2d").getImageData(x - left, y - top, 1, 1).data];
+        }""",
+        pixel_of(page, lat, lon),
+    )
+    return f"#{bytes(rgb).hex()}" if alpha else None
+
+
+def test_every_module_is_bundled_and_no_two_share_a_name():
+    scripts = {path.name for path in files("fleetroute.write.map").joinpath("page").iterdir()}
+    unused = {name for name in scripts if name.endswith(".js")} - {f"{m}.js" for m in MODULES}
+    assert unused == {"findings.js"}
+    names = re.findall(r"^(?:function\*?|const|class) (\w+)", _bundle(), flags=re.MULTILINE)
+    assert len(names) == len(set(names)) > 0
+
+
+def test_names_show_as_typed(show, island):
+    page = show(island)
+    popup = popup_at(page, 0, 180.3)
+    assert popup.locator("strong").text_content() == page.title() == NAME
+    assert popup.locator("dt").last.text_content() == f"{NAME}4"
+    assert popup.locator("dd").last.text_content() == f"{NAME}5"
+    assert popup.locator("dd").first.text_content() == "00°00.000′N 179°42.000′W"
+    assert page.text_content("h1") == page.text_content("#vessels .name") == NAME
+    assert page.text_content("#unvisited li") == f"{NAME}2{island.unvisited[0].reason}"
+    assert page.locator("img").count() == 0
+
+
+def test_job_and_coast_are_in_one_piece_across_the_antimeridian(show, island):
+    page = show(island)
+    land, sea = page.evaluate("[LAND, SEA]")
+    colours = [colour_at(page, "chart", 0.03, lon) for lon in (179.89, 179.91, 180.09, 180.11)]
+    assert colours == [sea, land, land, sea]
+
+
+def test_closures_are_named_and_can_be_switched_off(show, island):
+    page = show(island)
+    assert popup_at(page, 0.105, 180.2).locator("strong").text_content() == f"{NAME}3"
+    page.hover(".leaflet-control-layers")
+    for is_on in (False, True):
+        page.get_by_label("Closed areas").set_checked(is_on)
+        assert page.locator(".leaflet-overlay-pane path").count() == is_on
+
+
+def test_shallows_can_be_switched_off(show, fleet):
+    bank = ShapeLayer("bank", Kind.SHALLOW, np.array([shapely.box(0.3, -0.7, 0.5, -0.5)]))
+    page = show(replace(fleet, _chart=replace(fleet._chart, layers=(bank,))))
+    assert colour_at(page, "chart", -0.62, 0.41) == page.evaluate("SHALLOW")
+    page.hover(".leaflet-control-layers")
+    page.get_by_label("Shallows").uncheck()
+    page.evaluate("new Promise(requestAnimationFrame)")
+    assert colour_at(page, "chart", -0.62, 0.41) == page.evaluate("SEA")
+
+
+def test_headline_gives_the_saving_and_the_gap(show, fleet):
+    page = show(replace(fleet, tmax_h=20.0, greedy_tmax_h=25.0, lower_bound_h=15.0, optimal=False))
+    assert page.locator(".figures strong").all_inner_texts() == ["20.00 h", "20.0%", "33.4%"]
+
+
+def test_a_row_highlights_its_route_and_zooms_to_it(show, fleet):
+    page = show(fleet)
+    assert page.locator(".row:has(.tag) .name").all_inner_texts() == ["A"]
+    whole = page.evaluate("map_fleetroute.getZoom()")
+    page.click("button.row:has-text('B')")
+    assert page.inner_text("[aria-pressed=true] .name") == "B"
+    assert page.evaluate("map_fleetroute.getZoom()") > whole + 2
+    facts = popup_at(page, -1, -0.2525).locator("dd").all_inner_texts()
+    assert facts == ["01°00.000′S 000°15.150′W", "0.66 h · 2027-02-01 22:40 UTC"]
+    page.click("#all")
+    assert page.evaluate("map_fleetroute.getZoom()") == whole
+
+
+def test_bars_and_slider_follow_the_timetable(show, fleet):
+    page = show(fleet)
+    assert page.text_content(".bar title") == "waiting 1.99 h, sailing 12.02 h, work 2.00 h"
+    colour = page.evaluate("lookOf(0).colour")
+    for hour, lon in ((3, 0.5), (7, 1), (9.5, 1), (14.5, 0.25)):
+        page.locator("#slider").fill(str(hour))
+        assert page.inner_text("#hour").startswith(f"{hour:.2f} h")
+        assert [x for x in (0.25, 0.5, 1) if colour_at(page, "boats", 0, x) == colour] == [lon]
+
+
+def test_a_replan_shows_what_is_done_and_begins_at_its_hour(show, fleet):
+    stop = replace(fleet.vessels[1].stops[0], site="Early", lat=0.5, given_lat=0.5)
+    page = show(replace(fleet, done=(Done(**vars(stop), vessel="Lost"),), replanned_at_h=2.5))
+    assert page.input_value("#slider") == page.get_attribute("#slider", "min") == "2.5"
+    assert page.inner_text("#totals").startswith("3 of 3 sites")
+    assert popup_at(page, 0.5, -0.2525).locator("p").text_content() == "Done by Lost"
+
+
+def test_starts_and_ends_at_one_position_do_not_hide_each_other(show):
+    vessels = [
+        {"name": "A", "start": [0, 0], "end": "start"},
+        {"name": "B", "start": [0, 0]},
+        {"name": "C", "start": [0, 1], "end": [0, 0]},
+    ]
+    sites = [{"name": "S", "lat": 0.3, "lon": 0.5}, {"name": "Quay", "lat": 0, "lon": 0}]
+    page = show(fleetroute.plan({"sites": sites, "vessels": vessels, "chart": OPEN_SEA}))
+    for title in ("Start and end of A", "Start of B", "End of C"):
+        page.reload()
+        page.get_by_title(title).click()  # refused if another pin covers it
+        assert page.locator(".leaflet-popup strong").all_inner_texts() == [title, "Quay"]
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_sites_beyond_85_degrees_stay_apart(show, side):
+    sites = [{"name": f"At {lat}", "lat": side * lat, "lon": 10} for lat in (87, 88, 89.5)]
+    vessels = [{"name": "A", "start": [side * 86, 0]}]
+    page = show(fleetroute.plan({"sites": sites, "vessels": vessels, "chart": OPEN_SEA}))
+    assert popup_at(page, side * 88, 10).locator("strong").all_inner_texts() == ["At 88"]
+
+
+def test_twenty_vessels_differ_and_fit_a_phone_and_a_page(show):
+    sites = [{"name": f"S{n}", "lat": 0.2, "lon": n / 10} for n in range(20)]
+    vessels = [{"name": f"V{n}", "start": [0, n / 10]} for n in range(20)]
+    job = {"sites": sites, "vessels": vessels, "chart": OPEN_SEA, "solver": {"method": "greedy"}}
+    page = show(fleetroute.plan(job))
+    assert len(set(page.locator(".swatch").evaluate_all("(s) => s.map((x) => x.outerHTML)"))) == 20
+    printed = page.pdf(prefer_css_page_size=True)
+    assert len(re.findall(rb"/Type /Page\b", printed)) == 1
+    # The routes and the boats are pictures with clear parts, through which the chart shows.
+    assert len(re.findall(rb"/Subtype /Image[^>]*/SMask", printed)) >= 2
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.reload()
+    for part in (".folium-map", "#clock", "#panel"):
+        box = page.locator(part).bounding_box()
+        assert (box["x"], box["width"]) == (0, 360)
+        assert box["y"] + box["height"] <= 700.5
