@@ -18,7 +18,12 @@ OLDEST_PYTHON = (3, 11)
 # For each task: what pip installs, and the programs that are then run.
 TASKS = {
     "example": (".", ["fleetroute plan configs/area.yaml"]),
-    "test": (".[test]", ["pytest"]),
+    # A worker takes whole files, so each module's fixtures are built once. It takes them in order,
+    # or the files of a few slow tests would all be left to the end.
+    "test": (
+        ".[test]",
+        ["pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder"],
+    ),
     "lint": (
         ".[lint,test]",
         [
@@ -53,7 +58,8 @@ def main():
     # pip arrives last, so an interrupted set-up is done again.
     if not (PYTHON.exists() and any(PYTHON.parent.glob("pip*"))):
         run(sys.executable, "-m", "venv", str(VENV))
-    run(str(PYTHON), "-m", "pip", "install", "-q", "--disable-pip-version-check", "-e", requirement)
+    pip_options = ["-q", "--disable-pip-version-check", "--prefer-binary"]
+    run(str(PYTHON), "-m", "pip", "install", *pip_options, "-e", requirement)
     for command in commands:
         run(*command.split())
     run(*last_command.split(), *options.arguments)

@@ -1,12 +1,20 @@
-"""Fixtures for what lies outside the project. Absent, they skip a test; in CI they fail it."""
+"""The cache, the checkers, and what lies outside the project.
 
-import importlib.util
+A test that lacks outside files or programs is skipped. In CI it fails.
+"""
+
+import json
 import os
 import shutil
+from functools import cache
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from fleetroute.chart.cache import Cache
+from fleetroute.chart.sources import coastline
+from tests.checkers import verify_plan, verify_routes
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -19,13 +27,17 @@ def require(present, reason):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
-@pytest.fixture(scope="session", autouse=True)
-def private_cache(pytestconfig):
+def pytest_sessionstart(session):
     """Keep out of the user's cache, yet index the world only once per checkout."""
-    folder = os.environ.get("FLEETROUTE_CACHE_DIR") or pytestconfig.cache.mkdir("fleetroute")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("FLEETROUTE_CACHE_DIR", str(folder))
-        yield
+    if not os.environ.get("FLEETROUTE_CACHE_DIR"):
+        os.environ["FLEETROUTE_CACHE_DIR"] = str(session.config.cache.mkdir("fleetroute"))
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """Index the coastline before the workers start, or each of them would."""
+    source = coastline.OSM if coastline.osm_is_installed() else coastline.GSHHG
+    coastline.WorldLayer(source, Cache()).pieces(0)
 
 
 @pytest.fixture(scope="session")
@@ -47,17 +59,30 @@ def program():
     return find
 
 
+@cache
+def world_land():
+    """The default coastline of this platform, as the route checker takes it."""
+    if coastline.osm_is_installed():
+        return verify_routes.builtin_land()
+    return verify_routes.Land(coastline.GSHHG.read().land)
+
+
 @pytest.fixture(scope="session")
-def route_faults(shared):
+def route_faults():
     """The independent route checker: gives the faults that it finds in a routes.geojson."""
-    spec = importlib.util.spec_from_file_location("verify", shared / "tools" / "verify_routes.py")
-    verify = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(verify)
 
     def faults(path, clearance_m=200, land=None):
-        if land is None:
-            require(importlib.util.find_spec("roaring_landmask"), "needs the OSM coastline")
-        coast = verify.file_land(land) if land else verify.builtin_land()
-        return verify.verify(path, coast, clearance_m)
+        coast = verify_routes.file_land(land) if land else world_land()
+        return verify_routes.verify(path, coast, clearance_m)
+
+    return faults
+
+
+@pytest.fixture(scope="session")
+def plan_faults():
+    """The independent plan checker: gives the rules of an area file that a plan.json breaks."""
+
+    def faults(area_path, plan_path):
+        return verify_plan.verify(area_path, json.loads(plan_path.read_text(encoding="utf-8")))
 
     return faults

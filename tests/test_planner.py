@@ -46,11 +46,13 @@ def written(plan, folder):
     return record, geopandas.read_file(folder / "routes.geojson")
 
 
-@pytest.mark.parametrize(("example", "site_count"), [("area", 40), ("fiji", 18)])
-def test_example_visits_every_site_and_keeps_off_the_land(
-    example, site_count, tmp_path, route_faults
+@pytest.mark.parametrize(("example", "site_count"), [("area", 40), ("closure", 39), ("fiji", 18)])
+def test_example_visits_its_sites_and_keeps_off_the_land(
+    example, site_count, tmp_path, route_faults, plan_faults
 ):
-    record, _ = written(fleetroute.plan(ROOT / "configs" / f"{example}.yaml"), tmp_path)
+    path = ROOT / "configs" / f"{example}.yaml"
+    record, _ = written(fleetroute.plan(path), tmp_path)
+    assert plan_faults(path, tmp_path / "plan.json") == []
     assert sum(len(vessel["stops"]) for vessel in record["vessels"]) == site_count
     assert record["lower_bound_h"] <= record["tmax_h"] <= record["greedy_tmax_h"]
     assert route_faults(tmp_path / "routes.geojson") == []

@@ -1,12 +1,15 @@
 """Plans on the built-in coastline, held to public distances and the independent checker."""
 
 import csv
+import shutil
 
 import pytest
 
 import fleetroute
 from fleetroute.chart.chart import open_chart
 from fleetroute.chart.sources import coastline
+from fleetroute.chart.sources.enc.cell import read_cell
+from fleetroute.chart.sources.enc.updates import find_cells
 from fleetroute.planner import distance_matrix, plan_passage
 from fleetroute.read.area import ChartSettings, Position, load_area
 
@@ -70,3 +73,10 @@ def test_gshhg_stands_in_where_osm_is_not_installed(monkeypatch):
 def test_the_coastline_round_an_electronic_chart_is_credited(shared):
     cell = shared / "cases" / "charts" / "enc" / "US4MD81M"
     assert open_chart(ChartSettings(land=cell)).credit == f"{coastline.OSM.credit}, US4MD81M"
+
+
+def test_the_updates_of_a_published_cell_are_applied(shared, tmp_path):
+    folder = shared / "cases" / "charts" / "enc" / "US4MD81M"
+    shutil.copyfile(folder / "US4MD81M.000", tmp_path / "US4MD81M.000")
+    cells = [read_cell(*find_cells(each), {"WRECKS"}) for each in (tmp_path, folder)]
+    assert [len(cell["WRECKS"].shapes) for cell in cells] == [110, 111]

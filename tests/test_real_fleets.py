@@ -4,6 +4,7 @@ import json
 import math
 import random
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 import geopandas
@@ -43,15 +44,18 @@ def miles(track):
     return GEOD.line_length([lon for _, lon in track], [lat for lat, _ in track]) / 1852
 
 
+def hours_in(job, time):
+    try:
+        return float(time)
+    except ValueError:
+        since = pd.to_datetime(time, utc=True) - pd.to_datetime(job["depart"], utc=True)
+        return since.total_seconds() / 3600
+
+
 def check_limits(job, record):
     """Sail each track again, with none of the project's code, and hold it to the area."""
 
-    def hours(value):
-        try:
-            return float(value)
-        except ValueError:
-            since = pd.to_datetime(value, utc=True) - pd.to_datetime(job["depart"], utc=True)
-            return since.total_seconds() / 3600
+    hours = partial(hours_in, job)
 
     def given(place):
         return [place.get("given_lat", place["lat"]), place.get("given_lon", place["lon"])]
@@ -124,7 +128,7 @@ def test_random_fleet_keeps_every_limit(seed, tmp_path):
     check_limits(job, record_of(job, tmp_path))
 
 
-def test_example_keeps_every_limit_and_keeps_off_the_land(tmp_path, route_faults):
+def test_example_keeps_every_limit_and_keeps_off_the_land(tmp_path, route_faults, plan_faults):
     path = ROOT / "configs/survey.yaml"
     rows = pd.read_csv(ROOT / "data/survey.csv", dtype=str)
     job = YAML(typ="base").load(path) | {"sites": [dict(r.dropna()) for _, r in rows.iterrows()]}
@@ -133,6 +137,20 @@ def test_example_keeps_every_limit_and_keeps_off_the_land(tmp_path, route_faults
     assert record["depart"] == "2027-02-01T04:00:00Z"
     assert [entry["site"] for entry in record["unvisited"]] == ["Station 14"]
     assert route_faults(tmp_path / "routes.geojson") == []
+
+    # The plan checker takes times in hours only.
+    in_hours = YAML(typ="safe").load(path) | {"sites": "sites.csv"}
+    in_hours["vessels"][2]["depart"] = 2
+    for column in ("earliest", "latest"):
+        rows[column] = rows[column].map(lambda time: hours_in(job, time), na_action="ignore")
+    rows.to_csv(tmp_path / "sites.csv", index=False)
+
+    def faults(**keys):
+        YAML(typ="safe").dump(in_hours | keys, tmp_path / "area.yaml")
+        return plan_faults(tmp_path / "area.yaml", tmp_path / "plan.json")
+
+    assert faults() == []
+    assert "Havbris has too many sites" in faults(sites_per_vessel=1)
 
 
 @pytest.mark.parametrize(

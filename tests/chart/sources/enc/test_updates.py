@@ -6,15 +6,14 @@ from fleetroute.chart.sources.enc import is_enc
 from fleetroute.chart.sources.enc.cell import read_cell
 from fleetroute.chart.sources.enc.updates import find_cells
 from fleetroute.errors import InputError
+from tests.s57_cell import write_cell
 
 
 @pytest.fixture
-def base(shared, tmp_path):
+def base(tmp_path):
     folder = tmp_path / "ENC_ROOT" / "US4MD81M"
     folder.mkdir(parents=True)
-    for file in (shared / "cases/charts/enc/US4MD81M").glob("*.00?"):
-        shutil.copyfile(file, folder / file.name)
-    return folder / "US4MD81M.000"
+    return write_cell(folder / "US4MD81M.000")
 
 
 def count_wrecks(path):
