@@ -11,13 +11,11 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from instances import read_instance, read_rows
+from instances import LAST_DIGIT, read_instance, read_rows
 from timing import timed
 
 from fleetroute.solver.bound.lower_bound import LowerBound
 from fleetroute.solver.problem import make_problem
-
-LAST_DIGIT = 1e-4  # of the published values
 
 
 def problem_of(instance):

@@ -1,11 +1,10 @@
-"""Gaps to the best known Tmax, with PyVRP and OR-Tools beside fleetroute if asked.
+"""Gaps to the best known Tmax, with PyVRP beside fleetroute if asked.
 
-FOLDER holds best_known.csv and instances/NAME.csv. A peer runs once on each core at the same time,
+FOLDER holds best_known.csv and instances/NAME.csv. PyVRP runs once on each core at the same time,
 and its best run counts.
 """
 
 import argparse
-import json
 import resource
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -13,14 +12,13 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
-from fleet_peers import by_or_tools, by_pyvrp
-from instances import name_of, read_instance, read_rows
+from fleet_peers import by_pyvrp
+from instances import LAST_DIGIT, name_of, read_instance, read_rows
+from records import record_line
 from timing import timed
 
 import fleetroute
 from fleetroute.common.compiled import core_count
-
-LAST_DIGIT = 1e-4  # of the published values
 
 
 def peer_gap(peer, instance, seconds):
@@ -46,7 +44,7 @@ def main():
         rows = [r for r in rows if r["trivial"] == "no" and int(r["nodes"]) <= options.max_nodes]
 
     fleetroute.assign(np.random.default_rng(0).random((40, 40)), starts=[0, 0], iterations=1)
-    gaps, records = {"one depot": [], "several depots": []}, {}
+    gaps, records = {"one depot": [], "several depots": []}, []
     for row in rows:
         instance = read_instance(options.folder, row)
         ends = {"starts": instance.starts, "ends": instance.starts}
@@ -57,17 +55,16 @@ def main():
         line = f"{instance.name:12}{seconds:6.2f} s  fleetroute {gap:+.2%}"
         if options.peers:
             line += f"  PyVRP {peer_gap(by_pyvrp, instance, options.seconds):+.2%}"
-            line += f"  OR-Tools {peer_gap(by_or_tools, instance, options.seconds):+.2%}"
         print(line, flush=True)
-        if (tmax := instance.longest(result.tours)) < instance.best_known - LAST_DIGIT:
-            records[instance.name] = {"tmax": tmax, "tours": result.tours}
+        if instance.longest(result.tours) < instance.best_known - LAST_DIGIT:
+            records.append(record_line(instance.name, result.tours))
 
     for kind, own in gaps.items():
         if own:
             print(f"{len(own)} rows with {kind}: mean {np.mean(own):+.2%}, worst {max(own):+.2%}")
     print(f"Peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000:.0f} MB")
     if options.records:
-        options.records.write_text(json.dumps(records))
+        options.records.write_text("".join(records), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""PyVRP and OR-Tools, set up for a min-max objective. Each gives a tour for every vessel."""
+"""PyVRP, set up for a min-max objective. It gives a tour for every vessel."""
 
 import time
 import warnings
@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 BISECTIONS = 6
-UNITS_IN_LONGEST_LEG = 100_000  # both take whole numbers
+UNITS_IN_LONGEST_LEG = 100_000  # PyVRP takes whole numbers
 
 
 def whole_distances(instance):
@@ -66,31 +66,3 @@ def by_pyvrp(instance, seconds, seed):
         for route in found.routes():
             best[route.vehicle_type()] = [stop.idx + depots for stop in route if stop.is_client()]
     return best
-
-
-def by_or_tools(instance, seconds, seed):
-    """A cost on the span of the routes' lengths. The seed picks the metaheuristic."""
-    from ortools.constraint_solver import pywrapcp, routing_enums_pb2
-
-    distance, starts = whole_distances(instance), instance.starts
-    manager = pywrapcp.RoutingIndexManager(len(distance), len(starts), starts, starts)
-    model = pywrapcp.RoutingModel(manager)
-    legs = model.RegisterTransitMatrix(distance.tolist())
-    model.SetArcCostEvaluatorOfAllVehicles(legs)
-    model.AddDimension(legs, 0, 2**40, True, "length")
-    model.GetDimensionOrDie("length").SetGlobalSpanCostCoefficient(100)
-    options = pywrapcp.DefaultRoutingSearchParameters()
-    kinds = routing_enums_pb2.LocalSearchMetaheuristic
-    options.local_search_metaheuristic = (kinds.GUIDED_LOCAL_SEARCH, kinds.TABU_SEARCH)[seed % 2]
-    options.time_limit.FromMilliseconds(int(1000 * seconds))
-    model.CloseModelWithParameters(options)
-    first = [list(map(manager.NodeToIndex, tour)) for tour in warm_start(instance)]
-    found = model.SolveFromAssignmentWithParameters(
-        model.ReadAssignmentFromRoutes(first, True), options
-    )
-    tours = [[] for _ in starts]
-    for vessel, tour in enumerate(tours):
-        index = model.Start(vessel)
-        while not model.IsEnd(index := found.Value(model.NextVar(index))):
-            tour.append(manager.IndexToNode(index))
-    return tours

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
+LAST_DIGIT = 1e-4  # of the published values
+
 
 class Instance(NamedTuple):
     """Closed routes, one from each of `starts`. The nodes below `depots` are no sites."""

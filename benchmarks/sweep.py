@@ -5,7 +5,6 @@ distance may change by more than 0.1%.
 """
 
 import argparse
-import importlib.util
 import sys
 import tempfile
 import time
@@ -21,6 +20,9 @@ from fleetroute.common.geodesy import WGS84, distance_m, split_at_antimeridian
 from fleetroute.network.build import build_network
 from fleetroute.read.area import ChartSettings
 from fleetroute.write.geojson import routes_geojson
+
+sys.path.append(str(Path(__file__).resolve().parent.parent))
+from tests.checkers import verify_routes
 
 CLEARANCES_M = [0, 20, 200, 200, 200, 1000]
 MARGIN = (0.5, 0.1)  # in degrees
@@ -58,7 +60,7 @@ def random_job(seed, layer):
     )
 
 
-def route_faults(lonlat, clearance_m, verify):
+def route_faults(lonlat, clearance_m):
     area = {
         "sites": [{"name": f"S{n}", "lat": p[1], "lon": p[0]} for n, p in enumerate(lonlat[1:])],
         "vessels": [{"name": "V", "start": lonlat[0, ::-1].tolist(), "end": "start"}],
@@ -72,12 +74,12 @@ def route_faults(lonlat, clearance_m, verify):
         path.write_text(routes_geojson(plan), encoding="utf-8")
         # The checker's own land, cut to the route once so that it need not clip continents again.
         near = [
-            verify.builtin_land().within_box(
+            verify_routes.builtin_land().within_box(
                 *(line.min(axis=0) - MARGIN), *(line.max(axis=0) + MARGIN)
             )
             for line in split_at_antimeridian(plan.vessels[0].lonlat)
         ]
-        faults = verify.verify(path, verify.Land(np.concatenate(near)), clearance_m)
+        faults = verify_routes.verify(path, verify_routes.Land(np.concatenate(near)), clearance_m)
     return faults, len(plan.vessels[0].stops)
 
 
@@ -94,12 +96,9 @@ def distance_faults(lonlat, far, clearance_m):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("checker", type=Path, help="the path of verify_routes.py")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=300)
     options = parser.parse_args()
-    spec = importlib.util.spec_from_file_location("verify", options.checker)
-    spec.loader.exec_module(verify := importlib.util.module_from_spec(spec))
     (layer,) = open_chart(ChartSettings()).layers
 
     failed = sites = visited = 0
@@ -107,7 +106,7 @@ def main():
         lonlat, far, clearance_m = random_job(seed, layer)
         began = time.perf_counter()
         try:
-            faults, count = route_faults(lonlat, clearance_m, verify)
+            faults, count = route_faults(lonlat, clearance_m)
             faults += distance_faults(lonlat, far, clearance_m) if seed % 3 == 0 else []
             sites, visited = sites + len(lonlat) - 1, visited + count
         except Exception:
