@@ -31,7 +31,8 @@ from fleetroute.write.schedule import COLUMNS
 from scripts.run import TASKS
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = sorted((ROOT / "docs").rglob("*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *MANUAL]
 COMMANDS = typer.main.get_command(app).commands
 # An example of a few keys is laid over this job.
 SMALL_JOB = {
@@ -193,7 +194,15 @@ def test_links_lead_to_a_file_and_a_heading(page):
 
 def test_the_readme_lists_every_page():
     table = PAGES[0].read_text(encoding="utf-8").partition("## Documentation")[2]
-    assert set(re.findall(r"\(docs/(\S+\.md)\)", table)) == {page.name for page in PAGES[1:]}
+    assert {ROOT / path for path in re.findall(r"\((docs/\S+\.md)\)", table)} == set(MANUAL)
+
+
+@pytest.mark.parametrize("page", ["CONTRIBUTING.md", "docs/design/how-it-works.md"])
+def test_the_files_named_for_maintainers_exist(page):
+    paths = re.findall(r"`([\w./]+(?:/|\.py))`", (ROOT / page).read_text(encoding="utf-8"))
+    folders = ROOT, ROOT / "fleetroute"
+    assert paths
+    assert [path for path in paths if not any((each / path).exists() for each in folders)] == []
 
 
 def keys_of(section, prefix=""):
@@ -222,8 +231,8 @@ def test_the_keys_in_the_manual_are_those_of_the_area_file():
     assert first_cells(section("area-file.md", "Keys")) == set(keys_of(AreaFile))
     assert first_cells(section("area-file.md", "Sites")) == set(OPTIONAL_ROLES)
     for model, text in (
-        (Closure, section("chart.md", "Closed areas")),
-        (SiteFile, section("sites.md", "When the file does not say")),
+        (Closure, section("inputs/chart.md", "Closed areas")),
+        (SiteFile, section("inputs/sites.md", "When the file does not say")),
     ):
         assert [key for key in model.model_fields if f"{key}:" not in text] == []
 
@@ -236,11 +245,11 @@ def test_each_command_is_described_with_its_options(name):
 
 
 def test_the_schedule_has_the_columns_in_the_manual():
-    assert first_cells(section("outputs.md", "schedule.csv")) == set(COLUMNS)
+    assert first_cells(section("outputs/files.md", "schedule.csv")) == set(COLUMNS)
 
 
 def test_the_notations_mean_what_they_show():
-    rows = re.findall(r"\| (?:Degrees|Minutes|Seconds) \|(.*)", manual("sites.md"))
+    rows = re.findall(r"\| (?:Degrees|Minutes|Seconds) \|(.*)", manual("inputs/sites.md"))
     angles = {text: parse_longitude(text) for text in re.findall("`(.*?)`", "".join(rows))}
     assert angles == pytest.approx(dict.fromkeys(angles, -8.25) | {"-0 30.0": -0.5})
 
