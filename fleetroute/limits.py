@@ -17,6 +17,7 @@ MAX_AREA_FILE_BYTES = 2_000_000
 MAX_YAML_VALUES = 300_000  # with aliases written out
 MAX_YAML_DEPTH = 20
 MAX_TABLE_BYTES = 100_000_000
+MAX_VECTOR_BYTES = 1_000_000_000  # of obstacles, in a text format or an archive
 MAX_ROWS = 500_000  # in a site file; a plan takes MAX_SITES of them
 MAX_COLUMNS = 2_000
 MAX_UNPACKED_BYTES = 100_000_000

@@ -1,6 +1,7 @@
 """Findings in words, the same on the terminal and on the map."""
 
 import math
+from collections.abc import Sequence
 
 from fleetroute.chart.sources.layer import Kind
 from fleetroute.checking.findings import Finding, Verdict
@@ -38,3 +39,10 @@ def summary(verdict: Verdict) -> str:
 
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}s" if number > 1 else f"{number or 'no'} {noun}"
+
+
+def finding_rows(findings: Sequence[Finding], title: str) -> list[list[str]]:
+    """A header whose last cell is `title`, then a row for each finding."""
+    return [["Route", "Leg", "From", "To", "Lat,lon", title]] + [
+        [f.route, str(f.leg), *waypoint_names(f), position(f), what_happens(f)] for f in findings
+    ]

@@ -35,7 +35,7 @@ app.command()(sites.init)
 
 
 def main() -> None:
-    """Run the command line. What a user can mend ends in a message, not a traceback."""
+    """Run the command line. Bad input ends in a message, not a traceback."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the code page
     try:

@@ -1,11 +1,11 @@
-"""The command that judges a route made anywhere: check."""
+"""The check command: where a route from any program breaks the chart."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from fleetroute.cli.console import tell
+from fleetroute.cli.console import format_table, tell, warn
 from fleetroute.cli.options import ChartOption, ClearanceOption, chart_settings, check_folder
 
 EXIT_VIOLATION = 1
@@ -35,13 +35,16 @@ def check(
     with showing_progress():
         from fleetroute.chart.chart import open_chart
         from fleetroute.checking.findings import check_routes
-        from fleetroute.cli.check_report import format_verdict
+        from fleetroute.checking.wording import finding_rows, summary
 
         opened = open_chart(settings)
         verdict = check_routes(routes, opened, place=str(route_file), warnings=warnings)
-    print(format_verdict(verdict), flush=True)
-    for warning in verdict.warnings:
-        tell(f"Warning: {warning}")
+    # Violations come last, so that they stay on the screen.
+    for findings, title in ((verdict.notes, "Note (approach)"), (verdict.violations, "Violation")):
+        if findings:
+            print(format_table(finding_rows(findings, title), align="<><<<<"), end="\n\n")
+    print(summary(verdict), flush=True)
+    warn(verdict.warnings)
     if out:
         from fleetroute.write.map.check_map import write_findings_map
 

@@ -19,6 +19,11 @@ def tell(message: str) -> None:
     print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
 
 
+def warn(warnings: Sequence[str]) -> None:
+    for warning in warnings:
+        tell(f"Warning: {warning}")
+
+
 def format_table(rows: Sequence[Sequence[str]], *, align: str) -> str:
     """Rows in columns, each aligned by its `<` or `>`. No cell is cut or wrapped to fit."""
     cells = [[printable(cell) for cell in row] for row in rows]

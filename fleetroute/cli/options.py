@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 from typer.core import TyperCommand
 
-from fleetroute.cli.console import tell
+from fleetroute.cli.console import tell, warn
 from fleetroute.cli.summary import format_plan
 from fleetroute.errors import InputError
 
@@ -79,8 +79,7 @@ def insist_on_every_site(result: "PlanData") -> None:
 
 def report(result: "PlanData", folder: Path, *, open_map: bool) -> None:
     print(format_plan(result), flush=True)
-    for warning in result.warnings:
-        tell(f"Warning: {warning}")
+    warn(result.warnings)
     page = folder / "map.html"
     tell(f"Wrote the plan to {folder}. The map is {page}")
     if open_map:

@@ -1,4 +1,4 @@
-"""The command that knows no geography: paths."""
+"""The paths command: shortest paths in a weight matrix."""
 
 import json
 from pathlib import Path

@@ -1,11 +1,11 @@
-"""The commands that chart the sea: plan, route and matrix."""
+"""The commands that find routes at sea: plan, route and matrix."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from fleetroute.cli.console import tell
+from fleetroute.cli.console import tell, warn
 from fleetroute.cli.options import (
     AreaArgument,
     ChartOption,
@@ -79,7 +79,7 @@ def matrix(
 ) -> None:
     """Write the sea distances between all starts and sites.
 
-    Distances are in nautical miles. A cell is empty where there is no way.
+    Distances are in nautical miles. A cell is empty where there is no route.
     """
     from fleetroute.cli.progress_bars import showing_progress
     from fleetroute.read.area import load_area
@@ -94,6 +94,5 @@ def matrix(
 
         names, distance_nm, warnings = planner.distance_matrix(area)
         write_matrix(out, names, distance_nm)
-    for warning in warnings:
-        tell(f"Warning: {warning}")
+    warn(warnings)
     tell(f"Wrote the distances between {len(names):,} positions to {out}")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fleetroute.cli.console import tell
+from fleetroute.cli.console import tell, warn
 from fleetroute.cli.options import check_folder, parse_argument
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_ROWS
@@ -42,8 +42,7 @@ def sites(
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")
     csv.writer(sys.stdout, lineterminator="\n").writerows(site_rows(found.sites))
-    for warning in found.warnings:
-        tell(f"Warning: {warning}")
+    warn(found.warnings)
 
 
 def init(
@@ -68,8 +67,7 @@ def init(
     if site_file:
         options = _options(sheet, crs, columns)
         found = read_site_file(site_file, options)
-        for warning in found.warnings:
-            tell(f"Warning: {warning}")
+        warn(found.warnings)
         with showing_progress():
             text = starter_area(found.sites, site_file, options, folder=out.parent)
     elif sheet or crs or columns:

@@ -30,17 +30,19 @@ class Matrix(NamedTuple):
 
 def read_matrix(path: Path) -> Matrix:
     """Read a matrix. Rows are matched to columns by label, so they may come in any order."""
-    table = read_table(path)
-    labels = _labels(table.header, f"{path}, line {table.header.line}")
+    lines, separator = read_table(path)
+    if (header := next(lines, None)) is None:
+        raise InputError(f"{path}: the file is empty. Give it a header and a row or more.")
+    labels = _labels(header, f"{path}, line {header.line}")
     known = set(labels)
     rows: dict[str, Floats] = {}
-    for line, (first, *cells) in table.rows:
+    for line, (first, *cells) in lines:
         place, label = f"{path}, line {line}", _label(first)
         if label not in known:
             raise InputError(f"{place}: row {quoted(label)} has no column. {_LAYOUT}")
         if label in rows:
             raise InputError(f"{place}: there is already a row {quoted(label)}. Keep one.")
-        rows[label] = _weights(cells, labels, table.separator, place)
+        rows[label] = _weights(cells, labels, separator, place)
     if missing := [quoted(label) for label in labels if label not in rows]:
         raise InputError(
             f"{path}: the matrix is not square: there is no row for {first_few(missing)}. "

@@ -36,7 +36,7 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[str]]) -> bytes:
 
 
 def write_matrix(path: str | PathLike[str], names: Sequence[str], distance_nm: Floats) -> None:
-    """Names go in the first row and column. A cell is empty where there is no way."""
+    """Names go in the first row and column. A cell is empty where there is no route."""
     labels = [as_text(name) for name in names]
     rows = (
         [label, *(f"{nm:.4f}" if math.isfinite(nm) else "" for nm in row.tolist())]

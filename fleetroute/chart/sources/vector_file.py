@@ -1,5 +1,7 @@
 """Obstacles from a file of shapes in any format and coordinate system."""
 
+import re
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +13,13 @@ from fleetroute.chart.geometry import FIRST_MULTIPART_TYPE, clipped, joined, rep
 from fleetroute.chart.tiles import OVERLAP_DEG
 from fleetroute.common.arrays import Floats, Geometries, Ints
 from fleetroute.errors import InputError
-from fleetroute.read.files.shape_formats import read_features
+from fleetroute.read.files.vector import read_layers
+from fleetroute.read.files.vector.feature import Feature, Scope, link_refused
 
 # Over this step, an edge that is straight on a map grid bends by a few centimetres in degrees.
 GRID_STEP_M = 500.0
 LARGEST_COORDINATE = 2e8  # more than round the Earth, in feet
+_NAME_FIELD = re.compile(r"name|navn|namn|naam|nom|nombre|nome|objnam|title|label", re.IGNORECASE)
 
 
 def read_shapes(path: Path) -> tuple[Geometries, list[str]]:
@@ -27,20 +31,23 @@ def read_shapes(path: Path) -> tuple[Geometries, list[str]]:
 def read_named_shapes(
     path: Path, *, fill_closed_lines: bool
 ) -> tuple[Geometries, list[str], list[str]]:
-    """As `read_shapes`, with the name of each part's feature between the two."""
+    """As `read_shapes`, and also the name of each part's feature: shapes, names, warnings."""
     groups, names, warnings = [], [], []
-    for layer in read_features(path):
-        if blank := int((shapely.is_missing(layer.shapes) | shapely.is_empty(layer.shapes)).sum()):
-            warnings.append(f"{path}: {blank} features have no shape and are left out.")
-        parts, feature = _split(layer.shapes, np.arange(len(layer.shapes)))
+    for layer in read_layers(path, Scope()):
+        if layer.links:
+            raise link_refused(layer.links[0])
+        shapes = np.array([feature.shape() for feature in layer.features], dtype=object)
+        warnings += [*layer.warnings, *_blank_warnings(shapes, str(path))]
+        parts, feature = _split(shapes, np.arange(len(shapes)))
         if fill_closed_lines:
             closed = shapely.is_closed(parts) & (shapely.get_num_points(parts) > 3)
             if closed.any():
                 parts[closed] = [shapely.Polygon(line.coords) for line in parts[closed]]
                 warnings.append(f"{path}: {closed.sum()} closed lines are taken as areas.")
-        parts, feature, repairs = _in_degrees(parts, feature, layer.crs, str(path))
+        crs = layer.crs or (4326 if layer.defaults_to_wgs84 else None)
+        parts, feature, repairs = _in_degrees(parts, feature, crs, str(path))
         groups.append(parts)
-        names += [layer.names[number] for number in feature.tolist()]
+        names += [_name(layer.features[number]) for number in feature.tolist()]
         warnings += repairs
     if not names:
         raise InputError(f"{path}: holds no shapes. Give a file with polygons, lines or points.")
@@ -49,11 +56,24 @@ def read_named_shapes(
 
 def to_obstacles(shapes: Geometries, crs: Any, place: str) -> tuple[Geometries, list[str]]:
     """Shapes in `crs` as valid single parts within ±180, and warnings on any repairs."""
-    warnings = []
-    if blank := int((shapely.is_missing(shapes) | shapely.is_empty(shapes)).sum()):
-        warnings.append(f"{place}: {blank} features have no shape and are left out.")
     parts, _, repairs = _in_degrees(*_split(shapes, np.arange(len(shapes))), crs, place)
-    return parts, warnings + repairs
+    return parts, _blank_warnings(shapes, place) + repairs
+
+
+def _blank_warnings(shapes: Geometries, place: str) -> list[str]:
+    blank = int((shapely.is_missing(shapes) | shapely.is_empty(shapes)).sum())
+    return [f"{place}: {blank} features have no shape and are left out."] if blank else []
+
+
+def _name(feature: Feature) -> str:
+    """The first text in a field that is called like a name."""
+    values = (feature.properties[field] for field in _name_fields(tuple(feature.properties)))
+    return next((v.strip() for v in values if isinstance(v, str) and v.strip()), "")
+
+
+@lru_cache
+def _name_fields(fields: tuple[str, ...]) -> list[str]:
+    return [*filter(_NAME_FIELD.fullmatch, fields), *(f for f in fields if "name" in f.lower())]
 
 
 def _in_degrees(

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -14,7 +14,6 @@ from fleetroute.errors import InputError
 from fleetroute.limits import MAX_COLUMNS, MAX_ROWS, MAX_TABLE_BYTES
 from fleetroute.read.files.text import read_text
 
-_SEPARATORS = ",;\t|"
 _GAPS = "  "  # two spaces or more, as between aligned columns
 _SAMPLE_ROWS = 20
 _SAMPLE_CHARACTERS = 100_000
@@ -28,41 +27,37 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-class Table(NamedTuple):
-    """The first row that holds anything, and those after it, which are read as they are used."""
-
-    header: Row
-    rows: Iterator[Row]
-    separator: str
-
-
-def read_table(path: Path) -> Table:
-    """Open a table whose cells are set apart by commas, semicolons, tabs or bars."""
+def read_table(path: Path) -> tuple[Iterator[Row], str]:
+    """The rows, read as they are used, and separator of a table whose first row is its header."""
     text = read_text(path, max_bytes=MAX_TABLE_BYTES)
-    if hint := _EXCEL_HINT.match(text):
-        text, separator = text[hint.end() - 1 :], hint[1]  # its line still counts
-    else:
-        separator = _find_separator(text)
-    rows = _rows(str(path), text, separator)
-    if (header := next(rows, None)) is None:
-        raise InputError(f"{path}: the file is empty. Give it a header and a row or more.")
-    return Table(header, rows, separator)
+    text, separator = _find_separator(text, ";,\t|", _starts_with_header, _SAMPLE_ROWS)
+    return _rows(str(path), text, separator), separator
 
 
 def split_rows(
     text: str, place: str, *, has_header: Callable[[list[Row]], bool], sample_rows: int
 ) -> tuple[list[Row], str]:
     """The rows and separator of a table that may have title rows, comments or no header."""
-    if hint := _EXCEL_HINT.match(text):
-        text, separator = text[hint.end() - 1 :], hint[1]
-    else:
-        samples = {each: _sample(text, each, sample_rows) for each in (*"\t;|,", _GAPS, " ")}
-        titled = [each for each, rows in samples.items() if has_header(rows)]
-        separator = _most_even({each: samples[each] for each in titled or samples})
+    text, separator = _find_separator(text, (*"\t;|,", _GAPS, " "), has_header, sample_rows)
     rows = list(islice(_rows(place, text, separator), MAX_ROWS + 1))
     if any(len(row.cells) > MAX_COLUMNS for row in rows):
         raise InputError(f"{place}: there are over {MAX_COLUMNS:,} columns. Leave some out.")
     return rows, " " if separator == _GAPS else separator
+
+
+def _find_separator(
+    text: str, separators: Iterable[str], has_header: Callable[[list[Row]], bool], sample_rows: int
+) -> tuple[str, str]:
+    """The text less any `sep=` line, and its separator. One that reveals a header is preferred."""
+    if hint := _EXCEL_HINT.match(text):
+        return text[hint.end() - 1 :], hint[1]  # its line still counts
+    samples = {each: _sample(text, each, sample_rows) for each in separators}
+    titled = [each for each, rows in samples.items() if has_header(rows)]
+    return text, _most_even({each: samples[each] for each in titled or samples})
+
+
+def _starts_with_header(rows: list[Row]) -> bool:
+    return 2 * sum(len(row.cells) == len(rows[0].cells) > 1 for row in rows) > len(rows)
 
 
 def _sample(text: str, separator: str, count: int) -> list[Row]:
@@ -79,18 +74,6 @@ def _most_even(samples: dict[str, list[Row]]) -> str:
         if 2 * max(widths.values(), default=0) > len(rows):
             return separator
     return max(samples, key=lambda each: sum(len(row.cells) > 1 for row in samples[each]))
-
-
-def _find_separator(text: str) -> str:
-    """Of the separators in the header, the one that cuts most rows into as many cells."""
-    unquoted = re.sub('"[^"]*"', "", text).lstrip("\n ")
-    header, *rows = unquoted.split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]
-
-    def fit(separator: str) -> tuple[int, int]:
-        cuts = header.count(separator)
-        return sum(row.count(separator) == cuts > 0 for row in rows), cuts
-
-    return max(_SEPARATORS, key=fit)
 
 
 def _rows(place: str, text: str, separator: str) -> Iterator[Row]:

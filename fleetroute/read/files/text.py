@@ -7,7 +7,6 @@ from pathlib import Path
 
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.errors import InputError
-from fleetroute.read.files.code_pages import likely_code_page
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -16,6 +15,21 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_LATIN = "åäöæøéèêáàâãíóôõúüñçðþýßÅÄÖÆØÉÁÍÓÚÜÑÞ"
+# What a site list is likely to hold beyond ASCII, in the place where it would hold it.
+_WESTERN = re.compile(
+    rf"(?<=[A-Za-z])[{_LATIN}]|[{_LATIN}](?=[A-Za-z])|(?<=[\d (])[°º’”´]|[–\xa0](?=\d)"
+)
+_RUSSIAN = re.compile(r"(?<![A-Za-z])(?<=[А-Яа-я])[оеаинтсрвлкмдпуОЕАИ](?![A-Za-z])|(?<=\d)°")
+_PAGES = {
+    "Windows-1252": _WESTERN,
+    "Windows-1251": _RUSSIAN,
+    "Mac-Roman": _WESTERN,
+    "CP850": _WESTERN,
+    "CP866": _RUSSIAN,
+    "KOI8-R": _RUSSIAN,
+}
+_SAMPLE_BYTES = 200_000
 
 
 def read_text(path: Path, *, max_bytes: int) -> str:
@@ -31,14 +45,25 @@ def decode_leniently(data: bytes, place: str) -> tuple[str, list[str]]:
         text = data.decode(errors="replace")
         damaged = text.count("\ufffd") - data.count("\ufffd".encode())
         sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
-        # Old pages spell sound UTF-8 only by rare chance. A file with much of both is refused.
+        # Text in an old code page is seldom valid UTF-8. A file that mixes the two is refused.
         if damaged > 4 * sound:
-            page = likely_code_page(data)
+            page = _likely_code_page(data)
             return _decode(data, page, place), [
                 f"{place}: this is not UTF-8, and was read as {page}. "
                 "If the names look wrong, save it as UTF-8."
             ]
     return _decode(data, encoding, place), []
+
+
+def _likely_code_page(data: bytes) -> str:
+    """The page that gives the most likely letters. A tie goes to the commoner page."""
+    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
+    return max(_PAGES, key=lambda page: len(_PAGES[page].findall(sample.decode(page, "replace"))))
+
+
+def text_start(data: bytes) -> bytes:
+    """The first text in any encoding, less byte order marks and spaces: it tells the format."""
+    return data[:65_536].translate(None, b"\0\xef\xbb\xbf\xff\xfe").lstrip()
 
 
 def _unicode_encoding(data: bytes) -> str:
@@ -65,20 +90,24 @@ def _decode(data: bytes, encoding: str, place: str) -> str:
     return re.sub("\r\n?", "\n", text).removesuffix("\x1a")  # DOS's end-of-file mark
 
 
-def read_bytes(path: Path, max_bytes: int) -> bytes:
-    """The content of a file that is within the limit."""
+def read_head(path: Path, size: int) -> bytes:
+    """The first bytes of a file."""
     if "\0" in str(path):
         raise InputError(f"{quoted(str(path))} is not a file name. Check the path.")
     try:
         with path.open("rb") as file:
-            data = file.read(max_bytes + 1)
+            return file.read(size)
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file. Check the path.") from None
     except OSError as error:
         raise InputError(
             f"{path}: cannot be read ({error.strerror}). Name a file that you may read."
         ) from None
-    if len(data) > max_bytes:
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
+    """The content of a file that is within the limit."""
+    if len(data := read_head(path, max_bytes + 1)) > max_bytes:
         raise InputError(
             f"{path}: the file is past the limit of {max_bytes / 1e6:g} MB. "
             "Leave out what is not needed, or split it."

@@ -25,7 +25,7 @@ def read_sheets(data: bytes, place: str) -> dict[str, list[Row]]:
         }
     except (KeyboardInterrupt, SystemExit):
         raise
-    except BaseException as error:  # a panic in Rust is no Exception
+    except BaseException as error:  # a panic in Rust is not an Exception
         raise InputError(
             f"{place}: cannot be read as a workbook ({error}). Save it again, with no password."
         ) from None

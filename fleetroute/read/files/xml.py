@@ -26,6 +26,10 @@ class Element:
             elif child.children:
                 yield from child.descendants(tag)
 
+    def child(self, tag: str) -> "Element":
+        """The first child of this tag, or an empty one."""
+        return next((c for c in self.children if c.tag == tag), Element(tag, {}, self.line))
+
     def child_text(self, tag: str) -> str:
         return next((child.text for child in self.children if child.tag == tag), "")
 

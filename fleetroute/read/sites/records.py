@@ -59,7 +59,7 @@ def _with_position_columns(frame: Any, place: str) -> Any:
     try:
         points = frame.geometry.to_crs(4326)
     except RuntimeError as error:  # pyproj's errors
-        raise InputError(f"{place}: its CRS has no way to WGS84 ({error}). Set another.") from None
+        raise InputError(f"{place}: its CRS cannot become WGS84 ({error}). Set another.") from None
     stale = [title for title in frame.columns if role_of(str(title)) in ("lat", "lon")]
     rest = frame.drop(columns=[frame.geometry.name, *stale])
     return rest.assign(lat=points.y.to_numpy(), lon=points.x.to_numpy())

@@ -31,6 +31,14 @@ def parse_crs(value: object) -> Any:
     return crs
 
 
+def declared_crs(value: object, place: str) -> Any:
+    """The CRS that a file declares, or None."""
+    try:
+        return parse_crs(value) if value else None
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
 def to_wgs84(crs: Any, xs: Sequence[float], ys: Sequence[float]) -> list[tuple[float, float]]:
     """Latitude and longitude for each easting and northing, or infinity where there is none."""
     import pyproj
@@ -43,7 +51,9 @@ def to_wgs84(crs: Any, xs: Sequence[float], ys: Sequence[float]) -> list[tuple[f
     try:
         transformer = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
     except pyproj.exceptions.ProjError:
-        raise InputError(f"{quoted(crs.name)} has no way to WGS84. Give another CRS.") from None
+        raise InputError(
+            f"{quoted(crs.name)} cannot be converted to WGS84. Give another CRS."
+        ) from None
     lons, lats = transformer.transform(list(xs), list(ys))
     points = list(zip(lats, lons, strict=True))
     area = crs.area_of_use if crs.is_projected else None

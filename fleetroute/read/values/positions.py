@@ -31,7 +31,7 @@ def parse_latitude(value: object) -> float:
 
 
 def parse_longitude(value: object) -> float:
-    """Degrees east, from -180 to 180. Those from 180 to 360 are taken round to the west."""
+    """Degrees east, from -180 to 180. Those from 180 to 360 become negative."""
     lon = parse_angle(value, "longitude")
     if not -180 <= lon <= 360:
         raise InputError(

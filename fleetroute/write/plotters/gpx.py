@@ -1,4 +1,4 @@
-"""GPX 1.1: a vessel's sites as waypoints, and its way as one route for each part."""
+"""GPX 1.1: a vessel's sites as waypoints, and its track as one route for each part."""
 
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement
