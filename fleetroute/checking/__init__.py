@@ -1,1 +1,1 @@
-"""Any route against the chart: `pieces` draws it, `contact` measures, `findings` reports."""
+"""Any route against the chart: `split_legs` draws it, `contact` measures, `findings` reports."""

@@ -49,7 +49,7 @@ class Job:
             if end not in (NO_END, start):
                 yield f"The end of {quoted(vessel.name)}", end
 
-    def barriers(self, starts: Sequence[int], goals: Sequence[int]) -> list[str]:
+    def closures_between(self, starts: Sequence[int], goals: Sequence[int]) -> list[str]:
         """For each goal that the starts cannot reach: " by the closed area ...", or nothing."""
         snapped = self.network.snapped
         found = blocking_closures(

@@ -72,7 +72,7 @@ def _why_end_is_missed(job: Job, number: int) -> str | None:
     direct_nm = job.distance_nm[start, end]
     cannot = f"Vessel {quoted(vessel.name)} cannot reach its end"
     if math.isinf(direct_nm):
-        if barrier := job.barriers([start], [end])[0]:
+        if barrier := job.closures_between([start], [end])[0]:
             return f"{cannot}: it is cut off from its start{barrier}. Give another end."
         return f"{cannot}: there is no way by sea from its start. Check both positions."
     if direct_nm > max(range_nm, 0.0) + SLACK:

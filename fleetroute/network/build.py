@@ -67,7 +67,7 @@ class Network:
 
 
 def build_network(chart: Chart, lonlat: Floats, *, is_start: Flags) -> Network:
-    """Find every position's position and the sea distances between them."""
+    """Snap every position to water, and find the sea distances between them."""
     centre, within = find_centre(lonlat, is_start)
     charted, obstacle_distance = ChartedArea(chart, Plane(*centre)), ObstacleDistance(chart.layers)
     candidates, sea, lengths_m = _chart_until_settled(

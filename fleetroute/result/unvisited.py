@@ -64,7 +64,7 @@ def _cut_off(job: Job, nodes: list[int]) -> dict[int, str]:
     goals = [node for node in afloat if np.isinf(job.distance_nm[starts, node]).all()]
     return {
         node: f"lies in water that is cut off from every start{barrier}"
-        for node, barrier in zip(goals, job.barriers(starts, goals), strict=True)
+        for node, barrier in zip(goals, job.closures_between(starts, goals), strict=True)
     }
 
 

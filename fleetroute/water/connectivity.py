@@ -1,4 +1,4 @@
-"""WaterBodies of water: which basins and channels connect, and which of them each position can use.
+"""Water bodies: which basins and channels connect, and which of them each position can use.
 
 Patches open round every position that is not in open water, and round every basin that holds one,
 but for the widest. While the positions touch more than one body, the patches round the smaller

@@ -1,1 +1,1 @@
-"""Routes for chart plotters: `thinning` finds the turns, `routes` names them, `files` writes."""
+"""Routes for chart plotters: `thinning` finds the turns, `waypoints` names them, `files` writes."""
