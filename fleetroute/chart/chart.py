@@ -1,5 +1,6 @@
 """The chart of a job: its layers of obstacles and its clearance."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,6 +16,7 @@ from fleetroute.chart.coverage import Source, blind_spot_warnings
 from fleetroute.chart.geometry import clipped, joined, pack, polygons_in, unpack
 from fleetroute.chart.sources import coastline
 from fleetroute.chart.sources.closed_areas import open_closures
+from fleetroute.chart.sources.fairways import Fairway
 from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
 from fleetroute.chart.sources.vector_file import read_shapes
 from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
@@ -37,6 +39,8 @@ class Chart:
     warnings: tuple[str, ...] = ()
     cache: Cache = field(default_factory=Cache, repr=False)
     sources: tuple[Source, ...] = field(default=(), repr=False)  # those that the user gave
+    min_clearance_m: float = math.inf  # in a narrows; from `clearance_m` up, none is a short cut
+    fairways: tuple[Fairway, ...] = field(default=(), repr=False)
 
     @property
     def kept_m(self) -> float:

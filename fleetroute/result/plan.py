@@ -84,6 +84,27 @@ class Approach:
 
 
 @dataclass(frozen=True, eq=False)
+class FairwayPart:
+    """A part of a track that follows one of the user's fairways."""
+
+    name: str
+    length_m: float
+    lonlat: Floats = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Narrows:
+    """A passage inside the clearance that the plan takes. Its position is where it is tightest."""
+
+    lat: float
+    lon: float
+    width_m: float
+    saves_nm: float | None  # on the leg that gains most; None where it is the only way
+    may_save_more: bool  # the way round is so long that it was not followed to its end
+    vessels: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class VesselPlan:
     """What one vessel does."""
 
@@ -98,6 +119,7 @@ class VesselPlan:
     approaches: tuple[Approach, ...]
     lonlat: Floats = field(repr=False)  # the track, (n, 2); empty if the vessel stays put
     _stop_points: tuple[int, ...] = field(default=(), repr=False)  # each stop's row in the track
+    fairways: tuple[FairwayPart, ...] = field(default=(), repr=False)
 
     @property
     def catch(self) -> float:
@@ -125,6 +147,7 @@ class PlanData:
     warnings: tuple[str, ...] = field(repr=False)
     _chart: Chart = field(repr=False)  # the map draws the coast that was used
     _plotter: PlotterSettings | None = field(default=None, repr=False)
+    narrows: tuple[Narrows, ...] = field(default=(), repr=False)
     replanned_at_h: float | None = None  # None: planned before the fleet sailed
     done: tuple[Done, ...] = field(default=(), repr=False)
     used: tuple[VesselHistory, ...] = field(default=(), repr=False)
