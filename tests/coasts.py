@@ -2,6 +2,7 @@
 
 import numpy as np
 import pyproj
+import pytest
 import shapely
 from shapely import box
 
@@ -29,11 +30,11 @@ CREEK = [
 class Coast:
     """Shapes in an azimuthal equidistant plane, which is none of the product's own."""
 
-    def __init__(self, shapes, origin=(5.0, 60.0), clearance_m=200.0, max_snap_m=2000.0):
+    def __init__(self, shapes, origin=(5.0, 60.0), clearance_m=200.0, max_snap_m=2000.0, **chart):
         self.crs = pyproj.CRS(proj="aeqd", lon_0=origin[0], lat_0=origin[1], ellps="WGS84")
         self.proj = pyproj.Proj(self.crs)
         self.land = shapely.union_all(shapely.make_valid(shapes))
-        self.chart = Chart((self.layer(shapes, Kind.LAND),), clearance_m, max_snap_m)
+        self.chart = Chart((self.layer(shapes, Kind.LAND),), clearance_m, max_snap_m, **chart)
 
     def layer(self, shapes, kind, name="test"):
         return ShapeLayer(name, kind, to_obstacles(np.array(shapes), self.crs, name)[0])
@@ -55,3 +56,12 @@ class Coast:
 
     def snapped_xy(self, position):
         return self.xy([(position.lon, position.lat)])[0]
+
+    def assert_safe(self, leg):
+        line = self.line(leg)
+        excused = shapely.union_all([self.line(a).buffer(1) for a in leg.approaches])
+        assert not line.intersects(self.land)
+        assert not (line - excused).dwithin(self.land, self.chart.clearance_m)
+        for approach in leg.approaches:
+            true_m = self.line(approach).distance(self.land)
+            assert approach.least_clearance_m == pytest.approx(true_m, abs=0.2)

@@ -1,5 +1,6 @@
 """The chart of a job: its layers of obstacles and its clearance."""
 
+import hashlib
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -77,7 +78,7 @@ class Chart:
 
     def grown_tiles(self, numbers: Ints) -> list[Geometries]:
         """The obstacles of these tiles grown by the clearance, each in its tile's plane."""
-        grown = in_threads(self._grown_tile, numbers.tolist(), "Preparing the chart")
+        grown = in_threads(self.grown_tile, numbers.tolist(), "Preparing the chart")
         self.cache.trim()
         return grown
 
@@ -97,15 +98,28 @@ class Chart:
             found.append(clipped(pieces, (west, south, east, north)))
         return polygons_in(joined(found))
 
-    def _grown_tile(self, tile: int) -> Geometries:
-        layers = [layer for layer in self.layers if layer.occupied[tile]]
-        key = b" ".join([f"{tile} {self.kept_m}".encode(), *(x.fingerprint(tile) for x in layers)])
+    def pieces(self, tile: int) -> Geometries:
+        """All the obstacles in a tile, in degrees."""
+        return joined([layer.pieces(tile) for layer in self.layers if layer.occupied[tile]])
+
+    def digest(self, tile: int) -> bytes:
+        """Changes whenever the tile's obstacles do."""
+        if tile not in self._digests:
+            prints = (layer.fingerprint(tile) for layer in self.layers if layer.occupied[tile])
+            self._digests[tile] = hashlib.sha256(b" ".join([b"%d" % tile, *prints])).digest()
+        return self._digests[tile]
+
+    def grown_tile(self, tile: int) -> Geometries:
+        key = f"grown {self.kept_m} ".encode() + self.digest(tile)
         if (stored := self.cache.read_tile(key)) is not None:
             return unpack(stored)
-        pieces = joined([layer.pieces(tile) for layer in layers])
-        grown = grow(tiles.plane_of(tile).project_shapes(pieces), self.kept_m)
+        grown = grow(tiles.plane_of(tile).project_shapes(self.pieces(tile)), self.kept_m)
         self.cache.write_tile(key, pack(grown))
         return grown
+
+    @cached_property
+    def _digests(self) -> dict[int, bytes]:
+        return {}
 
 
 def open_chart(settings: ChartSettings) -> Chart:

@@ -11,7 +11,7 @@ from fleetroute.chart.geometry import clipped, joined, repaired
 from fleetroute.chart.plane import Plane
 from fleetroute.chart.sources.layer import Layer
 from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
-from fleetroute.common.geodesy import EARTH_RADIUS_M, distance_m
+from fleetroute.common.geodesy import EARTH_RADIUS_M, METRES_PER_DEGREE, distance_m, unwrap
 
 
 class _TileObstacles(NamedTuple):
@@ -61,6 +61,28 @@ class ObstacleDistance:
                 shapes = clipped(shapes[np.sort(sheet.tree.query(shapely.box(*bounds)))], bounds)
             found.append(plane.adopt_shapes(shapes, sheet.plane))
         return repaired(joined(found))
+
+    def narrowest(self, line: Floats, reach_m: float) -> tuple[Floats, float] | None:
+        """The middle and the width of the gap where a line has least room, if within reach."""
+        smooth = unwrap(line)
+        dense = shapely.LineString(smooth).segmentize(max(reach_m / 20, 5.0) / METRES_PER_DEGREE)
+        lonlat = shapely.get_coordinates(dense)
+        room_m = self.distances_m(shapely.points(lonlat), reach_m)
+        if np.isinf(room_m).all():
+            return None
+        tightest = lonlat[room_m.argmin()]
+        plane, size_m = Plane(*tightest), 3 * reach_m
+        view = shapely.box(-size_m, -size_m, size_m, size_m)
+        near = self.obstacles_in(view, plane, tiles.tiles_around(tightest[None], 2 * size_m))
+        obstacles = shapely.geometrycollections(near)
+        shore = shapely.get_coordinates(shapely.shortest_line(obstacles, shapely.Point(0, 0)))[0]
+        away = -shore / np.hypot(*shore) * size_m
+        side = away[::-1] * (1, -1)
+        opposite = shapely.intersection(near, shapely.Polygon([(0, 0), away + side, away - side]))
+        across = shapely.shortest_line(shapely.geometrycollections(opposite), shapely.Point(shore))
+        if across is None:  # a headland, with nothing across from it
+            return plane.unproject(np.zeros(2)), 2 * float(room_m.min())
+        return plane.unproject(shapely.get_coordinates(across).mean(axis=0)), across.length
 
     def distance_to_water_m(self, lonlat: Floats) -> float:
         """How far it is from a position to the nearest place with no obstacle."""

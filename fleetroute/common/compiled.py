@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 from fleetroute.common import progress
 
@@ -43,6 +44,11 @@ def inner_kernel(function: Function) -> Function:
 def inlined_kernel(function: Function) -> Function:
     """An inner kernel so short that passing its arguments would cost more than its work."""
     return _compiled(function, _nrt=False, no_cpython_wrapper=True, cache=False, forceinline=True)
+
+
+def formula(function: Function) -> Function:
+    """Plain Python, for numbers or arrays, that kernels may call too."""
+    return register_jitable(function)
 
 
 def _compiled(function: Function, **options: Any) -> Function:

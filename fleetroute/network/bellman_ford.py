@@ -10,9 +10,10 @@ far list. Labels only fall and limits only rise, so a vertex never goes back to 
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.compiled import announce_compiling, kernel
@@ -31,6 +32,7 @@ class Graph(NamedTuple):
     head: Ints
     weight: Floats
     band: float
+    given_as: Ints  # each arc's place among those that the graph was made from
 
     @classmethod
     def from_arcs(cls, size: int, tail: Ints, head: Ints, weight: Floats) -> "Graph":
@@ -41,7 +43,7 @@ class Graph(NamedTuple):
         sample = np.abs(weight[:: len(weight) // 1000 + 1])
         band = float(np.quantile(sample[sample > 0], 0.2)) if sample.any() else 0.0
         tail, head = (ends[order].astype(np.int32, copy=False) for ends in (tail, head))
-        return cls(first_arc, tail, head, weight[order].astype(np.float64, copy=False), band)
+        return cls(first_arc, tail, head, weight[order].astype(np.float64, copy=False), band, order)
 
     @classmethod
     def from_edges(cls, size: int, edges: Ints, weight: Floats) -> "Graph":
@@ -53,6 +55,25 @@ class Graph(NamedTuple):
         """The graph of a square matrix in which `inf` is no arc."""
         tail, head = np.nonzero(np.isfinite(weights))
         return cls.from_arcs(len(weights), tail, head, weights[tail, head])
+
+    @classmethod
+    def with_ends(cls, size: int, edges: Ints, weight: Floats, ends: Ints) -> tuple["Graph", Ints]:
+        """As `from_edges`, but no route passes through one of the distinct `ends`.
+
+        Also gives, for each vertex, the one that routes from it start at. Edge k is given as arcs
+        2k and 2k + 1, and the rest weigh nothing.
+        """
+        departure = np.arange(size, dtype=np.int32)
+        departure[ends] = size + np.arange(len(ends))
+        tail = departure[np.concatenate([edges.ravel(), ends])]
+        head = np.concatenate([edges[:, ::-1].ravel(), ends], dtype=np.int32)
+        weight = np.concatenate([weight.repeat(2), np.zeros(len(ends))])
+        return cls.from_arcs(size + len(ends), tail, head, weight), departure
+
+    def by_arc(self, by_edge: NDArray[Any], otherwise: float = 0.0) -> NDArray[Any]:
+        """Values for the edges that the graph was made from, in the order of its arcs."""
+        padded = np.append(by_edge, by_edge.dtype.type(otherwise))
+        return padded[np.minimum(self.given_as // 2, len(by_edge))]
 
     @property
     def size(self) -> int:
@@ -85,15 +106,16 @@ class Tree:
         return route[::-1]
 
 
-def shortest_tree(graph: Graph, source: int, *, stop_at: int = NONE) -> Tree:
+def shortest_tree(graph: Graph, source: int, *, stop_at: int = NONE, limit: float = np.inf) -> Tree:
     """Run Bellman-Ford from `source`. Several threads may do so on one graph.
 
-    With no negative weight, `stop_at` ends the search once the route to that vertex is final.
+    With no negative weight, `stop_at` ends the search once the route to that vertex is final,
+    and `limit` once all routes of up to that weight are.
     """
     distances = np.full(graph.size, np.inf)
     last_arc = np.full(graph.size, NONE, np.int32)
     with announce_compiling(_correct_labels, "Bellman-Ford"):
-        on_cycle = _correct_labels(graph, int(source), int(stop_at), distances, last_arc)
+        on_cycle = _correct_labels(graph, int(source), int(stop_at), limit, distances, last_arc)
     if on_cycle != NONE:
         cycle = [on_cycle]
         while (before := int(graph.tail[last_arc[cycle[-1]]])) != on_cycle:
@@ -114,7 +136,9 @@ def _order_by_tail(tail: Ints, next_slot: Ints) -> Ints:
 
 
 @kernel
-def _correct_labels(graph: Graph, source: int, stop_at: int, label: Floats, last_arc: Ints) -> int:
+def _correct_labels(
+    graph: Graph, source: int, stop_at: int, limit: float, label: Floats, last_arc: Ints
+) -> int:
     """Fill in `label` and `last_arc`. Returns a vertex on a negative cycle, or NONE."""
     size = len(label)
     first_arc, head, weight = graph.first_arc, graph.head, graph.weight
@@ -127,7 +151,7 @@ def _correct_labels(graph: Graph, source: int, stop_at: int, label: Floats, last
     threshold = horizon = -np.inf
 
     while near_count + far_count > 0:
-        if stop_at != NONE and label[stop_at] <= threshold:
+        if threshold >= limit or (stop_at != NONE and label[stop_at] <= threshold):
             break
         if near_count == 0:
             horizon = _least(far[:far_count], FAR, place, label) + BANDS_TO_HORIZON * graph.band

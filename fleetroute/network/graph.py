@@ -1,79 +1,149 @@
-"""The weighted graph of a job: sight lines in open water, and approaches through inshore water.
+"""The weighted graph of a job: sight lines in open water, and lines through inshore water.
 
-An approach's weight carries a penalty for each metre that no distance can outweigh. So a route
-spends as few metres inshore as it can, and only then is as short as it can be: an approach is
-never a short cut. The true length is what remains of a weight once the penalties are taken out.
+An arc weighs its price, so the lightest route is the one that a skipper would choose. Its true
+length is carried beside that.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+import shapely
 
-from fleetroute.common.arrays import Flags, Floats, Ints
-from fleetroute.network.approaches import ApproachGraph
+from fleetroute.chart.chart import Chart
+from fleetroute.common.arrays import Floats, Ints
+from fleetroute.common.compiled import in_threads
+from fleetroute.common.topology import without_dead_ends
 from fleetroute.network.bellman_ford import Graph, shortest_tree
+from fleetroute.network.inshore.approaches import find_approaches
+from fleetroute.network.inshore.lines import NARROWS, OPEN, Lines, merged
+from fleetroute.network.inshore.only_ways import find_only_ways
+from fleetroute.network.inshore.outlets import PatchWays, Seas
+from fleetroute.network.inshore.prices import NARROWS_PRICE_M, Margins
 from fleetroute.network.shortest_paths import edge_lengths_m
 from fleetroute.network.visibility import sight_lines
-from fleetroute.water.connectivity import OPEN_WATER, SnapCandidate
-from fleetroute.water.open_water import OpenWater
+from fleetroute.water.connectivity import OPEN_WATER, SnapCandidate, WaterBodies
+from fleetroute.water.fairways import FairwayGraph
+from fleetroute.water.open_water import NO_BASIN, OpenWater
 
-PENALTY = 2.0**26  # 67,000 km
+
+class Way(NamedTuple):
+    """A route in the job's plane."""
+
+    xy: Floats
+    kind: Ints  # by segment, as in `Lines`
+    length_m: float
 
 
 @dataclass(frozen=True)
 class SeaGraph:
-    """Each position has a vertex to leave from and one to arrive at, which no route passes."""
+    """Each position has a vertex to leave from and one to arrive at."""
 
     graph: Graph
+    length_m: Floats  # by arc
+    kind: Ints  # by arc
     xy: Floats
     departure: Ints
     arrival: Ints
 
-    def route(self, origin: int, destination: int) -> tuple[Floats, Flags]:
-        """The points of the way between two positions, and which of its segments are inshore."""
+    def route(self, origin: int, destination: int) -> Way | None:
+        """The way between two positions, if there is one."""
         target = self.arrival[destination]
         tree = shortest_tree(self.graph, self.departure[origin], stop_at=target)
-        vertices = tree.route_to(target)
-        return self.xy[vertices], self.graph.weight[tree.last_arc[vertices[1:]]] >= PENALTY
+        if not (vertices := tree.route_to(target)):
+            return None
+        arcs = tree.last_arc[vertices[1:]]
+        arcs = arcs[self.length_m[arcs] > 0]
+        xy = self.xy[np.r_[vertices[0], self.graph.head[arcs]]]
+        return Way(xy, self.kind[arcs], float(self.length_m[arcs].sum()))
 
 
-def without_penalties(weights: Floats) -> Floats:
-    """Turn the weights of routes into their lengths in metres, in place."""
-    return np.fmod(weights, PENALTY, out=weights, where=np.isfinite(weights))
+def inshore_lines(
+    water: OpenWater,
+    narrows: Lines,
+    fairways: FairwayGraph,
+    bodies: WaterBodies,
+    candidates: list[SnapCandidate | None],
+    chart: Chart,
+) -> Lines:
+    """All the lines that the job may need outside open water."""
+    seas, margins = Seas(water, narrows), Margins.of(chart)
+    joins = [own for found in bodies.candidates[len(candidates) :] for own in found]
+    by_patch: dict[int, list[Floats]] = {}
+    for candidate in [*filter(None, candidates), *joins]:
+        if candidate.patch >= 0:
+            by_patch.setdefault(candidate.patch, []).append(candidate.xy)
+
+    def approach(number: int) -> tuple[Lines, list[int]]:
+        patch, xy = bodies.patches[number], np.array(by_patch[number])
+        points = shapely.points(patch.plane.adopt(xy, water.plane))
+        channels = np.unique(shapely.STRtree(patch.channels).query_nearest(points)[1])
+        return find_approaches(PatchWays(patch, channels, xy, seas, margins), seas)
+
+    found = in_threads(approach, sorted(by_patch))
+    held = seas.of_basin[bodies.basin_of_position[bodies.basin_of_position != NO_BASIN]]
+    needed = np.unique(np.concatenate([held, *(np.array(own, dtype=int) for _, own in found)]))
+    only_ways = find_only_ways(bodies, seas, needed, margins)
+
+    is_shared = np.zeros(len(fairways.xy), dtype=bool)
+    is_shared[fairways.joins] = is_shared[[foot.node for foot in fairways.feet.values()]] = True
+    rate = np.ones(len(fairways.edges))
+    on_fairways = Lines(fairways.xy, is_shared, fairways.edges, rate, fairways.fairway)
+    return merged([narrows, on_fairways, *(lines for lines, _ in found), *only_ways])
 
 
 def build_sea_graph(
-    water: OpenWater, candidates: list[SnapCandidate | None], approaches: ApproachGraph
+    water: OpenWater, candidates: list[SnapCandidate | None], lines: Lines
 ) -> SeaGraph:
-    """Join the open water's sight lines, the approaches and the positions."""
-    afloat = {p: m.xy for p, m in enumerate(candidates) if m and m.patch == OPEN_WATER}
-    points = np.vstack([*afloat.values(), approaches.xy[approaches.gates]])
-    open_xy, open_edges, point_nodes = sight_lines(water.shores, points)
-    approach_node = len(open_xy) + np.arange(len(approaches.xy))
-    approach_node[approaches.gates] = point_nodes[len(afloat) :]
+    """Join the open water's sight lines, the inshore lines and the positions."""
+    afloat = {p: own.xy for p, own in enumerate(candidates) if own and own.patch == OPEN_WATER}
+    inshore = {p: own.xy for p, own in enumerate(candidates) if own and own.patch != OPEN_WATER}
+    afloat_xy, inshore_xy = (np.reshape(list(xy.values()), (-1, 2)) for xy in (afloat, inshore))
+    lines = merged([lines, Lines.of_points(inshore_xy)])
+    inshore_nodes = lines.nodes_at(inshore_xy)
+    # A route may pass through a position that lies on a fairway or a narrows.
+    stops = np.setdiff1d(inshore_nodes, lines.edges[(lines.kind >= 0) | (lines.kind == NARROWS)])
+    lines, gates = _useful(lines, water, stops, inshore_nodes, water.basin_at(afloat_xy))
+    open_xy, open_edges, point_nodes = sight_lines(
+        water.shores, np.vstack([afloat_xy, lines.xy[gates]])
+    )
+    afloat_nodes, gate_nodes = np.split(point_nodes, [len(afloat)])
 
     # A position with no candidate gets a vertex that nothing leads to.
-    count = len(candidates)
-    nowhere = len(open_xy) + len(approaches.xy)
-    arrival = nowhere + np.arange(count)
-    arrival[list(afloat)] = point_nodes[: len(afloat)]
-    arrival[list(approaches.node_of_position)] = approach_node[
-        list(approaches.node_of_position.values())
-    ]
-    xy = np.vstack([open_xy, approaches.xy, np.zeros((count, 2))])
+    first = len(open_xy)
+    arrival = first + len(lines.xy) + np.arange(len(candidates))
+    arrival[list(afloat)], arrival[list(inshore)] = afloat_nodes, first + inshore_nodes
+    xy = np.vstack([open_xy, lines.xy, np.zeros((len(candidates), 2))])
 
-    edges = np.vstack([open_edges, approach_node[approaches.edges]], dtype=np.int32)
-    weights = edge_lengths_m(water.plane.unproject(xy), edges)
-    weights[len(open_edges) :] += PENALTY * (np.floor(weights[len(open_edges) :]) + 1)
+    through_gates = np.column_stack([gate_nodes, first + gates])
+    edges = np.vstack([first + lines.edges, through_gates, open_edges], dtype=np.int32)
+    length_m = edge_lengths_m(water.plane.unproject(xy), edges)
+    inner, at_gates = (
+        slice(len(lines.edges)),
+        slice(len(lines.edges), len(lines.edges) + len(gates)),
+    )
+    length_m[at_gates] = 0.0
+    price_m = length_m.copy()
+    price_m[inner] *= lines.rate
+    price_m[at_gates] = np.isin(gates, lines.edges[lines.kind == NARROWS]) * NARROWS_PRICE_M / 2
 
     # No way bends in open water, so only a search from a position there needs its arcs out.
-    ends = np.setdiff1d(point_nodes[: len(afloat)], approach_node[approaches.gates])
-    leave_from = np.arange(len(xy), dtype=np.int32)
-    leave_from[ends] = len(xy) + np.arange(len(ends))
-    graph = Graph.from_arcs(
-        len(xy) + len(ends),
-        np.concatenate([leave_from[edges.ravel()], leave_from[ends]]),
-        np.concatenate([edges[:, ::-1].ravel(), ends], dtype=np.int32),
-        np.concatenate([weights.repeat(2), np.zeros(len(ends))]),
-    )
-    return SeaGraph(graph, np.vstack([xy, xy[ends]]), leave_from[arrival], arrival)
+    ends = np.r_[np.setdiff1d(afloat_nodes, gate_nodes), first + stops]
+    graph, departure = Graph.with_ends(len(xy), edges, price_m, ends)
+    kind = graph.by_arc(lines.kind.astype(np.int32), OPEN)
+    xy = np.vstack([xy, xy[ends]])
+    return SeaGraph(graph, graph.by_arc(length_m, 0.0), kind, xy, departure[arrival], arrival)
+
+
+def _useful(
+    lines: Lines, water: OpenWater, stops: Ints, positions: Ints, held_basins: Ints
+) -> tuple[Lines, Ints]:
+    """The lines without those that lead only into empty pools, and their nodes in open water."""
+    shared = np.setdiff1d(np.flatnonzero(lines.is_shared), stops)
+    basin = water.basin_at(lines.xy[shared])
+    gates, size = shared[basin != NO_BASIN], len(lines.xy)
+    is_anchor = np.zeros(size + len(water.basins), dtype=bool)
+    is_anchor[positions] = is_anchor[size + held_basins] = True
+    to_basins = np.column_stack([gates, size + basin[basin != NO_BASIN]])
+    is_kept = without_dead_ends(np.vstack([lines.edges, to_basins]), is_anchor)
+    return lines.keeping(is_kept[: len(lines.edges)]), gates[is_kept[len(lines.edges) :]]

@@ -1,6 +1,9 @@
 """From ways in the plane to legs that are safe however a program joins their points."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -10,13 +13,19 @@ from fleetroute.chart.chart import Chart
 from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.leg_curves import greatest_bow_m, keeps_clear, rhumb, sample
 from fleetroute.chart.plane import Plane
+from fleetroute.chart.sources.fairways import Fairway
 from fleetroute.common.arrays import Flags, Floats, Ints
 from fleetroute.common.geodesy import distance_m, from_vectors, length_m, to_vectors, unwrap
+from fleetroute.common.topology import runs
+from fleetroute.network.graph import Way
+from fleetroute.network.inshore.lines import NARROWS, ONLY_WAY, OPEN
 from fleetroute.water.inshore import standoff_m
 
 MOST_RHUMB_EXCESS = 0.002  # of a segment's length, so that the miles sailed are the miles stated
 SHORTEST_SPLIT_M = 1.0
 SAMPLES_PER_CLEARANCE = 20
+FAIRWAY_TOLERANCE_M = 0.5
+SAME_SOUND_M = 3700.0  # narrows with less open water between them count as one
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,13 @@ class LegApproach:
     least_clearance_m: float
 
 
+class LegNarrows(NamedTuple):
+    """A stretch of a leg through one narrows, or through several close together."""
+
+    line: Floats
+    leads_to_harbour: bool  # no open water lies between it and an end of the leg
+
+
 @dataclass(frozen=True)
 class Leg:
     """The way between two positions. It has a point wherever it crosses the antimeridian."""
@@ -34,40 +50,81 @@ class Leg:
     line: Floats
     length_m: float
     approaches: tuple[LegApproach, ...] = ()
+    narrows: tuple[LegNarrows, ...] = ()
+    fairways: tuple[Fairway, ...] = ()  # the stretches of them that it follows
 
     def reversed(self) -> "Leg":
-        approaches = [LegApproach(a.line[::-1], a.least_clearance_m) for a in self.approaches]
-        return Leg(self.line[::-1], self.length_m, tuple(approaches[::-1]))
+        return Leg(
+            self.line[::-1],
+            self.length_m,
+            tuple(replace(part, line=part.line[::-1]) for part in self.approaches[::-1]),
+            tuple(part._replace(line=part.line[::-1]) for part in self.narrows[::-1]),
+            tuple(part._replace(line=part.line[::-1]) for part in self.fairways[::-1]),
+        )
 
 
 def draw_legs(
-    ways: list[tuple[Floats, Flags]],
-    plane: Plane,
-    chart: Chart,
-    obstacle_distance: ObstacleDistance,
+    ways: list[Way], plane: Plane, chart: Chart, obstacle_distance: ObstacleDistance
 ) -> list[Leg]:
-    """Draw each way, given as its points in the plane and which of its segments are inshore."""
     if not ways:
         return []
-    lines = [plane.unproject(xy) for xy, _ in ways]
+    ways = [_without_idle_points(way) for way in ways]
+    lines = [plane.unproject(way.xy) for way in ways]
     segments = np.vstack([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
-    inshore = np.concatenate([flags for _, flags in ways])
-    way = np.repeat(np.arange(len(ways)), [len(flags) for _, flags in ways])
-    segments, origin = _split_until_safe(segments, inshore, chart, obstacle_distance)
+    kinds = np.concatenate([way.kind for way in ways])
+    owner = np.repeat(np.arange(len(ways)), [len(way.kind) for way in ways])
+    segments, origin = _split_until_safe(segments, kinds != OPEN, chart, obstacle_distance)
 
     legs = []
-    ends = np.searchsorted(way[origin], np.arange(1, len(ways)))
-    for own, flags in zip(np.split(segments, ends), np.split(inshore[origin], ends), strict=True):
+    ends = np.searchsorted(owner[origin], np.arange(1, len(ways)))
+    for own, kind in zip(np.split(segments, ends), np.split(kinds[origin], ends), strict=True):
         line = np.vstack([own[:, 0], own[-1:, 1]])
-        approaches = [
-            approach
-            for first, last in _runs(flags)
-            for approach in find_approaches(
-                line[first : last + 1], chart.clearance_m, obstacle_distance
-            )
+        approaches: list[LegApproach] = []
+        for first, last in runs(kind < OPEN):
+            stretch = line[first : last + 1]
+            found = measure_approaches(stretch, chart.clearance_m, obstacle_distance)
+            # A narrows is marked even where mid-channel just keeps the clearance.
+            if not found and NARROWS in kind[first:last]:
+                found = measure_approaches(stretch, chart.reach_m, obstacle_distance)
+            approaches += found
+        fairways = [
+            Fairway(chart.fairways[kind[first]].name, line[first : last + 1])
+            for first, last in _stretches(kind)
+            if kind[first] >= 0
         ]
-        legs.append(Leg(line, length_m(line), tuple(approaches)))
+        narrows = tuple(_narrows(line, kind))
+        legs.append(Leg(line, length_m(line), tuple(approaches), narrows, tuple(fairways)))
     return legs
+
+
+def _stretches(kind: Ints) -> Iterator[tuple[int, int]]:
+    """The first and last point of each run of segments of one kind."""
+    return pairwise([0, *(np.flatnonzero(np.diff(kind)) + 1).tolist(), len(kind)])
+
+
+def _without_idle_points(way: Way) -> Way:
+    """Narrows and fairways have nodes on their straight parts, for other lines to join at."""
+    if not ((way.kind == NARROWS) | (way.kind >= 0)).any():
+        return way
+    parts, kinds = [way.xy[:1]], []
+    for first, last in _stretches(way.kind):
+        tolerance_m = FAIRWAY_TOLERANCE_M if way.kind[first] >= 0 else 0.001
+        line = shapely.LineString(way.xy[first : last + 1])
+        parts.append(shapely.get_coordinates(line.simplify(tolerance_m, preserve_topology=False))[1:])
+        kinds += [way.kind[first]] * len(parts[-1])
+    return way._replace(xy=np.vstack(parts), kind=np.array(kinds))
+
+
+def _narrows(line: Floats, kind: Ints) -> Iterator[LegNarrows]:
+    if not (is_narrow := (kind == NARROWS) | (kind == ONLY_WAY)).any():
+        return
+    lengths_m = distance_m(line[:-1], line[1:])
+    for first, last in runs(~is_narrow):
+        if first > 0 and last < len(kind) and lengths_m[first:last].sum() < SAME_SOUND_M:
+            is_narrow[first:last] = True
+    for first, last in runs(is_narrow):
+        at_an_end = any(len(rest) and OPEN not in rest for rest in (kind[:first], kind[last:]))
+        yield LegNarrows(line[first : last + 1], at_an_end)
 
 
 def _split_until_safe(
@@ -110,12 +167,7 @@ def _split(segments: Floats, which: Flags, at: Floats) -> tuple[Floats, Ints]:
     return split, parent
 
 
-def _runs(flags: Flags) -> list[list[int]]:
-    """The first index of each run of true flags, and the index just past it."""
-    return np.flatnonzero(np.diff(np.r_[0, flags, 0])).reshape(-1, 2).tolist()
-
-
-def find_approaches(
+def measure_approaches(
     line: Floats, clearance_m: float, obstacle_distance: ObstacleDistance
 ) -> tuple[LegApproach, ...]:
     """The stretches of an inshore line that really come inside the clearance."""
@@ -133,7 +185,7 @@ def find_approaches(
     steps = shapely.linestrings(np.stack([smooth[:-1], smooth[1:]], axis=1))
 
     found = []
-    for first, last in _runs(obstacle_distance.is_near(steps, clearance_m)):
+    for first, last in runs(obstacle_distance.is_near(steps, clearance_m)):
         kept = np.unique(np.r_[first, first + np.flatnonzero(is_turn[first:last]), last])
         stretch = shapely.linestrings([smooth[first : last + 1]])
         least_m = min(float(obstacle_distance.distances_m(stretch, clearance_m)[0]), clearance_m)

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from fleetroute.common.arrays import Flags, Floats, Ints
-from fleetroute.common.compiled import in_threads, kernel
+from fleetroute.common.compiled import in_threads, kernel, lean_kernel
 from fleetroute.common.geodesy import EARTH_RADIUS_M, WGS84, to_vectors
-from fleetroute.network.bellman_ford import NONE, Graph, shortest_tree
+from fleetroute.common.topology import roots
+from fleetroute.network.bellman_ford import NONE, Graph, Tree, shortest_tree
 
 # Up to here a chord, corrected for the Earth's curve, is the geodesic to 1 part in 2 million.
 LONGEST_CHORD_M = 200_000.0
@@ -26,23 +27,46 @@ def edge_lengths_m(lonlat: Floats, edges: Ints) -> Floats:
 
 
 def distance_table(
-    graph: Graph, sources: Sequence[int], targets: Ints, *, title: str | None = None
+    graph: Graph,
+    lengths: Floats,
+    sources: Sequence[int],
+    targets: Ints,
+    *,
+    title: str | None = None,
 ) -> tuple[Floats, Ints]:
-    """The least weight from each source to each target, and the ends of the arcs that those use."""
+    """The length of the lightest route from each source to each target, and the arcs' ends.
+
+    `lengths` is by arc. Only the arcs that those routes use are given.
+    """
     used = np.zeros(len(graph.head), dtype=bool)
-    weights = np.empty((len(sources), len(targets)))
-    targets = targets.astype(np.int32)
+    table = np.empty((len(sources), len(targets)))
 
     def search(row: int) -> None:
-        tree = shortest_tree(graph, sources[row])
-        weights[row] = tree.distances[targets]
-        _mark_routes(graph.tail, tree.last_arc, targets, used)
+        table[row] = follow_routes(shortest_tree(graph, sources[row]), targets, lengths, used)
 
     if len(sources):
         search(0)  # alone, so that any compiling is announced
     in_threads(search, range(1, len(sources)), title)
-    ends = np.column_stack([graph.tail[used], graph.head[used]])
-    return weights, ends
+    return table, np.column_stack([graph.tail[used], graph.head[used]])
+
+
+def follow_routes(tree: Tree, targets: Ints, values: Floats, used: Flags | None = None) -> Floats:
+    """The sum of the arcs' `values` on the way to each target. Marks those arcs in `used`."""
+    graph, sums = tree.graph, np.full(tree.graph.size, np.nan)
+    used = np.empty(len(graph.head), dtype=bool) if used is None else used
+    stack = np.empty(graph.size, np.int32)
+    _sum_routes(graph.tail, tree.last_arc, targets.astype(np.int32), values, used, sums, stack)
+    return np.where(np.isfinite(tree.distances[targets]), sums[targets], np.inf)
+
+
+def nearest_sources(graph: Graph, sources: Ints) -> tuple[Ints, Tree]:
+    """For each vertex its nearest source, or itself. The tree starts at a vertex added for that."""
+    root = graph.size
+    tail, head = np.r_[graph.tail, np.full(len(sources), root)], np.r_[graph.head, sources]
+    weight = np.r_[graph.weight, np.zeros(len(sources))]
+    tree = shortest_tree(Graph.from_arcs(root + 1, tail, head, weight), root)
+    parent = np.where(tree.last_arc == NONE, root, tree.graph.tail[tree.last_arc])[:root]
+    return roots(np.where(parent == root, np.arange(root), parent)), tree
 
 
 @kernel
@@ -57,11 +81,24 @@ def _arcs_m(xyz_m: Floats, edges: Ints) -> Floats:
     return lengths_m
 
 
-@kernel
-def _mark_routes(tail: Ints, last_arc: Ints, targets: Ints, used: Flags) -> None:
-    """Mark the arcs that lead to the targets. It uses up `last_arc`, to walk each arc once."""
+@lean_kernel
+def _sum_routes(
+    tail: Ints,
+    last_arc: Ints,
+    targets: Ints,
+    values: Floats,
+    used: Flags,
+    sums: Floats,
+    stack: Ints,
+) -> None:
+    """Walk back from each target to a vertex whose sum is known, so that no arc is walked twice."""
     for vertex in targets:
-        while last_arc[vertex] != NONE:
-            arc = last_arc[vertex]
-            used[arc], last_arc[vertex] = True, NONE
-            vertex = tail[arc]
+        depth = 0
+        while np.isnan(sums[vertex]) and last_arc[vertex] != NONE:
+            stack[depth], vertex = vertex, tail[last_arc[vertex]]
+            depth += 1
+        if np.isnan(sums[vertex]):
+            sums[vertex] = 0.0
+        for step in range(depth - 1, -1, -1):
+            arc = last_arc[stack[step]]
+            sums[stack[step]], used[arc] = sums[tail[arc]] + values[arc], True

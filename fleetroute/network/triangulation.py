@@ -32,7 +32,7 @@ def triangulate(shores: Geometries, points: Floats) -> tuple[Mesh, Ints]:
     steps = np.rint(np.vstack([points, shore_xy]) * STEPS_PER_M) + 0.0  # no negative zero
     distinct, vertex = np.unique(steps.view(np.complex128).ravel(), return_inverse=True)
     unique = distinct.view(np.float64).reshape(-1, 2)
-    order = _z_order(unique)
+    order = z_order(unique, cell=STEPS_PER_M * CELL_M)
     unique, vertex = unique[order], np.argsort(order)[vertex]
     on_ring = vertex[len(points) :]
     edges = np.column_stack([on_ring[:-1], on_ring[1:]])[ring[:-1] == ring[1:]]
@@ -54,9 +54,9 @@ def triangulate(shores: Geometries, points: Floats) -> tuple[Mesh, Ints]:
     return mesh, vertex[: len(points)]
 
 
-def _z_order(steps: Floats) -> Ints:
-    """An order in which near vertices are near in memory, which speeds up all that follows."""
-    cells = ((steps - steps.min(axis=0)) / (STEPS_PER_M * CELL_M)).astype(np.int64)
+def z_order(xy: Floats, *, cell: float) -> Ints:
+    """An order in which near points are near in memory, which speeds up all that follows."""
+    cells = ((xy - xy.min(axis=0)) / cell).astype(np.int64)
     code = np.zeros(len(cells), np.int64)
     for bit in range(int(cells.max()).bit_length()):
         code |= ((cells[:, 0] >> bit & 1) | (cells[:, 1] >> bit & 1) << 1) << 2 * bit

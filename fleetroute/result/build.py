@@ -1,7 +1,7 @@
 """From tours of nodes to a plan with names, hours and tracks."""
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, islice, pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -9,7 +9,22 @@ from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import length_m
 from fleetroute.job.job import Job
 from fleetroute.network.legs import Leg
-from fleetroute.result.plan import Approach, Place, PlanData, Stop, Unvisited, VesselPlan
+from fleetroute.result.loose_fairways import loose_fairway_warnings
+from fleetroute.result.narrows import (
+    SailedLeg,
+    costly_clearance_warnings,
+    narrows_taken,
+    narrows_warnings,
+)
+from fleetroute.result.plan import (
+    Approach,
+    FairwayPart,
+    Place,
+    PlanData,
+    Stop,
+    Unvisited,
+    VesselPlan,
+)
 from fleetroute.result.unvisited import unvisited_reasons
 from fleetroute.result.warnings import plan_warnings
 from fleetroute.solver.problem import NO_END, Problem
@@ -19,10 +34,13 @@ from fleetroute.solver.solve import Outcome
 
 def build_plan(job: Job, problem: Problem, outcome: Outcome) -> PlanData:
     solution = outcome.solution
+    legs = _legs_by_vessel(job, problem, solution)
     voyages = tuple(
-        _voyage(job, problem, solution, vessel, legs)
-        for vessel, legs in enumerate(_legs_by_vessel(job, problem, solution))
+        _voyage(job, problem, solution, vessel, [sailed.leg for sailed in own])
+        for vessel, own in enumerate(legs)
     )
+    all_legs = [sailed for own in legs for sailed in own]
+    narrows = narrows_taken(job, all_legs)
     return PlanData(
         name=job.area.name,
         method=job.area.solver.method,
@@ -34,7 +52,13 @@ def build_plan(job: Job, problem: Problem, outcome: Outcome) -> PlanData:
         total_distance_nm=solution.distance,
         vessels=voyages,
         unvisited=tuple(_unvisited(job, problem, solution)),
-        warnings=plan_warnings(job, voyages, interrupted=outcome.interrupted),
+        warnings=(
+            *plan_warnings(job, voyages, interrupted=outcome.interrupted),
+            *loose_fairway_warnings(job),
+            *narrows_warnings(narrows),
+            *costly_clearance_warnings(job, all_legs),
+        ),
+        narrows=narrows,
         _chart=job.chart,
         _plotter=job.area.plotter,
     )
@@ -48,7 +72,7 @@ def _place(job: Job, node: int) -> Place:
     return Place(snapped.lat, snapped.lon, float(snapped.moved_m), lat, lon)
 
 
-def _legs_by_vessel(job: Job, problem: Problem, solution: Solution) -> list[list[Leg]]:
+def _legs_by_vessel(job: Job, problem: Problem, solution: Solution) -> list[list[SailedLeg]]:
     """The network is asked once for all legs, so that it can share the work among them."""
     pairs = []
     for start, tour, end in zip(problem.start, solution.tours, problem.end, strict=True):
@@ -56,7 +80,10 @@ def _legs_by_vessel(job: Job, problem: Problem, solution: Solution) -> list[list
         calls = [start, *tour] if no_last_leg else [start, *tour, end]
         pairs.append(list(pairwise(map(int, calls))))
     legs = iter(job.network.legs([pair for own in pairs for pair in own]))
-    return [list(islice(legs, len(own))) for own in pairs]
+    return [
+        [SailedLeg(vessel.name, pair, next(legs)) for pair in own]
+        for vessel, own in zip(job.area.vessels, pairs, strict=True)
+    ]
 
 
 def _voyage(
@@ -77,6 +104,9 @@ def _voyage(
         approaches=leg_approaches(legs),
         lonlat=_track(legs),
         _stop_points=tuple(accumulate(len(leg.line) - 1 for leg in legs[:stop_count])),
+        fairways=tuple(
+            FairwayPart(name, length_m(line), line) for leg in legs for name, line in leg.fairways
+        ),
     )
 
 

@@ -1,6 +1,7 @@
 """What a plan says in words: its warnings."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fleetroute.chart.describe import Surroundings
 from fleetroute.common.messages import quoted
@@ -52,7 +53,15 @@ def _move_warnings(job: Job) -> list[str]:
 
 def _approach_warnings(job: Job, voyages: Sequence[VesselPlan]) -> list[str]:
     inside = f"inside the clearance of {job.chart.clearance_m:g} m"
-    close = [voyage for voyage in voyages if voyage.approaches]
+    close = [
+        replace(voyage, approaches=within)
+        for voyage in voyages
+        if (
+            within := tuple(
+                a for a in voyage.approaches if a.least_clearance_m < job.chart.clearance_m
+            )
+        )
+    ]
     surroundings = Surroundings(job.chart)
     if len(close) <= MOST_TOLD_SINGLY:
         return [

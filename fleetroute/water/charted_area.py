@@ -14,7 +14,7 @@ from fleetroute.chart.chart import Chart
 from fleetroute.chart.geometry import joined, polygons_in, repaired
 from fleetroute.chart.plane import Plane
 from fleetroute.chart.sources.coarse_land import project_inland
-from fleetroute.common.arrays import Floats, Geometries, Ints
+from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
 from fleetroute.common.geodesy import EARTH_RADIUS_M
 from fleetroute.water.open_water import OpenWater
 
@@ -47,6 +47,10 @@ class ChartedArea:
         walls = joined([_horizon_wall(), self._inland]) if with_inland else _horizon_wall()
         grown = joined([self._grown[tile] for tile in charted])
         return OpenWater(self.plane, grown, walls, np.array(charted, dtype=int))
+
+    def is_uncharted(self, xy: Floats) -> Flags:
+        """Which points lie in a tile that has obstacles, but counts as open water so far."""
+        return self._uncharted[tiles.tiles_near(np.tile(self.plane.unproject(xy), 2), 0.0)[1]]
 
     def uncharted_along(self, xy: Floats, segments: Ints) -> Ints:
         """The uncharted tiles whose obstacles could reach any segment between the points `xy`."""

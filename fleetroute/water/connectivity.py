@@ -16,18 +16,20 @@ from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.geometry import joined, polygons_in
 from fleetroute.chart.plane import Plane
 from fleetroute.common.arrays import Floats, Geometries, Ints
+from fleetroute.common.topology import components
+from fleetroute.water.fairways import FairwayGraph
 from fleetroute.water.inshore import GATE_OFFSET_M, WIDEST_LOCAL_PATCH_M, InshorePatch, open_patch
 from fleetroute.water.open_water import NO_BASIN, OpenWater
 
 LEAST_PAD_M = 1000.0
 STEP_INSIDE_M = 0.25
-OPEN_WATER = -1
+OPEN_WATER, ON_FAIRWAY = -1, -2
 # Measuring from a hair beside a position settles which of two equally near shores it goes to.
 TIE_BREAKER = shapely.Point(0.013, 0.007)
 
 
 class SnapCandidate(NamedTuple):
-    """A place where a position could lie: in the job's plane, in a patch or in OPEN_WATER."""
+    """A place in the job's plane for a position. `patch` may be OPEN_WATER or ON_FAIRWAY."""
 
     moved_m: float
     xy: Floats
@@ -37,12 +39,16 @@ class SnapCandidate(NamedTuple):
 
 @dataclass(frozen=True)
 class WaterBodies:
-    """For each position, its nearest candidate in each body within reach, nearest first."""
+    """For each position, its nearest candidate in each body within reach, nearest first.
+
+    The fairways' joins follow the positions. They never move, so each has one candidate at most.
+    """
 
     candidates: list[list[SnapCandidate]]
     basin_of_position: Ints
     open_area: dict[int, float]  # of each body's basins, in the plane
     patches: list[InshorePatch]
+    channel_basin_pairs: list[Ints]  # by patch
 
 
 class _InspectedPatch(NamedTuple):
@@ -55,14 +61,20 @@ class _InspectedPatch(NamedTuple):
 
 
 def find_water_bodies(
-    xy: Floats, water: OpenWater, chart: Chart, obstacle_distance: ObstacleDistance
+    positions: Floats,
+    fairways: FairwayGraph,
+    water: OpenWater,
+    chart: Chart,
+    obstacle_distance: ObstacleDistance,
 ) -> WaterBodies:
-    """Survey the water round positions given in the job's plane."""
+    """Inspect the water round positions given in the job's plane."""
+    xy = np.vstack([positions, fairways.xy[fairways.joins]])
+    snap_m = np.where(np.arange(len(xy)) < len(positions), chart.max_snap_m, 0.0)
     basin = water.basin_at(xy, margin_m=GATE_OFFSET_M)
     inshore = np.flatnonzero(basin == NO_BASIN)
     pad_m = LEAST_PAD_M + 2 * chart.reach_m
-    reach_m = max(chart.max_snap_m + chart.reach_m, pad_m) + 100.0
-    boxes = [_box_round(xy[[position]], reach_m, water.plane) for position in inshore]
+    reach_m = np.maximum(snap_m + chart.reach_m, pad_m) + 100.0
+    boxes = [_box_round(xy[[position]], reach_m[position], water.plane) for position in inshore]
     held = np.unique(basin[basin != NO_BASIN])
 
     parts: dict[bytes, _InspectedPatch] = {}
@@ -71,16 +83,16 @@ def find_water_bodies(
         parts = {
             outline.wkb: parts.get(outline.wkb)
             or _inspect_patch(
-                open_patch(outline, water, chart, obstacle_distance), xy, inshore, water, chart
+                open_patch(outline, water, chart, obstacle_distance), xy, inshore, snap_m, water
             )
             for outline in shapely.normalize(polygons_in(seen))
         }
-        bodies, members = _connect(list(parts.values()), xy, basin, water)
+        bodies, members = _connect(list(parts.values()), xy, basin, fairways, water)
         largest = max(members, key=lambda body: bodies.open_area[body], default=None)
         hulls = [
             shapely.convex_hull(shapely.geometrycollections(shapes))
             for body, shapes in members.items()
-            if body != largest
+            if body != largest and len(shapes)
         ]
         # A basin that holds a position may have narrows anywhere along its shore.
         met = np.concatenate([held, *(part.channel_basin_pairs[:, 1] for part in parts.values())])
@@ -109,13 +121,13 @@ def _box_round(xy: Floats, least_pad_m: float, plane: Plane) -> shapely.Polygon:
 
 
 def _inspect_patch(
-    patch: InshorePatch, xy: Floats, inshore: Ints, water: OpenWater, chart: Chart
+    patch: InshorePatch, xy: Floats, inshore: Ints, snap_m: Floats, water: OpenWater
 ) -> _InspectedPatch:
     _, channel, basin = patch.find_gates(shapely.get_coordinates(patch.rim), water)
     channels = water.plane.adopt_shapes(patch.channels, patch.plane)
     lonlat = water.plane.unproject(xy[inshore])
     stretch = 1.01 / water.plane.cosine_to(lonlat) ** 2
-    reach = (chart.max_snap_m + 2 * STEP_INSIDE_M) * stretch + 10.0
+    reach = (snap_m[inshore] + 2 * STEP_INSIDE_M) * stretch + 10.0
     points = shapely.points(xy[inshore])
     near_point, near_channel = shapely.STRtree(channels).query(points, "dwithin", distance=reach)
 
@@ -145,36 +157,49 @@ def _nearest_within(
 
 
 def _connect(
-    parts: list[_InspectedPatch], xy: Floats, basin: Ints, water: OpenWater
+    parts: list[_InspectedPatch], xy: Floats, basin: Ints, fairways: FairwayGraph, water: OpenWater
 ) -> tuple[WaterBodies, dict[int, Geometries]]:
-    """Join basins and channels into bodies. Also gives the shapes of each body that matters."""
-    counts = [len(water.basins)] + [len(part.channels) for part in parts]
-    first_channel = np.cumsum(counts)[:-1].tolist()
-    pairs = [
-        part.channel_basin_pairs + np.array([first, 0])
-        for part, first in zip(parts, first_channel, strict=True)
-    ]
-    body = _components(sum(counts), np.vstack([np.empty((0, 2), dtype=int), *pairs]))
+    """Join basins, channels and fairways into bodies. Also gives the shapes of those in use."""
+    shapes = joined([water.basins, *(part.channels for part in parts)])
+    firsts = np.cumsum([len(water.basins)] + [len(part.channels) for part in parts]).tolist()
+    pairs = [len(shapes) + fairways.edges]
 
+    # Until the bodies are known, a candidate's `body` is its basin, channel or fairway node.
     candidates = [
-        [] if number == NO_BASIN else [SnapCandidate(0.0, place, int(body[number]), OPEN_WATER)]
-        for place, number in zip(xy, basin, strict=True)
+        [] if number == NO_BASIN else [SnapCandidate(0.0, place, number, OPEN_WATER)]
+        for place, number in zip(xy, basin.tolist(), strict=True)
     ]
-    area = np.bincount(body[: counts[0]], water.basin_areas, minlength=len(body)).astype(float)
-    for patch, (part, first) in enumerate(zip(parts, first_channel, strict=True)):
+    for patch, (part, first) in enumerate(zip(parts, firsts, strict=False)):
+        pairs.append(part.channel_basin_pairs + np.array([first, 0]))
         for position, found in part.candidates.items():
             candidates[position] += [
-                SnapCandidate(moved_m, place, int(body[first + channel]), patch)
+                SnapCandidate(moved_m, place, first + channel, patch)
                 for moved_m, place, channel in found
             ]
-    candidates = [_choices(found, area) for found in candidates]
+    for position, (node, away_m) in fairways.feet.items():
+        foot = SnapCandidate(away_m, fairways.xy[node], len(shapes) + node, ON_FAIRWAY)
+        candidates[position].append(foot)
+    for join, node in enumerate(fairways.joins.tolist(), len(xy) - len(fairways.joins)):
+        candidates[join] = [own for own in candidates[join] if not own.moved_m][:1]
+        pairs += [np.array([[own.body, len(shapes) + node]]) for own in candidates[join]]
 
-    shapes = joined([water.basins, *(part.channels for part in parts)])
+    body = components(len(shapes) + len(fairways.xy), np.vstack(pairs))
+    area = np.bincount(body[: len(water.basins)], water.basin_areas, minlength=len(body)).astype(
+        float
+    )
+    candidates = [
+        _choices([own._replace(body=int(body[own.body])) for own in found], area)
+        for found in candidates
+    ]
     held = sorted({candidate.body for found in candidates for candidate in found})
     bodies = WaterBodies(
-        candidates, basin, {n: float(area[n]) for n in held}, [p.patch for p in parts]
+        candidates,
+        basin,
+        {number: float(area[number]) for number in held},
+        [part.patch for part in parts],
+        [part.channel_basin_pairs for part in parts],
     )
-    return bodies, {number: shapes[body == number] for number in held}
+    return bodies, {number: shapes[body[: len(shapes)] == number] for number in held}
 
 
 def _choices(found: list[SnapCandidate], open_area: Floats) -> list[SnapCandidate]:
@@ -186,14 +211,3 @@ def _choices(found: list[SnapCandidate], open_area: Floats) -> list[SnapCandidat
     if choices and choices[0].moved_m == 0 and open_area[choices[0].body] > 0:
         return choices[:1]
     return choices
-
-
-def _components(size: int, pairs: Ints) -> Ints:
-    """For each item, the lowest item that the pairs connect it to."""
-    label = np.arange(size)
-    while (label[pairs[:, 0]] != label[pairs[:, 1]]).any():
-        lower = label[pairs].min(axis=1)
-        for column in pairs.T:
-            np.minimum.at(label, column, lower)
-        label = label[label]
-    return label

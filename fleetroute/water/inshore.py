@@ -12,7 +12,7 @@ import shapely
 from fleetroute.chart import tiles
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.distance import ObstacleDistance
-from fleetroute.chart.geometry import clipped, edges_of, joined, polygons_in, repaired
+from fleetroute.chart.geometry import clipped, joined, polygons_in, repaired
 from fleetroute.chart.plane import Plane
 from fleetroute.common.arrays import Floats, Geometries, Ints
 from fleetroute.water.open_water import NO_BASIN, OpenWater
@@ -32,7 +32,8 @@ class InshorePatch:
     """The inshore water of one part of the job, in a plane of its own where metres are true."""
 
     plane: Plane
-    shore: shapely.STRtree  # of the single edges of the obstacles
+    outline: shapely.Polygon
+    obstacles: Geometries
     channels: Geometries
     rim: Geometries  # polygons whose outlines the gates lie on
 
@@ -67,9 +68,9 @@ def open_patch(
     solid = shapely.disjoint_subset_union_all(_widened(obstacles, standoff_m(chart)))
     strip = shapely.intersection(_widened(grown, 2 * GATE_OFFSET_M), view)
     channels = polygons_in(shapely.difference(strip, solid))
-    rocks = obstacles[shapely.get_dimensions(obstacles) < 2]
-    shore = shapely.STRtree(joined([edges_of(obstacles), rocks]))
-    return InshorePatch(plane, shore, channels, polygons_in(_widened(grown, GATE_OFFSET_M)))
+    return InshorePatch(
+        plane, view, obstacles, channels, polygons_in(_widened(grown, GATE_OFFSET_M))
+    )
 
 
 def _widened(shapes: Geometries, by_m: float) -> Geometries:

@@ -13,7 +13,7 @@ from fleetroute.chart.plane import Plane
 from fleetroute.chart.sources.layer import Kind
 from fleetroute.common.arrays import Flags, Floats
 from fleetroute.common.geodesy import unwrap
-from fleetroute.water.connectivity import SnapCandidate, WaterBodies
+from fleetroute.water.connectivity import ON_FAIRWAY, SnapCandidate, WaterBodies
 from fleetroute.water.inshore import standoff_m
 
 
@@ -46,6 +46,8 @@ def choose_candidates(
         """Afloat in a harbour that a closure shuts. That is no pond, to be left over the land."""
         if len(found) < 2 or found[0].moved_m or not chart.layers_of(Kind.CLOSURE):
             return False
+        if found[0].patch == ON_FAIRWAY:
+            return False
         patch = bodies.patches[found[0].patch]
         here = shapely.Point(patch.plane.adopt(found[0].xy, plane))
         shores = shapely.get_exterior_ring(patch.channels[shapely.covers(patch.channels, here)])
@@ -55,7 +57,7 @@ def choose_candidates(
 
     choices = [
         found[:1] if is_shut_in(found) else [m for m in found if is_allowed(given, m)]
-        for given, found in zip(lonlat, bodies.candidates, strict=True)
+        for given, found in zip(lonlat, bodies.candidates, strict=False)
     ]
     chosen = _choose_for_starts(choices, is_start, bodies.open_area)
     sailed = {candidate.body for candidate in chosen.values()}

@@ -13,22 +13,12 @@ def approach_m(coast, leg):
     return sum(coast.line(approach).length for approach in leg.approaches)
 
 
-def assert_safe(coast, leg):
-    line = coast.line(leg)
-    excused = shapely.union_all([coast.line(a).buffer(1) for a in leg.approaches])
-    assert not line.intersects(coast.land)
-    assert not (line - excused).dwithin(coast.land, coast.chart.clearance_m)
-    for approach in leg.approaches:
-        true_m = coast.line(approach).distance(coast.land)
-        assert approach.least_clearance_m == pytest.approx(true_m, abs=0.2)
-
-
 def test_a_quay_is_led_straight_out():
     coast = Coast(coasts.ISLAND)
     leg = coast.leg((2050, -1500), (2300, 9000))
     assert approach_m(coast, leg) == pytest.approx(150, abs=12)
     assert leg.approaches[0].least_clearance_m == pytest.approx(50, abs=0.1)
-    assert_safe(coast, leg)
+    coast.assert_safe(leg)
 
 
 def test_a_position_on_land_moves_to_the_sea_and_not_to_a_nearer_pond():
@@ -57,7 +47,7 @@ def test_a_position_too_far_inland_gets_its_distance_from_water():
     assert "on land, 5000 m from water" in position.problem
 
 
-def test_a_narrows_is_never_a_short_cut_even_with_a_site_in_it():
+def test_a_binding_clearance_allows_no_short_cut_even_with_a_site_in_it():
     coast = Coast(coasts.WALL_WITH_A_GAP)
     network = coast.network((-2000, 0), (2000, 0), (-50, 0))
     assert network.distance_m[0, 1] > 16_000
@@ -70,7 +60,7 @@ def test_a_narrows_that_is_the_only_way_is_an_approach():
     leg = coast.leg((-3000, 0), (9000, 0))
     assert leg.length_m == pytest.approx(12_000, rel=0.005)
     assert len(leg.approaches) == 1 and leg.approaches[0].least_clearance_m > 40
-    assert_safe(coast, leg)
+    coast.assert_safe(leg)
 
 
 def test_a_creek_longer_than_the_first_window_is_followed_with_room_at_its_bends():
@@ -78,7 +68,7 @@ def test_a_creek_longer_than_the_first_window_is_followed_with_room_at_its_bends
     leg = coast.leg((-11_000, 3000), (3000, 0))
     assert leg.length_m == pytest.approx(17_000, rel=0.01)
     assert leg.approaches[0].least_clearance_m > 25
-    assert_safe(coast, leg)
+    coast.assert_safe(leg)
 
 
 def test_two_quays_in_one_creek_are_joined_directly():
@@ -111,7 +101,7 @@ def test_random_skerries_are_left_safely_from_anywhere(seed):
     pairs = list(pairwise(reached))
     for pair, leg in zip(pairs, network.legs(pairs), strict=True):
         assert leg.length_m == pytest.approx(network.distance_m[pair], abs=0.1)
-        assert_safe(coast, leg)
+        coast.assert_safe(leg)
 
 
 def test_a_harbour_is_left_by_its_entrance_and_not_by_a_nearer_crack():
@@ -120,7 +110,7 @@ def test_a_harbour_is_left_by_its_entrance_and_not_by_a_nearer_crack():
     coast = Coast([box(-5000, -5000, 0, 5000) - crack - entrance])
     leg = coast.leg((-450, 0), (3000, 0))
     assert leg.approaches[0].least_clearance_m > 25
-    assert_safe(coast, leg)
+    coast.assert_safe(leg)
 
 
 def test_the_widest_clearance_leads_out_of_a_field_of_rocks():
@@ -130,3 +120,35 @@ def test_the_widest_clearance_leads_out_of_a_field_of_rocks():
     assert leg.length_m == pytest.approx(57_500, rel=0.03)
     assert not coast.line(leg).intersects(coast.land)
     assert approach_m(coast, leg) == pytest.approx(20_500, rel=0.02)
+
+
+def test_an_approach_runs_in_mid_channel():
+    canal = shapely.LineString([(-3000, 0), (-1500, 0), (-1000, 700), (200, 700)]).buffer(60)
+    coast = Coast([box(-9000, -9000, 0, 9000) - canal])
+    line = coast.line(coast.leg((-2900, 55), (3000, 700)))
+    assert (line - shapely.Point(-2900, 55).buffer(150)).distance(coast.land) > 50
+
+
+@pytest.mark.parametrize("goal_m", [-9000, 9000])
+def test_a_harbour_is_left_by_the_mouth_that_suits_the_destination(goal_m):
+    wall = [box(-700, 70, 700, 8000), box(-700, -8000, 700, -70)]
+    coast = Coast(wall, min_clearance_m=50.0)
+    leg = coast.leg((-400, 60), (goal_m, 0))
+    assert leg.length_m == pytest.approx(abs(goal_m + 400), abs=150)
+    coast.assert_safe(leg)
+
+
+def test_many_sites_in_one_river_are_joined_along_it_and_not_by_way_of_each_quay():
+    coast = Coast(coasts.CREEK)
+    quays = [(-11_500 + 400 * n, 3000 + 55 * (-1) ** n) for n in range(18)]
+    network = coast.network(*quays)
+    leg = network.legs([(0, 17)])[0]
+    assert leg.length_m == pytest.approx(6800, rel=0.03)
+    ends = shapely.MultiPoint([quays[0], quays[-1]]).buffer(150)
+    assert (coast.line(leg) - ends).distance(coast.land) > 30
+
+
+def test_a_very_wide_clearance_keeps_a_short_hop_short_and_well_off():
+    coast = Coast([box(-30_000, -9000, 30_000, 0), box(-200, 0, 200, 2000)], clearance_m=9260.0)
+    leg = coast.leg((-4000, 1500), (4000, 1500))
+    assert leg.length_m < 11_000 and coast.line(leg).distance(coast.land) > 1000

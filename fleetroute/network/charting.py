@@ -1,0 +1,91 @@
+"""The graph of a job, on a chart that widens until it holds every route."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetroute.chart import tiles
+from fleetroute.chart.chart import Chart
+from fleetroute.chart.distance import ObstacleDistance
+from fleetroute.chart.plane import Plane
+from fleetroute.common import progress
+from fleetroute.common.arrays import Flags, Floats, Ints
+from fleetroute.network.graph import SeaGraph, build_sea_graph, inshore_lines
+from fleetroute.network.inshore.narrows import ChartedNarrows
+from fleetroute.network.shortest_paths import distance_table
+from fleetroute.water.charted_area import ChartedArea
+from fleetroute.water.connectivity import SnapCandidate, find_water_bodies
+from fleetroute.water.fairways import lay_fairways
+from fleetroute.water.snap import choose_candidates
+
+FIRST_MARGIN_M = 10_000.0
+LARGE_JOB_MARGIN_M = 50_000.0  # a second round would cost such a job more than spare tiles do
+WIDEST_MARGIN_M = 160_000.0
+PROBE_COUNT = 24
+
+
+class Round(NamedTuple):
+    """The graph on the chart as it stands."""
+
+    candidates: list[SnapCandidate | None]
+    sea: SeaGraph
+
+
+class Charting:
+    """The positions of a job, and as much of the chart as their routes have needed so far."""
+
+    def __init__(self, chart: Chart, plane: Plane, lonlat: Floats, is_start: Flags) -> None:
+        self.area = ChartedArea(chart, plane)
+        self.obstacle_distance = ObstacleDistance(chart.layers)
+        self.fairways = lay_fairways(chart, plane, lonlat, self.obstacle_distance)
+        self.is_large = len(lonlat) > 2 * PROBE_COUNT
+        self._lonlat, self._is_start = lonlat, is_start
+        self._narrows = ChartedNarrows(self.area)
+        self._margin_m = 0.0
+        first_m = LARGE_JOB_MARGIN_M if self.is_large else FIRST_MARGIN_M
+        self.area.widen(tiles.tiles_around(lonlat, chart.max_snap_m + chart.reach_m + first_m))
+        joins = plane.unproject(self.fairways.xy[self.fairways.joins])
+        self.area.widen(tiles.tiles_around(joins, chart.reach_m + FIRST_MARGIN_M))
+
+    def settle(self) -> tuple[Round, Floats]:
+        """Widen the chart until every route stays within it. Also gives the routes' lengths."""
+        xy = self.area.plane.project(self._lonlat)
+        while True:
+            found = self.build()
+            sea = found.sea
+            # A few far-flung positions show most of what is missing, at a fraction of the cost.
+            trials = [sea.departure[_far_flung(xy)].tolist()] if self.is_large else []
+            for sources in [*trials, sea.departure.tolist()]:
+                lengths_m, used = distance_table(
+                    sea.graph, sea.length_m, sources, sea.arrival, title="Finding shortest routes"
+                )
+                if len(missing := self.area.uncharted_along(sea.xy, used)):
+                    break
+            else:
+                return found, lengths_m
+            self.widen(missing)
+
+    def widen(self, missing: Ints) -> None:
+        """Chart these tiles, and each time more of those round them."""
+        self._margin_m = min(max(2 * self._margin_m, FIRST_MARGIN_M), WIDEST_MARGIN_M)
+        self.area.widen(tiles.tiles_around(tiles.centres(missing), self._margin_m))
+
+    def build(self) -> Round:
+        chart, plane = self.area.chart, self.area.plane
+        with progress.stage("Building the graph"):
+            water = self.area.water(with_inland=self._margin_m > 0)
+            xy = plane.project(self._lonlat)
+            bodies = find_water_bodies(xy, self.fairways, water, chart, self.obstacle_distance)
+            candidates = choose_candidates(bodies, self._lonlat, self._is_start, plane, chart)
+            narrows = self._narrows.lines(water)
+            lines = inshore_lines(water, narrows, self.fairways, bodies, candidates, chart)
+            return Round(candidates, build_sea_graph(water, candidates, lines))
+
+
+def _far_flung(xy: Floats) -> list[int]:
+    """Some points, each the farthest from those before it."""
+    chosen, gap = [0], np.full(len(xy), np.inf)
+    while len(chosen) < PROBE_COUNT:
+        gap = np.minimum(gap, np.linalg.norm(xy - xy[chosen[-1]], axis=1))
+        chosen.append(int(np.argmax(gap)))
+    return chosen
