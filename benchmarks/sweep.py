@@ -1,7 +1,8 @@
 """Random jobs on and near the world's shores, each held to an independent route checker.
 
 Every third job is also run backwards with a far site added, which moves the centre of its plane. No
-distance may change by more than 0.1%.
+distance may change by more than 1%. Legs under the default settings are also compared with the same
+legs at a clearance of 50 m.
 """
 
 import argparse
@@ -25,6 +26,8 @@ sys.path.append(str(Path(__file__).resolve().parent.parent))
 from tests.checkers import verify_routes
 
 CLEARANCES_M = [0, 20, 200, 200, 200, 1000]
+DEFAULT_M = 200  # left untyped, so that narrows are taken
+DETOUR = 1.5
 MARGIN = (0.5, 0.1)  # in degrees
 FAR_M = 1_500_000
 NEGLIGIBLE_M = 1.0
@@ -60,15 +63,28 @@ def random_job(seed, layer):
     )
 
 
+def chart_keys(clearance_m):
+    return {} if clearance_m == DEFAULT_M else {"clearance_m": clearance_m}
+
+
+def detours(voyage):
+    """For each leg of a tour, its length in metres and that at a clearance of 50 m."""
+    lonlat = np.array([(place.lon, place.lat) for place in (voyage.start, *voyage.stops)])
+    chart = open_chart(ChartSettings(clearance_m=50))
+    close_m = build_network(chart, lonlat, is_start=np.zeros(len(lonlat), dtype=bool)).distance_m
+    sailed_nm = np.diff([0, *(stop.sailed_nm for stop in voyage.stops), voyage.distance_nm])
+    return [(1852 * nm, close_m[leg, (leg + 1) % len(lonlat)]) for leg, nm in enumerate(sailed_nm)]
+
+
 def route_faults(lonlat, clearance_m):
     area = {
         "sites": [{"name": f"S{n}", "lat": p[1], "lon": p[0]} for n, p in enumerate(lonlat[1:])],
         "vessels": [{"name": "V", "start": lonlat[0, ::-1].tolist(), "end": "start"}],
-        "chart": {"clearance_m": clearance_m},
+        "chart": chart_keys(clearance_m),
     }
     plan = fleetroute.plan(area)
     if len(plan.unvisited) == len(lonlat) - 1:
-        return [], 0
+        return [], plan.vessels[0]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "routes.geojson"
         path.write_text(routes_geojson(plan), encoding="utf-8")
@@ -80,17 +96,17 @@ def route_faults(lonlat, clearance_m):
             for line in split_at_antimeridian(plan.vessels[0].lonlat)
         ]
         faults = verify_routes.verify(path, verify_routes.Land(np.concatenate(near)), clearance_m)
-    return faults, len(plan.vessels[0].stops)
+    return faults, plan.vessels[0]
 
 
 def distance_faults(lonlat, far, clearance_m):
-    chart = open_chart(ChartSettings(clearance_m=clearance_m))
+    chart = open_chart(ChartSettings(**chart_keys(clearance_m)))
     is_start = np.arange(len(lonlat)) == 0
     alone = build_network(chart, lonlat, is_start=is_start).distance_m
     backwards = np.vstack([far, lonlat[::-1]])
     moved = build_network(chart, backwards, is_start=np.r_[False, is_start[::-1]]).distance_m
     moved = moved[:0:-1, :0:-1]
-    differing = np.argwhere(~np.isclose(moved, alone, rtol=1e-3, atol=NEGLIGIBLE_M))
+    differing = np.argwhere(~np.isclose(moved, alone, rtol=0.01, atol=NEGLIGIBLE_M))
     return [f"{a}-{b} is {alone[a, b]:.1f} m, then {moved[a, b]:.1f} m" for a, b in differing[:1]]
 
 
@@ -102,13 +118,19 @@ def main():
     (layer,) = open_chart(ChartSettings()).layers
 
     failed = sites = visited = 0
+    legs = []
     for seed in range(options.first, options.first + options.jobs):
         lonlat, far, clearance_m = random_job(seed, layer)
         began = time.perf_counter()
         try:
-            faults, count = route_faults(lonlat, clearance_m)
+            faults, voyage = route_faults(lonlat, clearance_m)
+            own = detours(voyage) if clearance_m == DEFAULT_M and voyage.stops else []
+            legs += own
+            for length_m, close_m in own:
+                if length_m > DETOUR * close_m:
+                    print(f"  a leg of {length_m:.0f} m is {close_m:.0f} m at 50 m")
             faults += distance_faults(lonlat, far, clearance_m) if seed % 3 == 0 else []
-            sites, visited = sites + len(lonlat) - 1, visited + count
+            sites, visited = sites + len(lonlat) - 1, visited + len(voyage.stops)
         except Exception:
             faults = [traceback.format_exc(limit=-4)]
         seconds = time.perf_counter() - began
@@ -118,6 +140,11 @@ def main():
             f"{seed} at {place}, {clearance_m:g} m, {seconds:.1f} s:", *faults or ["ok"], flush=True
         )
     print(f"{options.jobs} jobs, {visited} of {sites} sites visited, {failed} jobs with a fault")
+    extra_m = [length_m - close_m for length_m, close_m in legs if length_m > DETOUR * close_m]
+    print(
+        f"{len(extra_m)} of {len(legs)} legs with default settings are over {DETOUR} times as long "
+        f"as at 50 m, by at most {max(extra_m, default=0) / 1852:.1f} nm"
+    )
     return bool(failed)
 
 

@@ -24,7 +24,7 @@ def test_distances_lie_in_their_bands_and_routes_are_safe(coast, shared, route_f
     folder = shared / "cases" / "distances"
     sites = rows_of(folder / f"{coast}_sites.csv")
     vessels = [{"name": f"V{n}", "start": [sites[n]["lat"], sites[n]["lon"]]} for n in range(3)]
-    area = {"sites": sites, "vessels": vessels}
+    area = {"sites": sites, "vessels": vessels, "chart": {"clearance_m": 200}}
     names, distance_nm, _ = distance_matrix(load_area(area))
     bands = rows_of(folder / f"{coast}_expected.csv")
     assert len(bands) == 300
@@ -49,6 +49,29 @@ def test_hard_passages_pass_the_checker(shared, route_faults, tmp_path):
         ends = [(float(row[f"{end}_lat"]), float(row[f"{end}_lon"])) for end in ("from", "to")]
         passage(*ends).write(tmp_path)
         assert route_faults(tmp_path / "routes.geojson") == [], row["name"]
+
+
+def test_sounds_are_taken_by_default_and_pass_the_checker(shared, route_faults, tmp_path):
+    rows = rows_of(shared / "cases" / "narrows.csv")
+    assert len(rows) == 10
+    for row in rows:
+        ends = [(float(row[f"{end}_lat"]), float(row[f"{end}_lon"])) for end in ("from", "to")]
+        plan = passage(*ends)
+        assert plan.total_distance_nm <= 1.15 * float(row["at_50_m_nm"]) + 0.5, row["name"]
+        plan.write(tmp_path)
+        assert route_faults(tmp_path / "routes.geojson") == [], row["name"]
+
+
+@pytest.mark.parametrize(
+    ("ends", "clearance_m", "least_m"),
+    [
+        (((59.416, 18.4125), (59.36, 18.75)), 926, 100),
+        (((68.21, 14.58), (68.12, 14.7)), 9260, 1000),
+    ],
+)
+def test_a_larger_clearance_keeps_the_room_that_there_is(ends, clearance_m, least_m):
+    approaches = passage(*ends, clearance_m=clearance_m).vessels[0].approaches
+    assert min(approach.least_clearance_m for approach in approaches) > least_m
 
 
 def test_there_is_no_way_from_the_black_sea_to_the_caspian():

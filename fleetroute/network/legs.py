@@ -110,7 +110,9 @@ def _without_idle_points(way: Way) -> Way:
     for first, last in _stretches(way.kind):
         tolerance_m = FAIRWAY_TOLERANCE_M if way.kind[first] >= 0 else 0.001
         line = shapely.LineString(way.xy[first : last + 1])
-        parts.append(shapely.get_coordinates(line.simplify(tolerance_m, preserve_topology=False))[1:])
+        parts.append(
+            shapely.get_coordinates(line.simplify(tolerance_m, preserve_topology=False))[1:]
+        )
         kinds += [way.kind[first]] * len(parts[-1])
     return way._replace(xy=np.vstack(parts), kind=np.array(kinds))
 
