@@ -31,6 +31,7 @@ class Plan(PlanData):
         total_distance_nm: The distance that all vessels sail together.
         vessels: For each vessel its `name`, `stops`, `distance_nm` and `finish_h`.
         unvisited: Each `site` that no vessel visits, with its `reason`.
+        narrows: Each narrows that is passed, with its `lat`, `lon`, `width_m` and `saves_nm`.
         warnings: What a planner should know before using the plan.
     """
 

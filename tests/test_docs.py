@@ -24,7 +24,7 @@ from fleetroute import limits
 from fleetroute.chart.chart import open_chart
 from fleetroute.cli import app, main
 from fleetroute.read.area import load_area
-from fleetroute.read.area.schema import AreaFile, Closure, Section, SiteFile
+from fleetroute.read.area.schema import AreaFile, Closure, FairwayEntry, Section, SiteFile
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES
 from fleetroute.read.values.positions import parse_longitude
 from fleetroute.write.schedule import COLUMNS
@@ -34,6 +34,7 @@ ROOT = Path(__file__).resolve().parent.parent
 MANUAL = sorted((ROOT / "docs").rglob("*.md"))
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *MANUAL]
 COMMANDS = typer.main.get_command(app).commands
+ENTRIES = Closure, FairwayEntry  # the page on the chart describes their keys
 # An example of a few keys is laid over this job.
 SMALL_JOB = {
     "sites": [{"name": "Bank", "lat": 68.12, "lon": 14.70}],
@@ -104,6 +105,8 @@ OWN_FILES = {
     "cables.zip": write_shapes,
     "gebco.nc": write_grid,
     "passage.gpx": write_passage,
+    "elbe.gpx": write_passage,
+    "log.gpx": write_passage,
 }
 
 
@@ -209,7 +212,7 @@ def keys_of(section, prefix=""):
     """As the manual writes them: `chart.land`, `vessels[].name`."""
     for key, field in section.model_fields.items():
         inner = (get_args(field.annotation) or [field.annotation])[0]
-        if not (isinstance(inner, type) and issubclass(inner, Section)) or inner is Closure:
+        if not (isinstance(inner, type) and issubclass(inner, Section)) or inner in ENTRIES:
             yield prefix + key
         elif get_args(field.annotation):
             yield from (key, *keys_of(inner, f"{key}[]."))
@@ -232,6 +235,7 @@ def test_the_keys_in_the_manual_are_those_of_the_area_file():
     assert first_cells(section("area-file.md", "Sites")) == set(OPTIONAL_ROLES)
     for model, text in (
         (Closure, section("inputs/chart.md", "Closed areas")),
+        (FairwayEntry, section("inputs/chart.md", "Fairways")),
         (SiteFile, section("inputs/sites.md", "When the file does not say")),
     ):
         assert [key for key in model.model_fields if f"{key}:" not in text] == []
@@ -268,6 +272,7 @@ def test_the_public_names_are_described():
         f"`speed_kn` | {limits.MIN_SPEED_KN} to {limits.MAX_SPEED_KN:,} |",
         f"`clearance_m` | 0 to {limits.MAX_CLEARANCE_M:,} |",
         f"`max_snap_m` | 0 to {limits.MAX_SNAP_M:,} |",
+        f"| {limits.MAX_FAIRWAY_POINTS:,} points and {limits.MAX_FAIRWAY_NM:,} nm",
         f"matrix file | {limits.MAX_TABLE_BYTES // 10**6} MB |",
         f"| {limits.MAX_ROWS:,} rows; {limits.MAX_COLUMNS:,} columns",
     ],

@@ -17,7 +17,7 @@ from fleetroute.chart.coverage import Source, blind_spot_warnings
 from fleetroute.chart.geometry import clipped, joined, pack, polygons_in, unpack
 from fleetroute.chart.sources import coastline
 from fleetroute.chart.sources.closed_areas import open_closures
-from fleetroute.chart.sources.fairways import Fairway
+from fleetroute.chart.sources.fairways import Fairway, open_fairways
 from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
 from fleetroute.chart.sources.vector_file import read_shapes
 from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
@@ -142,6 +142,7 @@ def open_chart(settings: ChartSettings) -> Chart:
         sources.append(Source.of_layers(path.name, opened))
         warnings += own_warnings
     closures, closure_sources, closure_warnings = open_closures(settings.avoid)
+    fairways, fairway_sources, fairway_warnings = open_fairways(settings.fairways)
     credits = [layer.credit for layer in layers if layer.credit]
     credits += [path.name for path, _, _ in _files(settings)]
     return Chart(
@@ -149,9 +150,11 @@ def open_chart(settings: ChartSettings) -> Chart:
         settings.clearance_m,
         settings.max_snap_m,
         credit=", ".join(credits),
-        warnings=(*warnings, *closure_warnings),
+        warnings=(*warnings, *closure_warnings, *fairway_warnings),
         cache=cache,
-        sources=(*sources, *closure_sources),
+        sources=(*sources, *closure_sources, *fairway_sources),
+        min_clearance_m=settings.narrows_clearance_m,
+        fairways=tuple(fairways),
     )
 
 

@@ -84,22 +84,36 @@ class ObstacleDistance:
             return plane.unproject(np.zeros(2)), 2 * float(room_m.min())
         return plane.unproject(shapely.get_coordinates(across).mean(axis=0)), across.length
 
-    def distance_to_water_m(self, lonlat: Floats) -> float:
-        """How far it is from a position to the nearest place with no obstacle."""
+    def nearest_water(self, lonlat: Floats) -> tuple[float, Floats]:
+        """How far it is from a position to the nearest place with no obstacle, and that place."""
         plane = Plane(*lonlat)
         cosine = plane.cosine_to(tiles.centres(np.arange(tiles.TILE_COUNT)))
         no_nearer_m = 0.99 * EARTH_RADIUS_M * np.arccos(cosine.clip(-1, 1)) - tiles.TILE_RADIUS_M
-        least_m = np.inf
+        least_m, nearest = np.inf, lonlat
         for tile in np.argsort(no_nearer_m).tolist():
             if no_nearer_m[tile] >= least_m or cosine[tile] < 0.1:
                 break
-            solid = shapely.disjoint_subset_union_all(self._pieces(tile))
-            water = shapely.difference(tiles.boxes(tile), solid)
-            if not water.is_empty:
+            if not (water := self._water(tile)).is_empty:
                 way = shapely.shortest_line(plane.project_shapes([water])[0], shapely.Point(0, 0))
                 shore = plane.unproject(shapely.get_coordinates(way)[0])
-                least_m = min(least_m, float(distance_m(lonlat, shore)))
-        return least_m
+                if (away_m := float(distance_m(lonlat, shore))) < least_m:
+                    least_m, nearest = away_m, shore
+        return least_m, nearest
+
+    def is_near_water(self, lonlat: Floats, reach_m: float) -> Flags:
+        """Which of the positions have a place with no obstacle within `reach_m`."""
+        near = np.zeros(len(lonlat), dtype=bool)
+        point, tile = tiles.tiles_near(np.tile(lonlat, 2), reach_m)
+        for number in np.unique(tile).tolist():
+            plane, own = tiles.plane_of(number), point[tile == number]
+            (water,) = plane.project_shapes([self._water(number)])
+            shapely.prepare(water)
+            near[own] |= shapely.dwithin(water, shapely.points(plane.project(lonlat[own])), reach_m)
+        return near
+
+    def _water(self, tile: int) -> shapely.Geometry:
+        solid = shapely.disjoint_subset_union_all(self._pieces(tile))
+        return shapely.difference(tiles.boxes(tile), solid)
 
     def _pairs_within(
         self, shapes: Geometries, reach_m: float

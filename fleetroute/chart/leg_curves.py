@@ -8,13 +8,13 @@ import shapely
 from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
 from fleetroute.common.geodesy import EARTH_RADIUS_M, WGS84, distance_m, to_vectors, wrap_degrees
+from fleetroute.common.mercator import NEAR_POLE_DEG
 
 Drawing = Callable[[Floats, Floats, Floats], Floats]
 """Takes n starts, n ends and n shares of the way. Gives n positions, with no jump at ±180."""
 
 STEP_M = 500.0
 STEPS_PER_PIECE = 20
-NEAR_POLE_DEG = 90.0 - 1e-9
 
 
 def straight(a: Floats, b: Floats, share: Floats) -> Floats:
@@ -46,6 +46,20 @@ def sample(drawing: Drawing, a: Floats, b: Floats, shares: Floats) -> Floats:
     """The same shares of each leg, as an array (legs, shares, 2)."""
     starts, ends = a.repeat(len(shares), axis=0), b.repeat(len(shares), axis=0)
     return drawing(starts, ends, np.tile(shares, len(a))).reshape(len(a), len(shares), 2)
+
+
+def densified(drawing: Drawing, line: Floats, step_m: float) -> tuple[Floats, Ints]:
+    """The line within ±180 in steps of at most `step_m`, and the leg that each step is on."""
+    origin = np.arange(len(line) - 1)
+    # More than once, since equal shares of a rhumb line are not equally long.
+    while (counts := (distance_m(line[:-1], line[1:]) / step_m).astype(int) + 1).max() > 1:
+        leg = np.repeat(np.arange(len(counts)), counts)
+        step = np.arange(len(leg)) - (np.cumsum(counts) - counts)[leg]
+        points = drawing(line[leg], line[leg + 1], step / counts[leg])
+        points[step == 0] = line[:-1]
+        line, origin = np.vstack([points, line[-1:]]), origin[leg]
+    lon, lat = line.T
+    return np.column_stack([np.where(np.abs(lon) > 180, wrap_degrees(lon), lon), lat]), origin
 
 
 def greatest_bow_m(a: Floats, b: Floats) -> Floats:

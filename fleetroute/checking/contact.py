@@ -10,7 +10,8 @@ from fleetroute.chart import tiles
 from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.geometry import NOTHING, joined, single_parts
 from fleetroute.chart.plane import Plane
-from fleetroute.chart.sources.layer import Layer, ShapeLayer
+from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
+from fleetroute.checking.fairway_zone import FairwayZone
 from fleetroute.checking.split_legs import draw
 from fleetroute.common.arrays import Floats, Geometries
 from fleetroute.common.geodesy import EARTH_RADIUS_M, to_vectors, unwrap
@@ -51,8 +52,9 @@ class Marks:
 class LayerScanner:
     """Watches one layer along a route, and forgets the tiles that it has left behind."""
 
-    def __init__(self, layer: Layer, reach_m: float) -> None:
+    def __init__(self, layer: Layer, reach_m: float, fairways: FairwayZone) -> None:
         self.layer = layer
+        self._fairways = fairways
         self._reach_m = reach_m
         self._has_names = isinstance(layer, ShapeLayer) and set(layer.names) != {layer.name}
         self._obstacle_distance = ObstacleDistance([layer])
@@ -70,11 +72,28 @@ class LayerScanner:
         ].tolist():
             plane = Plane(*shapely.get_coordinates(shapely.centroid(lines[index]))[0])
             course = shapely.transform(lines[index], plane.project)
+            if course.length < 1e-6:  # GEOS finds a line of no length near nothing
+                course = shapely.Point(course.coords[0])
             window = shapely.envelope(shapely.buffer(course, self._reach_m + 10.0, quad_segs=4))
+            fairway = shapely.transform(self._fairways.around(lines[index]), plane.project)
+            parts = self._parts(course, marks.zone(plane), fairway)
             for name, obstacle_distance in self._distances_near(lines[index]):
                 obstacles = obstacle_distance.obstacles_in(window, plane, tile[line == index])
-                for contact in self._measure(course, name, obstacles, marks.zone(plane), plane):
+                for contact in self._measure(course, parts, name, obstacles, plane):
                     yield index, contact
+
+    def _parts(
+        self, course: shapely.Geometry, marked: shapely.Geometry, fairway: shapely.Geometry
+    ) -> list[tuple[shapely.Geometry, bool]]:
+        """The parts of a piece that are to be measured, and whether each is marked."""
+        if course.intersects(fairway):
+            if self.layer.kind is Kind.CLOSURE:
+                marked = marked.union(fairway)
+            else:
+                course = course.difference(fairway)
+        if course.intersects(marked):
+            return [(course.difference(marked), False), (course.intersection(marked), True)]
+        return [(course, False)]
 
     def _distances_near(self, line: shapely.Geometry) -> Iterator[tuple[str, ObstacleDistance]]:
         """Obstacles that have their own names are measured one by one."""
@@ -102,16 +121,11 @@ class LayerScanner:
     def _measure(
         self,
         course: shapely.Geometry,
+        parts: Sequence[tuple[shapely.Geometry, bool]],
         name: str,
         obstacles: Geometries,
-        zone: shapely.Geometry,
         plane: Plane,
     ) -> Iterator[Contact]:
-        if course.length < 1e-6:  # GEOS finds a line of no length near nothing
-            course = shapely.Point(course.coords[0])
-        parts = [(course, False)]
-        if course.intersects(zone):
-            parts = [(course.difference(zone), False), (course.intersection(zone), True)]
         for part, is_marked in parts:
             if len(near := obstacles[shapely.dwithin(obstacles, part, self._reach_m)]):
                 crossed = near[shapely.intersects(near, part)]

@@ -8,10 +8,12 @@ import shapely
 
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.sources.layer import Kind
+from fleetroute.checking.closest_approach import ClosestApproach, closest_approach
 from fleetroute.checking.contact import Contact, LayerScanner, Marks
+from fleetroute.checking.fairway_zone import FairwayZone
 from fleetroute.checking.split_legs import Pieces, draw, rough_length_m
 from fleetroute.common import progress
-from fleetroute.common.arrays import Floats
+from fleetroute.common.arrays import Flags, Floats
 from fleetroute.common.geodesy import METRES_PER_NM, unwrap, wrap_degrees
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_CHECKED_NM
@@ -45,6 +47,7 @@ class Verdict:
     leg_count: int
     clearance_m: float
     warnings: tuple[str, ...]
+    closest_approach: ClosestApproach | None
 
     @property
     def violations(self) -> list[Finding]:
@@ -61,24 +64,30 @@ def check_routes(
     length_m = sum(rough_length_m(route.legs) for route in routes)
     if length_m > MAX_CHECKED_NM * METRES_PER_NM:
         raise InputError(f"{place}: it holds over {MAX_CHECKED_NM:,} nm of route. Split the file.")
-    scanners = [LayerScanner(layer, _reach_m(chart.clearance_m)) for layer in chart.layers]
+    fairways = FairwayZone(chart.fairways)
+    scanners = [
+        LayerScanner(layer, _reach_m(chart.clearance_m), fairways) for layer in chart.layers
+    ]
     findings: list[Finding] = []
     tracks: list[Floats] = []
     done_m = 0.0
     with progress.stage("Checking the route") as update:
         for route in routes:
-            log = _Log(route)
+            log = _Log(route, fairways.holds(route.legs))
             for pieces in draw(route.legs):
                 log.sail(pieces, scanners)
                 done_m += pieces.length_m.sum()
                 update(min(done_m / max(length_m, 1.0), 1.0), "")
             findings += log.findings()
             tracks += log.tracks()
+        closest = closest_approach(routes, chart, fairways)
     warnings = [*warnings, *chart.warnings, *chart.unchecked_warnings(tracks)]
     if not chart.layers:
         warnings.append("The chart is empty, so there was nothing to check the route against.")
     leg_count = sum(len(route.legs) for route in routes)
-    return Verdict(tuple(findings), tuple(tracks), leg_count, chart.clearance_m, tuple(warnings))
+    return Verdict(
+        tuple(findings), tuple(tracks), leg_count, chart.clearance_m, tuple(warnings), closest
+    )
 
 
 def _reach_m(clearance_m: float) -> float:
@@ -89,8 +98,9 @@ def _reach_m(clearance_m: float) -> float:
 class _Log:
     """What the pieces of one route have met so far."""
 
-    def __init__(self, route: Route) -> None:
+    def __init__(self, route: Route, on_fairway: Flags) -> None:
         self._route = route
+        self._on_fairway = on_fairway  # by leg
         self._marks = Marks(route.approaches)
         self._contacts: dict[tuple[int, Kind, str], list[Contact]] = {}
         self._ends: list[Floats] = []
@@ -99,7 +109,10 @@ class _Log:
         points = shapely.get_coordinates(pieces.lines).reshape(len(pieces.lines), -1, 2)
         self._ends.append(points[:, [0, -1]])
         for scanner in scanners:
-            for piece, contact in scanner.contacts(pieces.lines, self._marks):
+            is_closure = scanner.layer.kind is Kind.CLOSURE
+            counted = np.flatnonzero(is_closure | ~self._on_fairway[pieces.leg])
+            for index, contact in scanner.contacts(pieces.lines[counted], self._marks):
+                piece = counted[index]
                 if contact.crosses or pieces.length_m[piece] > STANDING_M:
                     key = int(pieces.leg[piece]), scanner.layer.kind, contact.obstacle
                     self._contacts.setdefault(key, []).append(contact)
@@ -120,7 +133,8 @@ class _Log:
 
         def gravity(contact: Contact) -> tuple[bool, bool]:
             excusable = kind is Kind.SHALLOW or not contact.crosses
-            return not (excusable and (leg.is_approach or contact.is_marked)), contact.crosses
+            is_marked = leg.is_approach or contact.is_marked or self._on_fairway[index]
+            return not (excusable and is_marked), contact.crosses
 
         is_violation, crosses = worst = max(map(gravity, contacts))
         contacts = [contact for contact in contacts if gravity(contact) == worst]

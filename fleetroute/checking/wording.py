@@ -4,18 +4,28 @@ import math
 from collections.abc import Sequence
 
 from fleetroute.chart.sources.layer import Kind
+from fleetroute.checking.closest_approach import ClosestApproach
 from fleetroute.checking.findings import Finding, Verdict
 
 
-def what_happens(finding: Finding) -> str:
-    obstacle = {
+def _obstacle(found: Finding | ClosestApproach) -> str:
+    return {
         Kind.LAND: "land",
-        Kind.SHALLOW: f"a shallow ({finding.obstacle})",
-        Kind.CLOSURE: f"a closure ({finding.obstacle})",
-    }[finding.kind]
-    if not finding.crosses:  # rounded down, so that it never reads as the clearance itself
-        metres = math.floor(10 * finding.metres) / 10
-        return f"passes {metres if metres < 10 else int(metres):,} m from {obstacle}"
+        Kind.SHALLOW: f"a shallow ({found.obstacle})",
+        Kind.CLOSURE: f"a closure ({found.obstacle})",
+    }[found.kind]
+
+
+def _passes(found: Finding | ClosestApproach) -> str:
+    """Rounded down, so that it never reads as the clearance itself."""
+    metres = math.floor(10 * found.metres) / 10
+    return f"passes {metres if metres < 10 else int(metres):,} m from {_obstacle(found)}"
+
+
+def what_happens(finding: Finding) -> str:
+    if not finding.crosses:
+        return _passes(finding)
+    obstacle = _obstacle(finding)
     if finding.metres < 0.5:
         return f"touches {obstacle}"
     return f"crosses {obstacle} for {finding.metres:,.0f} m"
@@ -26,13 +36,16 @@ def waypoint_names(finding: Finding) -> tuple[str, str]:
     return finding.start_name or "-", finding.end_name or "-"
 
 
-def position(finding: Finding) -> str:
+def position(finding: Finding | ClosestApproach) -> str:
     return f"{finding.lat:.5f},{finding.lon:.5f}"
 
 
 def summary(verdict: Verdict) -> str:
     violations = _count(len(verdict.violations), "violation").capitalize()
     notes = f" {_count(len(verdict.notes), 'note')} on marked approaches." if verdict.notes else ""
+    if closest := verdict.closest_approach:
+        how_near = _passes(closest) if closest.metres else f"touches {_obstacle(closest)}"
+        notes += f" The closest approach {how_near}, at {position(closest)}."
     legs = _count(verdict.leg_count, "leg")
     return f"{violations} in {legs}, at a clearance of {verdict.clearance_m:,g} m.{notes}"
 

@@ -31,7 +31,9 @@ vessels:
 
 chart:
   land: osm               # or gshhg, which has lakes; none; or a file of polygons
-  clearance_m: 200        # the least distance from land
+  # clearance_m: 200      # the distance to keep from land; once given, it holds in narrows too
+  # min_clearance_m: 50   # unless this allows less in a narrows that is a short cut
+  # fairways: [river.gpx] # lines that you know to be navigable, such as up a river
 
 # solver:
 #   time_limit_s: 10      # without it, the same file always gives the same plan

@@ -51,16 +51,35 @@ def parse_argument(name: str, text: str, parse: Callable[[str], T]) -> T:
         raise InputError(f"{name}: {error}") from None
 
 
-def chart_settings(chart: Path | None, clearance_m: str | None) -> "ChartSettings":
-    """The chart that `--chart` and `--clearance-m` ask for."""
+def chart_settings(
+    chart: Path | None,
+    clearance_m: str | None,
+    min_clearance_m: str | None = None,
+    max_snap_m: str | None = None,
+) -> "ChartSettings":
+    """The chart that `--chart` asks for, with the options of these names laid over it."""
     from fleetroute.read.area import ChartSettings, load_chart_settings
-    from fleetroute.read.area.schema import parse_clearance_m
+    from fleetroute.read.area.schema import parse_clearance_m, parse_snap_m
 
     settings = load_chart_settings(chart) if chart else ChartSettings()
-    if clearance_m is not None:
-        metres = parse_argument("--clearance-m", clearance_m, parse_clearance_m)
-        settings = settings.model_copy(update={"clearance_m": metres})
-    return settings
+    typed = {
+        key: parse_argument(f"--{key.replace('_', '-')}", text, parse)
+        for key, text, parse in (
+            ("clearance_m", clearance_m, parse_clearance_m),
+            ("min_clearance_m", min_clearance_m, parse_clearance_m),
+            ("max_snap_m", max_snap_m, parse_snap_m),
+        )
+        if text is not None
+    }
+    settings = settings.model_copy(update=typed)
+    if settings.narrows_clearance_m <= settings.clearance_m:
+        return settings
+    if min_clearance_m is not None:
+        raise InputError(
+            f"--min-clearance-m: {settings.min_clearance_m:g} is above the clearance, "
+            f"{settings.clearance_m:g}. Lower it, or raise --clearance-m."
+        )
+    return settings.model_copy(update={"min_clearance_m": settings.clearance_m})
 
 
 def check_folder(folder: Path) -> Path:

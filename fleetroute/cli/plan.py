@@ -55,6 +55,20 @@ def route(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")] = Path("out/route"),
     chart: ChartOption = None,
     clearance_m: ClearanceOption = None,
+    min_clearance_m: Annotated[
+        str | None,
+        typer.Option(
+            metavar="M",
+            help="Metres to keep clear in a narrows that is a short cut. "
+            "Default: the chart's, or a clearance that you give, or 50.",
+        ),
+    ] = None,
+    max_snap_m: Annotated[
+        str | None,
+        typer.Option(
+            metavar="M", help="How far to move a position on land. Default: the chart's, or 2000."
+        ),
+    ] = None,
     open_map: OpenOption = False,
 ) -> None:
     """Find the shortest passage between two positions."""
@@ -63,7 +77,7 @@ def route(
 
     start = parse_argument("FROM", origin, parse_position)
     end = parse_argument("TO", destination, parse_position)
-    settings = chart_settings(chart, clearance_m)
+    settings = chart_settings(chart, clearance_m, min_clearance_m, max_snap_m)
     check_folder(out)
     with showing_progress():
         from fleetroute import planner

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from fleetroute.cli.console import format_table, printable
+from fleetroute.result.narrows_text import named, saving_text, width_text
 
 if TYPE_CHECKING:
     from fleetroute.result.plan import PlanData
 
-_MOST_SITES_SHOWN = 10
+_MOST_ROWS_SHOWN = 10
 
 
 def format_plan(plan: "PlanData") -> str:
@@ -41,17 +42,34 @@ def format_plan(plan: "PlanData") -> str:
             "What is left:",
         )
         parts.append(_format_handovers(plan))
+    if plan.narrows:
+        parts.append(_format_narrows(plan))
     return "\n\n".join([*parts, _format_unvisited(plan)] if plan.unvisited else parts)
+
+
+def _format_first(titles: list[str], rows: list[list[str]], *, align: str) -> str:
+    """A table of the first few rows, with a count of the rest."""
+    table = format_table([titles, *rows[:_MOST_ROWS_SHOWN]], align=align)
+    rest = len(rows) - _MOST_ROWS_SHOWN
+    return table + (f"\nand {rest:,} more in plan.json" if rest > 0 else "")
+
+
+def _format_narrows(plan: "PlanData") -> str:
+    rows = [
+        [name, f"{each.lat:.5f},{each.lon:.5f}", width_text(each), saving_text(each)]
+        for name, each in named(plan.narrows)
+    ]
+    return _format_first(["Passes", "Lat,lon", "Least width", "Why"], rows, align="<<><")
 
 
 def _format_handovers(plan: "PlanData") -> str:
     if not plan.changed_vessel:
         return "No site changed vessel."
-    shown = plan.changed_vessel[:_MOST_SITES_SHOWN]
-    rows = [["Changed vessel", "From", "To"]]
-    rows += [[c.site, c.old_vessel or "(unvisited)", c.new_vessel or "(unvisited)"] for c in shown]
-    rest = len(plan.changed_vessel) - len(shown)
-    return format_table(rows, align="<<<") + (f"\nand {rest:,} more in plan.json" if rest else "")
+    rows = [
+        [change.site, change.old_vessel or "(unvisited)", change.new_vessel or "(unvisited)"]
+        for change in plan.changed_vessel
+    ]
+    return _format_first(["Changed vessel", "From", "To"], rows, align="<<<")
 
 
 def _format_saving(plan: "PlanData") -> str:
@@ -83,10 +101,8 @@ def _format_gap(plan: "PlanData") -> str:
 
 
 def _format_unvisited(plan: "PlanData") -> str:
-    shown = plan.unvisited[:_MOST_SITES_SHOWN]
-    rows = [["Unvisited", "Reason"], *([entry.site, entry.reason] for entry in shown)]
-    rest = len(plan.unvisited) - len(shown)
-    return format_table(rows, align="<<") + (f"\nand {rest:,} more in plan.json" if rest else "")
+    rows = [[entry.site, entry.reason] for entry in plan.unvisited]
+    return _format_first(["Unvisited", "Reason"], rows, align="<<")
 
 
 def format_routes(answer: Mapping[str, Any]) -> str:

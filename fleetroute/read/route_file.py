@@ -114,10 +114,13 @@ def _drawn_routes(layer: FeatureLayer, warnings: list[str]) -> list[Route]:
     }
     marks: dict[str, list[RouteLeg]] = {}
     drawn: list[tuple[str, list[RouteLeg], str]] = []
+    sailing = {_vessel(each) for each in layer.features if each.properties.get("kind") == "route"}
     for feature in layer.features:
+        kind, vessel = feature.properties.get("kind"), _vessel(feature)
+        if kind == "fairway" and vessel in sailing - {""}:  # it only repeats a part of the route
+            continue
         legs = _drawn_legs(feature, layer.crs, names, warnings)
-        vessel = str(feature.properties.get("vessel") or "")
-        if feature.properties.get("kind") == "approach":
+        if kind == "approach":
             marks.setdefault(vessel, []).extend(legs)
         elif legs:
             drawn.append((_name(feature) or f"Line {len(drawn) + 1}", legs, vessel))
@@ -128,7 +131,11 @@ def _drawn_routes(layer: FeatureLayer, warnings: list[str]) -> list[Route]:
 
 
 def _name(feature: Feature) -> str:
-    return str(feature.properties.get("name") or feature.properties.get("vessel") or "")
+    return str(feature.properties.get("name") or _vessel(feature))
+
+
+def _vessel(feature: Feature) -> str:
+    return str(feature.properties.get("vessel") or "")
 
 
 def _drawn_legs(

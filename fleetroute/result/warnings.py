@@ -6,6 +6,8 @@ from dataclasses import replace
 from fleetroute.chart.describe import Surroundings
 from fleetroute.common.messages import quoted
 from fleetroute.job.job import Job
+from fleetroute.result.dam_warnings import dam_warnings
+from fleetroute.result.detour_warnings import detour_warnings
 from fleetroute.result.plan import VesselPlan
 
 MOST_TOLD_SINGLY = 5
@@ -16,6 +18,7 @@ def plan_warnings(job: Job, voyages: Sequence[VesselPlan], *, interrupted: bool)
     search = [_INTERRUPTED] if interrupted else []
     tracks = [voyage.lonlat for voyage in voyages]
     unchecked = job.chart.unchecked_warnings(tracks, positions=job.given)
+    unchecked += [*dam_warnings(job.chart, voyages), *detour_warnings(job.chart, voyages)]
     return (*search, *unchecked, *_job_warnings(job), *_approach_warnings(job, voyages))
 
 

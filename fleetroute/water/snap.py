@@ -1,6 +1,7 @@
 """Where each position really lies: as given, or moved to the water that the job uses."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,9 @@ from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.plane import Plane
 from fleetroute.chart.sources.layer import Kind
 from fleetroute.common.arrays import Flags, Floats
-from fleetroute.common.geodesy import unwrap
+from fleetroute.common.geodesy import distance_m, unwrap
+from fleetroute.common.messages import quoted
+from fleetroute.limits import MAX_SNAP_M
 from fleetroute.water.connectivity import ON_FAIRWAY, SnapCandidate, WaterBodies
 from fleetroute.water.inshore import standoff_m
 
@@ -105,8 +108,8 @@ def unusable_position(
         return unusable(f"lies inside {closures}", closures)
     point = shapely.points([lonlat])
     under = [layer for layer in chart.layers if ObstacleDistance([layer]).is_near(point, 0.0)[0]]
-    away_m = obstacle_distance.distance_to_water_m(lonlat)
-    away = f"{away_m:.0f} m" if away_m < 10_000 else f"{away_m / 1000:.0f} km"
+    away_m, water = obstacle_distance.nearest_water(lonlat)
+    away = _how_far(away_m)
     ashore = not under or any(layer.kind is Kind.LAND for layer in under)
     where = f"on land, {away} from water" if ashore else f"in a shallow, {away} from deep water"
     if away_m <= chart.max_snap_m:
@@ -116,6 +119,27 @@ def unusable_position(
     clause = f"lies {where}, and chart.max_snap_m is {chart.max_snap_m:g}"
     if closures := surroundings.closures_near(lonlat[None], chart.max_snap_m):
         clause += f" (water in {closures} does not count)"
+    sentences = [clause, *_remedies(lonlat, away_m, water, chart)]
     if any(layer.name == "osm" for layer in under):
-        clause += " (if it is in a lake, set chart.land to gshhg: osm has no lakes)"
-    return unusable(clause, closures)
+        sentences.append(
+            "For a job wholly in a lake, set chart.land to gshhg: it has lakes, but lacks dams"
+        )
+    return unusable(". ".join(sentences), closures)
+
+
+def _remedies(lonlat: Floats, water_m: float, water: Floats, chart: Chart) -> Iterator[str]:
+    if np.isfinite(water_m):
+        yield f"The nearest water is at {water[1]:.5f}, {water[0]:.5f}"
+    fairways = [(distance_m(lonlat, each.line).min(), each.name) for each in chart.fairways]
+    fairway_m, name = min(fairways, default=(np.inf, ""))
+    if fairway_m < water_m:
+        yield f"The fairway {quoted(name)} is about {_how_far(fairway_m)} away"
+    by_fairway = "a river, canal or dock leads there, add its line to chart.fairways"
+    if min(water_m, fairway_m) <= MAX_SNAP_M:
+        yield f"Raise max_snap_m to have it moved, or, if {by_fairway}"
+    else:
+        yield f"If {by_fairway}"
+
+
+def _how_far(metres: float) -> str:
+    return f"{metres:.0f} m" if metres < 10_000 else f"{metres / 1000:.0f} km"

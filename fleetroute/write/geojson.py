@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import split_at_antimeridian
-from fleetroute.result.plan import Place, PlanData, Stop, Unvisited, VesselPlan
+from fleetroute.result.plan import Narrows, Place, PlanData, Stop, Unvisited, VesselPlan
+from fleetroute.write.plan_json import narrows_record
 from fleetroute.write.precision import DEGREES, HOURS, METRES, MILES
 
 if TYPE_CHECKING:
@@ -46,6 +47,8 @@ def _features(plan: PlanData) -> Iterator[Json]:
             least_m = round(approach.least_clearance_m, METRES)
             line = _line(approach.lonlat)
             yield _feature("approach", line, vessel=voyage.name, least_clearance_m=least_m)
+        for part in voyage.fairways:
+            yield _feature("fairway", _line(part.lonlat), vessel=voyage.name, name=part.name)
     for voyage in plan.vessels:
         moved_m = round(voyage.start.moved_m, METRES)
         yield _feature("start", _point(voyage.start), vessel=voyage.name, moved_m=moved_m)
@@ -58,6 +61,10 @@ def _features(plan: PlanData) -> Iterator[Json]:
         yield _site(site, vessel=None, order=None)
     for done in plan.done:
         yield _site(done, vessel=done.vessel, order=None, kind="done")
+    for narrows in plan.narrows:
+        facts = narrows_record(narrows)
+        del facts["lat"], facts["lon"]
+        yield _feature("narrows", _point(narrows), **facts)
 
 
 def _route(voyage: VesselPlan) -> Json:
@@ -96,7 +103,7 @@ def _feature(kind: str, geometry: Json, **properties: Any) -> Json:
     return {"type": "Feature", "properties": {"kind": kind, **properties}, "geometry": geometry}
 
 
-def _point(place: Place) -> Json:
+def _point(place: Place | Narrows) -> Json:
     return {"type": "Point", "coordinates": [round(place.lon, DEGREES), round(place.lat, DEGREES)]}
 
 

@@ -8,6 +8,8 @@ from fleetroute.common.arrays import Floats
 from fleetroute.replanning.old_plan import FORMAT
 from fleetroute.result.plan import (
     Approach,
+    FairwayPart,
+    Narrows,
     Place,
     PlanData,
     Stop,
@@ -35,6 +37,7 @@ def plan_json(plan: PlanData) -> str:
         "total_distance_nm": round(plan.total_distance_nm, MILES),
         "vessels": [_voyage(voyage) for voyage in plan.vessels],
         "unvisited": [_unvisited(site) for site in plan.unvisited],
+        "narrows": [narrows_record(narrows) for narrows in plan.narrows],
         **({} if plan.replanned_at_h is None else _past(plan)),
         "warnings": plan.warnings,
     }
@@ -75,6 +78,7 @@ def _voyage(voyage: VesselPlan) -> dict[str, Any]:
         "end": voyage.end and _place(voyage.end),
         "stops": [_stop(stop) for stop in voyage.stops],
         "approaches": [_approach(approach) for approach in voyage.approaches],
+        "fairways": [_fairway(part) for part in voyage.fairways],
         "track": _track(voyage.lonlat),
     }
 
@@ -109,6 +113,25 @@ def _approach(approach: Approach) -> dict[str, Any]:
         "least_clearance_m": round(approach.least_clearance_m, METRES),
         "length_m": round(approach.length_m, METRES),
         "track": _track(approach.lonlat),
+    }
+
+
+def _fairway(part: FairwayPart) -> dict[str, Any]:
+    return {
+        "name": part.name,
+        "length_m": round(part.length_m, METRES),
+        "track": _track(part.lonlat),
+    }
+
+
+def narrows_record(narrows: Narrows) -> dict[str, Any]:
+    return {
+        "lat": round(narrows.lat, DEGREES),
+        "lon": round(narrows.lon, DEGREES),
+        "width_m": round(narrows.width_m, METRES),
+        "saves_nm": narrows.saves_nm and round(narrows.saves_nm, MILES),
+        "may_save_more": bool(narrows.may_save_more),
+        "vessels": narrows.vessels,
     }
 
 

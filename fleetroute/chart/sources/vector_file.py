@@ -14,7 +14,7 @@ from fleetroute.chart.tiles import OVERLAP_DEG
 from fleetroute.common.arrays import Floats, Geometries, Ints
 from fleetroute.errors import InputError
 from fleetroute.read.files.vector import read_layers
-from fleetroute.read.files.vector.feature import Feature, Scope, link_refused
+from fleetroute.read.files.vector.feature import Feature, FeatureLayer, Scope, link_refused
 
 # Over this step, an edge that is straight on a map grid bends by a few centimetres in degrees.
 GRID_STEP_M = 500.0
@@ -44,10 +44,9 @@ def read_named_shapes(
             if closed.any():
                 parts[closed] = [shapely.Polygon(line.coords) for line in parts[closed]]
                 warnings.append(f"{path}: {closed.sum()} closed lines are taken as areas.")
-        crs = layer.crs or (4326 if layer.defaults_to_wgs84 else None)
-        parts, feature, repairs = _in_degrees(parts, feature, crs, str(path))
+        parts, feature, repairs = _in_degrees(parts, feature, crs_of(layer), str(path))
         groups.append(parts)
-        names += [_name(layer.features[number]) for number in feature.tolist()]
+        names += [feature_name(layer.features[number]) for number in feature.tolist()]
         warnings += repairs
     if not names:
         raise InputError(f"{path}: holds no shapes. Give a file with polygons, lines or points.")
@@ -65,7 +64,7 @@ def _blank_warnings(shapes: Geometries, place: str) -> list[str]:
     return [f"{place}: {blank} features have no shape and are left out."] if blank else []
 
 
-def _name(feature: Feature) -> str:
+def feature_name(feature: Feature) -> str:
     """The first text in a field that is called like a name."""
     values = (feature.properties[field] for field in _name_fields(tuple(feature.properties)))
     return next((v.strip() for v in values if isinstance(v, str) and v.strip()), "")
@@ -82,12 +81,7 @@ def _in_degrees(
     """`feature` says which feature each part is of, and follows the parts as they are cut."""
     if not len(parts):
         return parts, feature, []
-    if crs is None:
-        raise InputError(
-            f"{place}: does not say which coordinate system it is in. "
-            "Put its .prj file beside it, or save it again with a CRS."
-        )
-    crs, parts = pyproj.CRS(crs), shapely.force_2d(parts)
+    crs, parts = required_crs(crs, place), shapely.force_2d(parts)
     if not (np.abs(shapely.get_coordinates(parts)) < LARGEST_COORDINATE).all():
         raise _wrong_crs(place, crs)
     invalid = 0
@@ -97,7 +91,7 @@ def _in_degrees(
         step = GRID_STEP_M / crs.axis_info[0].unit_conversion_factor
         parts, feature = _mended(parts, feature)
         parts, feature = _split(shapely.segmentize(parts, step), feature)
-    parts = _to_degrees(parts, crs, place)
+    parts = to_degrees(parts, crs, place)
     lonlat, part = shapely.get_coordinates(parts, return_index=True)
     for index in np.unique(part[1:][_jumps(lonlat) & (part[1:] == part[:-1])]):
         parts[index] = _in_one_piece(parts[index])
@@ -129,6 +123,19 @@ def _mended(shapes: Geometries, feature: Ints) -> tuple[Geometries, Ints]:
     return _split(parts, feature)
 
 
+def crs_of(layer: FeatureLayer) -> Any:
+    return layer.crs or (4326 if layer.defaults_to_wgs84 else None)
+
+
+def required_crs(crs: Any, place: str) -> pyproj.CRS:
+    if crs is None:
+        raise InputError(
+            f"{place}: does not say which coordinate system it is in. "
+            "Put its .prj file beside it, or save it again with a CRS."
+        )
+    return pyproj.CRS(crs)
+
+
 def _wrong_crs(place: str, crs: pyproj.CRS) -> InputError:
     return InputError(
         f"{place}: has coordinates that are no place on Earth in {crs.name}. "
@@ -136,7 +143,7 @@ def _wrong_crs(place: str, crs: pyproj.CRS) -> InputError:
     )
 
 
-def _to_degrees(parts: Geometries, crs: pyproj.CRS, place: str) -> Geometries:
+def to_degrees(parts: Geometries, crs: pyproj.CRS, place: str) -> Geometries:
     try:
         transformer = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
     except pyproj.exceptions.ProjError as error:

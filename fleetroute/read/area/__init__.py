@@ -1,7 +1,14 @@
 """The area file, validated and frozen."""
 
 from fleetroute.read.area.load import load_area, load_chart_settings
-from fleetroute.read.area.schema import Area, ChartSettings, Closure, SolverSettings, Vessel
+from fleetroute.read.area.schema import (
+    Area,
+    ChartSettings,
+    Closure,
+    FairwayEntry,
+    SolverSettings,
+    Vessel,
+)
 from fleetroute.read.sites.site import Site
 from fleetroute.read.values.positions import Position
 
@@ -9,6 +16,7 @@ __all__ = [
     "Area",
     "ChartSettings",
     "Closure",
+    "FairwayEntry",
     "Position",
     "Site",
     "SolverSettings",

@@ -8,6 +8,7 @@ from fleetroute.read.area.schema import (
     AreaFile,
     ChartSettings,
     Closure,
+    FairwayEntry,
     PlotterSettings,
     Section,
     SiteFile,
@@ -24,6 +25,7 @@ _SECTIONS: dict[str | int, type[Section]] = {
     "solver": SolverSettings,
     "plotter": PlotterSettings,
     "avoid": Closure,
+    "fairways": FairwayEntry,
 }
 _EXAMPLES: dict[str | int, str] = {
     "sites": "sites: sites.csv",
@@ -31,10 +33,11 @@ _EXAMPLES: dict[str | int, str] = {
     "vessels": "vessels: [{name: Havbris, start: [68.232, 14.568]}]",
     "name": "name: Havbris",
     "start": "start: [68.232, 14.568]",
-    "chart": "chart: {clearance_m: 200}",
+    "chart": "chart: {land: osm}",
     "solver": "solver: {method: auto}",
     "plotter": "plotter: {name_length: 8}",
     "avoid": "avoid: [closures.kml, {name: Wreck, centre: [68.1, 14.3], radius_nm: 1}]",
+    "fairways": "fairways: [elbe.gpx, {name: Canal, line: [[53.885, 9.12], [54.05, 9.30]]}]",
 }
 
 

@@ -136,17 +136,29 @@ def parse_source(value: object, info: ValidationInfo) -> Path:
 def parse_polygon(value: object) -> tuple[Position, ...]:
     """The corners of an area, in order."""
     example = "Write `polygon: [[68.1, 14.2], [68.1, 14.4], [68.0, 14.3]]`, latitude first."
-    if not isinstance(value, list | tuple):
-        raise InputError(f"{quoted(value)} is not a list of corners. {example}")
-    corners = []
-    for number, corner in enumerate(value, start=1):
-        try:
-            corners.append(parse_position(corner))
-        except InputError as error:
-            raise InputError(f"corner {number}: {error}") from None
-    if len(set(corners)) < 3:
+    if len(set(corners := _positions(value, "corner", example))) < 3:
         raise InputError(f"an area needs three different corners or more. {example}")
-    return tuple(corners)
+    return corners
+
+
+def parse_line(value: object) -> tuple[Position, ...]:
+    """The points of a line, in order."""
+    example = "Write `line: [[53.885, 9.12], [54.05, 9.30]]`, latitude first."
+    if len(set(points := _positions(value, "point", example))) < 2:
+        raise InputError(f"a line needs two different points or more. {example}")
+    return points
+
+
+def _positions(value: object, noun: str, example: str) -> tuple[Position, ...]:
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{quoted(value)} is not a list of {noun}s. {example}")
+    positions = []
+    for number, given in enumerate(value, start=1):
+        try:
+            positions.append(parse_position(given))
+        except InputError as error:
+            raise InputError(f"{noun} {number}: {error}") from None
+    return tuple(positions)
 
 
 def as_list(value: object) -> object:

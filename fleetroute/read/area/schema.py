@@ -29,6 +29,7 @@ from fleetroute.read.area.fields import (
     parse_count,
     parse_end,
     parse_land,
+    parse_line,
     parse_path,
     parse_polygon,
     parse_source,
@@ -41,10 +42,12 @@ from fleetroute.read.values.numbers import parse_amount
 from fleetroute.read.values.positions import Position, parse_position
 from fleetroute.read.values.times import Moment, parse_date_and_time, parse_hours, parse_moment
 
+DEFAULT_MIN_CLEARANCE_M = 50.0
+
 Method = Literal["auto", "greedy", "greedy-all-orders"]
 Name = Annotated[str, BeforeValidator(parse_text)]
 parse_clearance_m = number_between(0, limits.MAX_CLEARANCE_M)
-_parse_snap_m = number_between(0, limits.MAX_SNAP_M)
+parse_snap_m = number_between(0, limits.MAX_SNAP_M)
 _parse_depth_m = number_between(0, 11_000)
 _parse_sign = one_of("up", "down")
 _parse_radius_nm = number_between(0.001, 3000)
@@ -96,19 +99,37 @@ class Vessel(Section):
         return self.start if isinstance(self.end, str) else self.end
 
 
-class Closure(Section):
-    """One entry of `chart.avoid`: a file, a polygon or a circle."""
+class _ChartEntry(Section):
+    """An entry in one of the chart's lists. A path alone stands for its `file`."""
 
     name: Annotated[str | None, BeforeValidator(parse_text)] = None
     file: Annotated[Path | None, BeforeValidator(parse_source)] = None
-    polygon: Annotated[tuple[Position, ...] | None, BeforeValidator(parse_polygon)] = None
-    centre: Annotated[Position | None, BeforeValidator(parse_position)] = None
-    radius_nm: Annotated[float | None, BeforeValidator(_parse_radius_nm)] = None
 
     @model_validator(mode="before")
     @classmethod
     def _expand_path(cls, data: Any, info: ValidationInfo) -> Any:
         return {"file": parse_source(data, info)} if isinstance(data, str | PathLike) else data
+
+
+class FairwayEntry(_ChartEntry):
+    """One entry of `chart.fairways`: a file or a line."""
+
+    line: Annotated[tuple[Position, ...] | None, BeforeValidator(parse_line)] = None
+
+    @model_validator(mode="after")
+    def _check_form(self) -> Self:
+        if (self.file is None) == (self.line is None):
+            given = "both file and line" if self.file else "neither file nor line"
+            raise InputError(f"this has {given}. Give one of them.")
+        return self
+
+
+class Closure(_ChartEntry):
+    """One entry of `chart.avoid`: a file, a polygon or a circle."""
+
+    polygon: Annotated[tuple[Position, ...] | None, BeforeValidator(parse_polygon)] = None
+    centre: Annotated[Position | None, BeforeValidator(parse_position)] = None
+    radius_nm: Annotated[float | None, BeforeValidator(_parse_radius_nm)] = None
 
     @model_validator(mode="after")
     def _check_form(self) -> Self:
@@ -126,11 +147,30 @@ class ChartSettings(Section):
 
     land: Annotated[Literal["osm", "gshhg", "none"] | Path, BeforeValidator(parse_land)] = "osm"
     clearance_m: Annotated[float, BeforeValidator(parse_clearance_m)] = 200.0
-    max_snap_m: Annotated[float, BeforeValidator(_parse_snap_m)] = 2000.0
+    min_clearance_m: Annotated[float | None, BeforeValidator(parse_clearance_m)] = None
+    max_snap_m: Annotated[float, BeforeValidator(parse_snap_m)] = 2000.0
     avoid: Annotated[tuple[Closure, ...], BeforeValidator(as_list)] = ()
+    fairways: Annotated[tuple[FairwayEntry, ...], BeforeValidator(as_list)] = ()
     depth: Annotated[Path | None, BeforeValidator(parse_source)] = None
     min_depth_m: Annotated[float | None, BeforeValidator(_parse_depth_m)] = None
     depth_positive: Annotated[Literal["up", "down"] | None, BeforeValidator(_parse_sign)] = None
+
+    @property
+    def narrows_clearance_m(self) -> float:
+        """`min_clearance_m` or its default, under which a typed clearance stays binding."""
+        if self.min_clearance_m is not None:
+            return self.min_clearance_m
+        is_typed = "clearance_m" in self.model_fields_set
+        return self.clearance_m if is_typed else DEFAULT_MIN_CLEARANCE_M
+
+    @model_validator(mode="after")
+    def _check_clearances(self) -> Self:
+        if self.narrows_clearance_m > self.clearance_m:
+            raise InputError(
+                f"min_clearance_m, {self.min_clearance_m:g}, is above clearance_m, "
+                f"{self.clearance_m:g}. Lower it, or raise clearance_m."
+            )
+        return self
 
     @model_validator(mode="after")
     def _check_depth(self) -> Self:

@@ -5,16 +5,20 @@ in one piece.
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.describe import Surroundings
+from fleetroute.chart.sources.fairways import FAIRWAY_TOLERANCE_M
 from fleetroute.chart.sources.layer import Kind
 from fleetroute.common.arrays import Floats
-from fleetroute.common.geodesy import from_vectors, to_vectors, unwrap, wrap_degrees
-from fleetroute.result.plan import Place, PlanData, Stop, Unvisited, VesselPlan
+from fleetroute.common.geodesy import METRES_PER_NM, from_vectors, to_vectors, unwrap, wrap_degrees
+from fleetroute.common.mercator import turning_points
+from fleetroute.result.narrows_text import UNKNOWNS, named, saving_text, width_text
+from fleetroute.result.plan import Narrows, Place, PlanData, Stop, Unvisited, VesselPlan
 from fleetroute.write.map.coast import Box, coast_rings, named_closures
 from fleetroute.write.map.timeline import progress, spells
 from fleetroute.write.precision import DEGREES, HOURS
@@ -50,6 +54,8 @@ def map_data(plan: PlanData, chart: Chart) -> dict[str, Any]:
         ],
         "done": [_stop(stop, meridian) | {"vessel": stop.vessel} for stop in plan.done],
         "unvisited": [_site(site, meridian) | {"reason": site.reason} for site in plan.unvisited],
+        "narrows": [_narrows(name, narrows, meridian) for name, narrows in named(plan.narrows)],
+        "fairways": list(_fairways(chart, charted, meridian)),
         "warnings": plan.warnings,
         "credit": chart.credit,
         "view": _points(np.reshape(view, (2, 2))),
@@ -77,7 +83,35 @@ def _voyage(voyage: VesselPlan, meridian: float, surroundings: Surroundings) -> 
             }
             for approach in voyage.approaches
         ],
+        "fairways": [
+            {
+                "name": part.name,
+                "length_nm": part.length_m / METRES_PER_NM,
+                "track": _points(_unbroken(part.lonlat, meridian)),
+            }
+            for part in voyage.fairways
+        ],
     }
+
+
+def _narrows(name: str, narrows: Narrows, meridian: float) -> dict[str, Any]:
+    return {
+        "name": name,
+        "at": _points(_around(np.array([[narrows.lon, narrows.lat]]), meridian))[0],
+        "width": width_text(narrows),
+        "saving": saving_text(narrows),
+        "caution": UNKNOWNS,
+        "vessels": narrows.vessels,
+    }
+
+
+def _fairways(chart: Chart, charted: Box, meridian: float) -> Iterator[dict[str, Any]]:
+    """The chart's fairways that reach into the box, used or not."""
+    for fairway in chart.fairways:
+        line = _unbroken(fairway.line, meridian)
+        if ((line >= charted[:2]) & (line <= charted[2:])).all(axis=1).any():
+            turns = line[turning_points(line, FAIRWAY_TOLERANCE_M)]
+            yield {"name": fairway.name, "track": _points(turns)}
 
 
 def _times(voyage: VesselPlan, plan: PlanData) -> dict[str, Any]:

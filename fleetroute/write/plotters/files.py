@@ -23,7 +23,7 @@ def plotter_files(plan: PlanData, chart: Chart, settings: PlotterSettings) -> di
     """The content of each file, by its path within the output folder."""
     voyages = [voyage for voyage in plan.vessels if voyage.sails]
     vessels = [voyage.name for voyage in voyages]
-    routes = find_routes(voyages, chart)
+    routes = find_routes(voyages, plan.narrows, chart)
     length, max_points = settings.name_length or LONGEST_NAME, settings.max_points
     in_unicode = renamed(routes, one_line, length)
     olex = [

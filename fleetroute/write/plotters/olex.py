@@ -18,14 +18,24 @@ def olex_bytes(parts: Sequence[Route], depart: datetime | None) -> bytes:
     lines = ["Ferdig forenklet"]
     for part in parts:
         lines += ["", "Rute uten navn", "Rutetype Strek", "Plottsett 1"]
-        lines += [line for point in part for line in _point_lines(point, time_s)]
+        onward = [*(point.ends_fairway for point in part[1:]), ""]
+        for point, fairway in zip(part, onward, strict=True):
+            lines += _point_lines(point, _fairway_note(point.ends_fairway, fairway), time_s)
     return gzip.compress("\n".join([*lines, ""]).encode("latin-1"), mtime=0)
 
 
-def _point_lines(point: Waypoint, time_s: int) -> Iterator[str]:
-    yield f"{60 * point.lat:.{DEGREES}f} {60 * point.lon:.{DEGREES}f} {time_s} Brunsirkel"
-    if point.kind != "turn":  # their names would only clutter the chart
+def _fairway_note(behind: str, ahead: str) -> str:
+    """Olex has no notes on legs, so a fairway is noted where the route joins and leaves it."""
+    if ahead == behind:
+        return ""
+    return f"Fairway from here: {ahead}" if ahead else f"Fairway to here: {behind}"
+
+
+def _point_lines(point: Waypoint, fairway_note: str, time_s: int) -> Iterator[str]:
+    symbol = "Gulfare" if point.kind == "narrows" else "Brunsirkel"  # yellow danger, brown circle
+    yield f"{60 * point.lat:.{DEGREES}f} {60 * point.lon:.{DEGREES}f} {time_s} {symbol}"
+    if point.kind != "turn" or fairway_note:  # the names of all turns would only clutter the chart
         yield f"Navn {point.name}"
-        if point.name != point.full_name:
-            for number, note in enumerate(textwrap.wrap(point.full_name, NOTE_LENGTH)):
-                yield f"MTekst {number}: {note}"
+        texts = point.description, fairway_note
+        notes = (note for text in texts for note in textwrap.wrap(text, NOTE_LENGTH))
+        yield from (f"MTekst {number}: {note}" for number, note in enumerate(notes))

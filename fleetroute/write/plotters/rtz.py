@@ -3,7 +3,6 @@
 from xml.etree.ElementTree import Element, SubElement
 from xml.sax.saxutils import escape
 
-from fleetroute.read.route_file import APPROACH_NOTE
 from fleetroute.write.plotters.names import LONGEST_NAME, one_line
 from fleetroute.write.plotters.waypoints import Route, Waypoint, split
 from fleetroute.write.plotters.xml import document, position
@@ -11,7 +10,7 @@ from fleetroute.write.plotters.xml import document, position
 NAMESPACE = "http://www.cirm.org/RTZ/1/0"
 MAX_FILE_BYTES = 400_000
 _MOST_HEADER_BYTES = 3_000
-_MOST_WAYPOINT_BYTES = 150  # without its name and note
+_MOST_WAYPOINT_BYTES = 150  # without its name and notes
 
 
 def rtz_parts(route: Route, max_points: int | None) -> list[Route]:
@@ -20,8 +19,13 @@ def rtz_parts(route: Route, max_points: int | None) -> list[Route]:
 
 
 def _most_bytes(point: Waypoint) -> int:
-    note_bytes = len(f' legNote1="{APPROACH_NOTE}"') if point.ends_approach else 0
-    return _MOST_WAYPOINT_BYTES + note_bytes + len(escape(point.name, {'"': "&quot;"}).encode())
+    texts = [point.name, *(f" {key}=''{note}" for key, note in _notes(point).items())]
+    return _MOST_WAYPOINT_BYTES + len(escape("".join(texts), {'"': "&quot;"}).encode())
+
+
+def _notes(point: Waypoint) -> dict[str, str]:
+    notes = {"legNote1": point.leg_note, "legNote2": point.remark}
+    return {key: note for key, note in notes.items() if note}
 
 
 def rtz_bytes(part: Route, *, name: str, vessel: str) -> bytes:
@@ -32,6 +36,5 @@ def rtz_bytes(part: Route, *, name: str, vessel: str) -> bytes:
         element = SubElement(waypoints, "waypoint", id=str(number), name=point.name)
         SubElement(element, "position", position(point))
         if number > 1:  # a leg belongs to the waypoint that it ends at
-            note = {"legNote1": APPROACH_NOTE} if point.ends_approach else {}
-            SubElement(element, "leg", {"geometryType": "Loxodrome", **note})
+            SubElement(element, "leg", {"geometryType": "Loxodrome", **_notes(point)})
     return document(root)

@@ -6,6 +6,9 @@ dropped, or two are merged where the legs on either side of them meet. Every edi
 - a new leg keeps the clearance however it is drawn;
 - no obstacle lies between the old way and the new;
 - a leg, as a rhumb line, is at most MOST_EXCESS longer than its share of the track.
+
+Legs inside the clearance are never edited, so an approach keeps all its room. Legs on a fairway
+are thinned beforehand, by how far they stray from it.
 """
 
 from collections.abc import Callable, Sequence
@@ -17,9 +20,11 @@ import shapely
 
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.distance import ObstacleDistance
-from fleetroute.chart.leg_curves import NEAR_POLE_DEG, Drawing, geodesic, keeps_clear, rhumb, sample
+from fleetroute.chart.leg_curves import Drawing, geodesic, keeps_clear, rhumb, sample
 from fleetroute.common.arrays import Flags, Floats, Ints
 from fleetroute.common.geodesy import distance_m, wrap_degrees
+from fleetroute.common.mercator import NEAR_POLE_DEG
+from fleetroute.write.plotters.fairway_turns import needless_points
 from fleetroute.write.precision import DEGREES
 
 MOST_EXCESS = 0.005
@@ -36,13 +41,21 @@ class Turns(NamedTuple):
     ends_approach: Flags  # for each point, whether the leg to it is inside the clearance
 
 
-def thin(tracks: Sequence[Floats], calls: Sequence[Sequence[int]], chart: Chart) -> list[Turns]:
-    """Thin the tracks in one batch. Their ends, their `calls` and their approaches stay."""
+def thin(
+    tracks: Sequence[Floats],
+    calls: Sequence[Sequence[int]],
+    fairways: Sequence[Sequence[str]],
+    chart: Chart,
+) -> list[Turns]:
+    """Thin the tracks in one batch. Their ends, their `calls` and their approaches stay.
+
+    `fairways` names the fairway of each leg of each track, with "" for none.
+    """
     if not tracks:
         return []
     obstacle_distance = ObstacleDistance(chart.layers)
     firsts = np.cumsum([0, *map(len, tracks)])
-    line = _joined(tracks, calls, obstacle_distance, chart.kept_m)
+    line = _joined(tracks, calls, fairways, obstacle_distance, chart)
     clearance_m = chart.kept_m * (1 + MARGIN) + MARGIN_M
     while line.untried.any():
         inner_count = 1 if line.untried[:, 0].any() else 2  # a drop adds no miles, so goes first
@@ -74,23 +87,32 @@ class _Line:
 def _joined(
     tracks: Sequence[Floats],
     calls: Sequence[Sequence[int]],
+    fairways: Sequence[Sequence[str]],
     obstacle_distance: ObstacleDistance,
-    kept_m: float,
+    chart: Chart,
 ) -> _Line:
     lonlat = np.vstack(tracks)
     firsts = np.cumsum([0, *map(len, tracks)])
     legs = np.setdiff1d(np.arange(len(lonlat)), firsts - 1)
     a, b = lonlat[legs], lonlat[legs + 1]
-    inshore = legs[~keeps_clear(a, b, obstacle_distance, kept_m, [geodesic])]
+    names = np.array([name for own in fairways for name in (*own, "")], dtype=object)
+    on_fairway = np.flatnonzero(names != "")
+    free = np.setdiff1d(legs, on_fairway)
+    clear = keeps_clear(lonlat[free], lonlat[free + 1], obstacle_distance, chart.kept_m, [geodesic])
+    inshore = free[~clear]
     pinned = np.zeros(len(lonlat), dtype=bool)
     pinned[np.r_[firsts[:-1], firsts[1:] - 1, inshore, inshore + 1]] = True
     for first, own in zip(firsts[:-1], calls, strict=True):
         pinned[first + np.array(own, dtype=int)] = True
+    needless = needless_points(lonlat, names, pinned, chart)
+    pinned[np.r_[on_fairway, on_fairway + 1]] = True
     share_m = np.zeros(len(lonlat))
     share_m[legs] = distance_m(a, b)
     untried = np.column_stack([~pinned, ~pinned])
     origin = np.arange(len(lonlat))
-    return _Line(_rounded(lonlat), origin, pinned, np.isin(origin, inshore + 1), share_m, untried)
+    line = _Line(_rounded(lonlat), origin, pinned, np.isin(origin, inshore + 1), share_m, untried)
+    line.remove(needless)
+    return line
 
 
 def _edit(

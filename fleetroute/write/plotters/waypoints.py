@@ -8,37 +8,79 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fleetroute.chart.chart import Chart
-from fleetroute.result.plan import VesselPlan
-from fleetroute.write.plotters.names import distinct
+from fleetroute.common.geodesy import distance_m
+from fleetroute.read.route_file import APPROACH_NOTE
+from fleetroute.result.fairway_legs import fairway_of_legs
+from fleetroute.result.narrows_text import UNKNOWNS, named, saving_text, width_text
+from fleetroute.result.plan import Narrows, VesselPlan
+from fleetroute.write.plotters.names import LONGEST_NAME, distinct
+from fleetroute.write.plotters.narrows_marks import passes
 from fleetroute.write.plotters.thinning import Turns, thin
+
+SAME_TURN_M = 25.0
 
 
 class Waypoint(NamedTuple):
-    kind: Literal["site", "harbour", "turn"]
+    kind: Literal["site", "harbour", "narrows", "turn"]
     name: str  # as the plotter shows it
     full_name: str
     lat: float
     lon: float
     ends_approach: bool = False
+    ends_fairway: str = ""  # the name of the fairway that the leg to it follows
+    remark: str = ""  # on the point itself
+
+    @property
+    def description(self) -> str:
+        full_name = self.full_name if self.full_name != self.name else ""
+        return ": ".join(filter(None, [full_name, self.remark]))
+
+    @property
+    def leg_note(self) -> str:
+        if self.ends_fairway:
+            return f"Fairway: the leg to this point follows {self.ends_fairway}"
+        return APPROACH_NOTE if self.ends_approach else ""
 
 
 Route = Sequence[Waypoint]
 
 
-def find_routes(voyages: Sequence[VesselPlan], chart: Chart) -> list[Route]:
+def find_routes(
+    voyages: Sequence[VesselPlan], narrows: Sequence[Narrows], chart: Chart
+) -> list[Route]:
     """The whole way of each voyage, with names that are not yet fitted to a format."""
-    thinned = thin([v.lonlat for v in voyages], [v._stop_points for v in voyages], chart)
-    turn_numbers = count(1)  # through the whole fleet, since one plotter may load every route
+    fairways = [fairway_of_legs(voyage) for voyage in voyages]
+    thinned = thin([v.lonlat for v in voyages], [v._stop_points for v in voyages], fairways, chart)
+    routes = [list(_waypoints(*each)) for each in zip(voyages, thinned, fairways, strict=True)]
+    for name, passed in named(narrows):
+        for voyage, route in zip(voyages, routes, strict=True):
+            if voyage.name in passed.vessels:
+                _mark_narrows(route, name, passed)
+    turn_names = (f"W{n:03}" for n in count(1))  # through the fleet: one plotter may load it all
     return [
-        list(_waypoints(voyage, turns, turn_numbers))
-        for voyage, turns in zip(voyages, thinned, strict=True)
+        [p._replace(full_name=next(turn_names)) if p.kind == "turn" else p for p in route]
+        for route in routes
     ]
 
 
-def _waypoints(voyage: VesselPlan, turns: Turns, turn_numbers: Iterator[int]) -> Iterator[Waypoint]:
+def _mark_narrows(route: list[Waypoint], name: str, narrows: Narrows) -> None:
+    """RTZ has no loose marks, so the mark is a point of the route: a turn there, or a new one."""
+    remark = f"Least width {width_text(narrows)}, {saving_text(narrows)}. {UNKNOWNS}"
+    lonlat = np.array([(point.lon, point.lat) for point in route])
+    for leg, place in reversed(list(passes(lonlat, narrows))):
+        mark = route[leg + 1]._replace(lon=float(place[0]), lat=float(place[1]))
+        slot = slice(leg + 1, leg + 1)
+        for end in (leg, leg + 1):
+            if route[end].kind == "turn" and distance_m(lonlat[end], place) < SAME_TURN_M:
+                mark, slot = route[end], slice(end, end + 1)
+        route[slot] = [mark._replace(kind="narrows", full_name=name, remark=remark)]
+
+
+def _waypoints(voyage: VesselPlan, turns: Turns, fairways: Sequence[str]) -> Iterator[Waypoint]:
     def at(point: int, kind: Literal["site", "harbour", "turn"], name: str) -> Waypoint:
         lon, lat = turns.lonlat[point].tolist()
-        return Waypoint(kind, name, name, lat, lon, bool(turns.ends_approach[point]))
+        fairway = fairways[turns.origin[point] - 1][:LONGEST_NAME] if point else ""
+        return Waypoint(kind, name, name, lat, lon, bool(turns.ends_approach[point]), fairway)
 
     points = np.searchsorted(turns.origin, voyage._stop_points).tolist()
     calls = [(p, at(p, "site", stop.site)) for p, stop in zip(points, voyage.stops, strict=True)]
@@ -49,7 +91,7 @@ def _waypoints(voyage: VesselPlan, turns: Turns, turn_numbers: Iterator[int]) ->
     reached = 0
     for point, call in calls:
         for turn in range(reached + 1, point):
-            yield at(turn, "turn", f"W{next(turn_numbers):03}")
+            yield at(turn, "turn", "")
         yield call
         reached = point
 
@@ -60,9 +102,10 @@ def renamed(routes: Sequence[Route], spell: Callable[[str], str], length: int) -
     order = sorted(range(len(points)), key=lambda index: points[index].kind != "site")
     spelt = [spell(points[index].full_name) for index in order]
     for index, name, full_name in zip(order, distinct(spelt, length), spelt, strict=True):
-        points[index] = points[index]._replace(name=name, full_name=full_name)
-    named = iter(points)
-    return [[next(named) for _ in route] for route in routes]
+        fairway = points[index].ends_fairway and spell(points[index].ends_fairway)
+        points[index] = points[index]._replace(name=name, full_name=full_name, ends_fairway=fairway)
+    in_order = iter(points)
+    return [[next(in_order) for _ in route] for route in routes]
 
 
 def split(
@@ -78,7 +121,7 @@ def split(
     for point in route[1:]:
         filled += size(point)
         if len(parts[-1]) == max_points or filled > max_size:
-            joint = parts[-1][-1]._replace(ends_approach=False)  # no leg leads to it here
+            joint = parts[-1][-1]._replace(ends_approach=False, ends_fairway="")  # no leg to it
             parts.append([joint])
             filled = size(joint) + size(point)
         parts[-1].append(point)

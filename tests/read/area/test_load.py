@@ -34,6 +34,7 @@ def test_defaults(area_file):
         "clearance_m": 200,
         "max_snap_m": 2000,
         "avoid": (),
+        "fairways": (),
     }
     assert (area.solver.method, area.warnings) == ("auto", ())
     with pytest.raises(pydantic.ValidationError, match="frozen"):

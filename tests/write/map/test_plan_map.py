@@ -14,6 +14,7 @@ import fleetroute
 from fleetroute.chart.sources.layer import Kind, ShapeLayer
 from fleetroute.result.plan import Done
 from fleetroute.write.map.plan_map import MODULES, _bundle
+from tests.inshore_plan import RIVER_NAME, inshore_plan
 
 NAME = "</script></title><!-- <img src=x onerror=alert(1)> `${x}` {{ 7*7 }} {% if \"'& Værøy"
 OPEN_SEA = {"land": "none"}
@@ -221,3 +222,15 @@ def test_twenty_vessels_differ_and_fit_a_phone_and_a_page(show):
         box = page.locator(part).bounding_box()
         assert (box["x"], box["width"]) == (0, 360)
         assert box["y"] + box["height"] <= 700.5
+
+
+def test_narrows_and_fairways_are_drawn_and_explained(show):
+    plan, coast = inshore_plan()
+    page = show(plan)
+    assert page.locator("#legend span").all_inner_texts() == [
+        "approach", "narrows", "fairway used", "other fairway",
+    ]  # fmt: skip
+    lon, lat = coast.lonlat([(10_000, -150)])[0]
+    assert RIVER_NAME in popup_at(page, lat, lon).inner_text()
+    page.locator("#narrows button").click()
+    assert "saves at least 9.2 nm" in page.locator(".leaflet-popup").last.inner_text()

@@ -12,7 +12,8 @@ GEOD = pyproj.Geod(ellps="WGS84")
 
 def thinned(track, *land, clearance_m=200, calls=()):
     layers = (ShapeLayer("land", Kind.LAND, np.array(land, dtype=object)),) if land else ()
-    (turns,) = thin([np.array(track, dtype=float)], [calls], Chart(layers, clearance_m, 0))
+    track, chart = np.array(track, dtype=float), Chart(layers, clearance_m, 0)
+    (turns,) = thin([track], [calls], [[""] * (len(track) - 1)], chart)
     return turns
 
 
@@ -62,3 +63,10 @@ def test_a_great_circle_in_the_arctic_does_not_become_one_long_rhumb_line():
     sailed_m = GEOD.line_length(x, np.arctan(np.sinh(y)), radians=True)
     assert 2 < len(lon) < 10
     assert sailed_m <= 1.005 * GEOD.inv(150, 80, -130, 80)[2]
+
+
+def test_an_approach_keeps_to_mid_channel_though_a_straight_leg_would_be_afloat():
+    track = [(0, 0), (0.002, 0.0005), (0.004, 0)]
+    channel = shapely.LineString([(-0.01, 0), *track, (0.01, 0)]).buffer(0.001)
+    land = shapely.box(-1, -1, 1, 1) - channel
+    assert thinned(track, land).lonlat.tolist() == np.array(track).tolist()

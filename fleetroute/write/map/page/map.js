@@ -4,6 +4,7 @@ import { drawBoats } from "./boats.js";
 import { drawChart } from "./chart.js";
 import { firstHour, startClock } from "./clock.js";
 import { drawHarbours } from "./harbours.js";
+import { drawInshore, drawNarrows } from "./inshore.js";
 import { lookOf } from "./looks.js";
 import { fillPanel, showChosen } from "./panel.js";
 import { answerClicks, openSite } from "./popups.js";
@@ -26,6 +27,10 @@ export function drawPlan(map, data) {
       map.setView(site.at, Math.max(map.getZoom(), LEAST_SITE_ZOOM), { animate: false });
       openSite(map, plan, site);
     },
+    goToNarrows: (narrows) => {
+      fit(map, [narrows.at]);
+      openNarrows(narrows);
+    },
     choose: (vessel) => {
       scene.chosen = vessel === scene.chosen ? null : vessel;
       showChosen(plan, scene.chosen, actions);
@@ -39,10 +44,12 @@ export function drawPlan(map, data) {
   fit(map, plan.view);
 
   const closures = drawChart(map, plan);
+  const lines = drawInshore(map, plan, scene);
+  const openNarrows = drawNarrows(map, plan);
   drawRoutes(map, plan, scene);
   drawHarbours(map, plan);
   const repaintBoats = drawBoats(map, plan, scene);
-  answerClicks(map, plan, scene, { closures, choose: actions.choose });
+  answerClicks(map, plan, scene, { closures, lines, choose: actions.choose });
   startClock(plan, (hour) => {
     scene.hour = hour;
     repaintBoats();

@@ -7,7 +7,7 @@ import { button, byId, element, figure, hoursText, metresText, timeText } from "
 const MOST_ITEMS_UNFOLDED = 5;
 const MOST_LETTERS_UNFOLDED = 700;
 
-// `actions` are `choose(vessel)`, `goToSite(site)` and `goToLine(points)`.
+// `actions` are `choose(vessel)`, `goToSite(site)`, `goToNarrows(narrows)` and `goToLine(points)`.
 export function fillPanel(plan, actions) {
   const visited = plan.sites.length - plan.unvisited.length;
   const sites = `${figure(visited)} of ${figure(plan.sites.length)} sites`;
@@ -84,7 +84,7 @@ export function showChosen(plan, chosen, { goToSite }) {
   byId("stops").open = true;
 }
 
-function fillLists(plan, { goToSite, goToLine }) {
+function fillLists(plan, { goToSite, goToNarrows, goToLine }) {
   const siteItems = (sites, note) =>
     sites.map((site) => item(() => goToSite(site), site.name, note(site)));
   const approaches = plan.vessels.flatMap(({ name, approaches }) =>
@@ -108,6 +108,16 @@ function fillLists(plan, { goToSite, goToLine }) {
     "Unvisited sites",
     siteItems(plan.unvisited, (site) => site.reason),
   );
+  const narrows = plan.narrows.map((each) =>
+    item(() => goToNarrows(each), each.name, `${each.width} wide, ${each.saving}`),
+  );
+  const fairways = plan.vessels.flatMap((vessel) =>
+    vessel.fairways.map(({ track, name, length_nm }) =>
+      item(() => goToLine(track), name, `${vessel.name}, ${figure(length_nm, 1)} nm`),
+    ),
+  );
+  fillList("narrows", "Narrows", narrows);
+  fillList("fairways", "Fairways followed", fairways);
   fillList("approaches", "Approaches inside the clearance", approaches);
   fillList("moved", "Moved positions", moved);
   fillList(

@@ -1,6 +1,5 @@
 // What a click on the map finds, and what is said of it.
 
-import { CAUTION } from "./looks.js";
 import { element, hoursText, metresText, positionText, timeText } from "./text.js";
 
 const SITE_REACH_PX = 13;
@@ -54,8 +53,8 @@ export function openSite(map, plan, site) {
   openCard(map, site.at, element("div", ...cards));
 }
 
-// A site comes before the approach or closed area that it lies in, and a track comes last.
-export function answerClicks(map, plan, scene, { closures, choose }) {
+// A site comes before the approach, fairway or closed area that it lies in, and a track comes last.
+export function answerClicks(map, plan, scene, { closures, lines, choose }) {
   const explain = (layer, content) => {
     layer.options.bubblingMouseEvents = false;
     layer.on("click", (event) => {
@@ -65,16 +64,7 @@ export function answerClicks(map, plan, scene, { closures, choose }) {
     });
   };
   for (const { name, layer } of closures) explain(layer, () => card(name, "Closed area"));
-  for (const vessel of plan.vessels) {
-    for (const { track, least_clearance_m, obstacle } of vessel.approaches) {
-      const note = `Passes ${metresText(least_clearance_m)} from ${obstacle}`;
-      const layer = L.polyline(track, { color: CAUTION, weight: 8, smoothFactor: 0 }).addTo(map);
-      explain(layer, () => card(`Approach of ${vessel.name}`, note));
-      map.on("moveend", () =>
-        layer.setStyle({ opacity: [null, vessel].includes(scene.chosen) ? 1 : 0.15 }),
-      );
-    }
-  }
+  for (const { layer, content } of lines) explain(layer, content);
   map.on("click", ({ latlng }) => {
     const site = siteAt(map, plan, scene, latlng);
     const vessel = !site && vesselAt(map, plan, latlng);

@@ -1,0 +1,67 @@
+"""What the user is told where the coastline lacks a river, a canal or a dam."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+
+from fleetroute.chart.chart import open_chart
+from fleetroute.chart.distance import ObstacleDistance
+from fleetroute.chart.sources.coastline import osm_is_installed
+from fleetroute.read.area import ChartSettings
+from fleetroute.result.dam_warnings import dam_warnings
+from fleetroute.result.detour_warnings import detour_warnings
+from fleetroute.result.plan import FairwayPart
+from fleetroute.water.snap import unusable_position
+from tests.conftest import require
+from tests.inshore_plan import inshore_plan
+
+PLAN, COAST = inshore_plan()
+URK_TO_SEA = [(5.58, 52.66), (5.25, 52.85), (5.2, 52.98), (5.15, 53.06)]
+
+
+def test_a_position_far_inland_is_told_the_nearest_water_and_fairway():
+    lonlat, obstacles = COAST.lonlat([(9000, -5000)])[0], ObstacleDistance(COAST.chart.layers)
+    problem = unusable_position(lonlat, COAST.chart, obstacles).problem
+    lat, lon = map(float, re.search(r"water is at (\S+), (\S+)\.", problem).groups())
+    assert shapely.Point(COAST.xy([(lon, lat)])[0]).distance(shapely.Point(9000, -9000)) < 10
+    assert "Raise max_snap_m" in problem
+    assert "chart.fairways" in problem
+    assert "The fairway" not in problem
+    lonlat = COAST.lonlat([(17_100, -2000)])[0]
+    assert "is about 2100 m away" in unusable_position(lonlat, COAST.chart, obstacles).problem
+
+
+@pytest.mark.parametrize(
+    ("straight_deg", "sailed_nm", "count"), [(0.1, 55, 0), (0.1, 57, 1), (1, 179, 0), (1, 182, 1)]
+)
+def test_a_long_way_round_gets_a_hint_about_canals(straight_deg, sailed_nm, count):
+    (voyage,) = PLAN.vessels
+    start = voyage.start
+    stop = replace(
+        voyage.stops[0], lat=start.lat + straight_deg, lon=start.lon, sailed_nm=sailed_nm
+    )
+    warnings = detour_warnings(COAST.chart, [replace(voyage, stops=(stop,), end=None)])
+    assert ["from its start to 'Quay'" in warning for warning in warnings] == [True] * count
+
+
+def on_gshhg(track, fairway=None):
+    require(osm_is_installed(), "needs the OSM coastline")
+    track = np.array(track)
+    parts = (FairwayPart("Lock", 0.0, track[fairway]),) if fairway else ()
+    voyage = replace(PLAN.vessels[0], lonlat=track, fairways=parts)
+    return dam_warnings(open_chart(ChartSettings(land="gshhg")), [voyage])
+
+
+@pytest.mark.parametrize("track", [URK_TO_SEA, URK_TO_SEA[::-1], URK_TO_SEA + URK_TO_SEA[::-1]])
+def test_a_route_through_the_afsluitdijk_is_warned_of_once(track):
+    (warning,) = on_gshhg(track)
+    assert re.search(r"at 53\.0\d+, 5\.1\d+\. A dam", warning)
+
+
+def test_no_dam_is_seen_in_a_lake_on_a_fairway_or_near_the_shore():
+    assert on_gshhg(URK_TO_SEA[:3]) == []
+    assert on_gshhg(URK_TO_SEA, fairway=slice(2, 4)) == []
+    assert on_gshhg([(5.186, 53.004), URK_TO_SEA[-1]]) == []
