@@ -105,7 +105,7 @@ def colour_at(page, sheet, lat, lon):
 def test_every_module_is_bundled_and_no_two_share_a_name():
     scripts = {path.name for path in files("fleetroute.write.map").joinpath("page").iterdir()}
     unused = {name for name in scripts if name.endswith(".js")} - {f"{m}.js" for m in MODULES}
-    assert not unused
+    assert unused == set()
     names = re.findall(r"^(?:function\*?|const|class) (\w+)", _bundle(), flags=re.MULTILINE)
     assert len(names) == len(set(names)) > 0
 
