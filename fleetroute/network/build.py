@@ -6,6 +6,7 @@ import numpy as np
 
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.plane import Plane
+from fleetroute.chart.sources.fairways import Fairway
 from fleetroute.common import progress
 from fleetroute.common.arrays import Flags, Floats, Ints
 from fleetroute.common.compiled import in_threads
@@ -16,6 +17,7 @@ from fleetroute.network.graph import SeaGraph
 from fleetroute.network.legs import Leg, draw_legs, measure_approaches
 from fleetroute.network.way_round import WayRound, find_ways_round
 from fleetroute.water.centre import RADIUS, find_centre, typing_hint
+from fleetroute.water.connectivity import ON_FAIRWAY
 from fleetroute.water.snap import SnappedPosition, unusable_position
 
 
@@ -39,22 +41,26 @@ class Network:
             lambda pair: self._sea.route(*self._index[list(pair)]), wanted, "Tracing the routes"
         )
         area, obstacle_distance = self.charting.area, self.charting.obstacle_distance
+        lonlat = np.array([(position.lon, position.lat) for position in self.snapped])
         with progress.stage("Drawing the routes"):
-            legs = draw_legs(
-                [way for way in ways if way], area.plane, area.chart, obstacle_distance
+            found = [
+                (way, lonlat[list(pair)]) for way, pair in zip(ways, wanted, strict=True) if way
+            ]
+            drawn = dict(
+                zip(
+                    wanted, draw_legs(found, area.plane, area.chart, obstacle_distance), strict=True
+                )
             )
-        drawn = dict(zip(wanted, legs, strict=True))
 
         def leg(a: int, b: int) -> Leg:
-            ends = np.array([[self.snapped[i].lon, self.snapped[i].lat] for i in (a, b)])
-            if self.distance_m[a, b] == 0:
-                return Leg(
-                    ends,
-                    0.0,
-                    measure_approaches(ends, area.chart.clearance_m, obstacle_distance),
-                )
-            found = drawn[a, b] if a < b else drawn[b, a].reversed()
-            return replace(found, line=np.vstack([ends[0], found.line[1:-1], ends[1]]))
+            if self.distance_m[a, b] > 0:
+                return drawn[a, b] if a < b else drawn[b, a].reversed()
+            ends = lonlat[[a, b]]
+            if name := self.snapped[a].fairway:
+                return Leg(ends, 0.0, fairways=(Fairway(name, ends),))
+            return Leg(
+                ends, 0.0, measure_approaches(ends, area.chart.clearance_m, obstacle_distance)
+            )
 
         return [leg(a, b) for a, b in pairs]
 
@@ -77,7 +83,10 @@ def build_network(chart: Chart, lonlat: Floats, *, is_start: Flags) -> Network:
     for given, candidate, is_within in zip(lonlat, found, within, strict=True):
         if candidate:
             lon, lat = charting.area.plane.unproject(candidate.xy) if candidate.moved_m else given
-            snapped.append(SnappedPosition(float(lon), float(lat), candidate.moved_m))
+            fairway = ""
+            if candidate.patch == ON_FAIRWAY:
+                fairway = chart.fairways[charting.fairways.number_at(candidate.xy)].name
+            snapped.append(SnappedPosition(float(lon), float(lat), candidate.moved_m, fairway))
             continue
         if is_within:
             position = unusable_position(given, chart, charting.obstacle_distance)

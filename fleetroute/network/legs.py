@@ -64,12 +64,16 @@ class Leg:
 
 
 def draw_legs(
-    ways: list[Way], plane: Plane, chart: Chart, obstacle_distance: ObstacleDistance
+    found: list[tuple[Way, Floats]], plane: Plane, chart: Chart, obstacle_distance: ObstacleDistance
 ) -> list[Leg]:
-    if not ways:
+    """Draw each way, given with its two ends exactly as they are in degrees."""
+    if not found:
         return []
-    ways = [_without_idle_points(way) for way in ways]
-    lines = [plane.unproject(way.xy) for way in ways]
+    ways = [_without_idle_points(way) for way, _ in found]
+    lines = [
+        np.vstack([ends[0], plane.unproject(way.xy[1:-1]), ends[1]])
+        for way, (_, ends) in zip(ways, found, strict=True)
+    ]
     segments = np.vstack([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
     kinds = np.concatenate([way.kind for way in ways])
     owner = np.repeat(np.arange(len(ways)), [len(way.kind) for way in ways])

@@ -8,7 +8,7 @@ import numpy as np
 from fleetroute.job.job import Job
 from fleetroute.replanning.state import ReplanState, VesselState
 from fleetroute.replanning.warnings import replan_warnings
-from fleetroute.result.build import leg_approaches
+from fleetroute.result.build import leg_approaches, leg_fairways
 from fleetroute.result.plan import Handover, PlanData, VesselPlan
 from fleetroute.solver.solve import Outcome
 
@@ -58,6 +58,7 @@ def _resumed(voyage: VesselPlan, state: VesselState, job: Job, start: int) -> Ve
         depart_h=state.in_hand.arrive_h,
         stops=(replace(state.in_hand, **vars(voyage.start)), *voyage.stops),
         approaches=voyage.approaches if voyage.sails else leg_approaches([stay]),
+        fairways=(*leg_fairways([stay]), *voyage.fairways),
         lonlat=np.vstack([stay.line, voyage.lonlat[1:]]),
         _stop_points=(1, *(point + 1 for point in voyage._stop_points)),
     )

@@ -104,9 +104,7 @@ def _voyage(
         approaches=leg_approaches(legs),
         lonlat=_track(legs),
         _stop_points=tuple(accumulate(len(leg.line) - 1 for leg in legs[:stop_count])),
-        fairways=tuple(
-            FairwayPart(name, length_m(line), line) for leg in legs for name, line in leg.fairways
-        ),
+        fairways=leg_fairways(legs),
     )
 
 
@@ -115,6 +113,12 @@ def leg_approaches(legs: Sequence[Leg]) -> tuple[Approach, ...]:
         Approach(float(part.least_clearance_m), length_m(part.line), part.line)
         for leg in legs
         for part in leg.approaches
+    )
+
+
+def leg_fairways(legs: Sequence[Leg]) -> tuple[FairwayPart, ...]:
+    return tuple(
+        FairwayPart(name, length_m(line), line) for leg in legs for name, line in leg.fairways
     )
 
 

@@ -13,9 +13,10 @@ from fleetroute.common.messages import quoted
 from fleetroute.job.job import Job
 from fleetroute.network.build import build_network
 from fleetroute.network.legs import Leg
+from fleetroute.read.area.schema import DEFAULT_MIN_CLEARANCE_M
+from fleetroute.result.narrows_text import width_text
 from fleetroute.result.plan import Narrows
 
-USUAL_MIN_CLEARANCE_M = 50.0
 SAME_NARROWS_M = 300.0
 LEAST_SAVING_NM = 0.5  # a harbour's own channel is an approach, unless it saves this much
 COSTLY_SHARE, COSTLY_M = 0.1, 2 * METRES_PER_NM
@@ -70,7 +71,7 @@ def narrows_warnings(narrows: Sequence[Narrows]) -> Iterator[str]:
     circle = f"{{centre: [{tightest.lat:.4f}, {tightest.lon:.4f}], radius_nm: "
     circle += f"{math.ceil(tightest.width_m / METRES_PER_NM * 10) / 10:g}}}"
     yield (
-        f"The plan takes {count} {tightest.width_m:,.0f} m wide at {tightest.lat:.4f}, "
+        f"The plan takes {count} {width_text(tightest)} wide at {tightest.lat:.4f}, "
         f"{tightest.lon:.4f}. Depths and bridges in a narrows are not known, so check the official "
         f"chart. To close one, add a circle to chart.avoid, like `{circle}`, or raise "
         "chart.min_clearance_m."
@@ -82,11 +83,11 @@ def costly_clearance_warnings(job: Job, legs: Sequence[SailedLeg]) -> Iterator[s
     chart = job.chart
     binding_m = min(chart.clearance_m, chart.min_clearance_m)
     long = [s for s in legs if _is_costly(s.leg.length_m, distance_m(*s.leg.line[[0, -1]]))]
-    if binding_m <= USUAL_MIN_CLEARANCE_M or not long:
+    if binding_m <= DEFAULT_MIN_CLEARANCE_M or not long:
         return
     ends = np.vstack([sailed.leg.line[[0, -1]] for sailed in long])
     lonlat, node = np.unique(ends, axis=0, return_inverse=True)
-    eased = replace(chart, min_clearance_m=USUAL_MIN_CLEARANCE_M)
+    eased = replace(chart, min_clearance_m=DEFAULT_MIN_CLEARANCE_M)
     network = build_network(eased, lonlat, is_start=np.zeros(len(lonlat), dtype=bool))
     costly = [
         (sailed, (a, b))
@@ -103,8 +104,8 @@ def costly_clearance_warnings(job: Job, legs: Sequence[SailedLeg]) -> Iterator[s
             extra_nm = (sailed.leg.length_m - short.length_m) / METRES_PER_NM
             text = (
                 f"{quoted(sailed.vessel)} sails {extra_nm:,.1f} nm farther to keep {binding_m:g} m "
-                f"clear, round the narrows at {lat:.4f}, {lon:.4f}, which is {width_m:,.0f} m "
-                f"wide. To allow it, set chart.min_clearance_m to {USUAL_MIN_CLEARANCE_M:g}."
+                f"clear, round the narrows at {lat:.4f}, {lon:.4f}, which is {math.floor(width_m):,} m "
+                f"wide. To allow it, set chart.min_clearance_m to {DEFAULT_MIN_CLEARANCE_M:g}."
             )
             key = f"{lat:.2f} {lon:.2f}"
             by_narrows[key] = max(by_narrows.get(key, (0.0, "")), (extra_nm, text))

@@ -8,13 +8,13 @@ import shapely
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.plane import Plane
+from fleetroute.chart.sources.fairways import FAIRWAY_JOIN_M
 from fleetroute.chart.sources.layer import Kind
 from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
 from fleetroute.common.geodesy import EARTH_RADIUS_M, distance_m
 from fleetroute.water.inshore import standoff_m
 
 FARTHEST_M = 5_000_000.0  # from the job's centre
-MEETING_GAP_M = 50.0  # an end this near another fairway joins it
 ON_LINE_M = 0.5
 NODES_PER_JOIN = 10
 
@@ -32,6 +32,10 @@ class FairwayGraph(NamedTuple):
     fairway: Ints  # by edge: its number in the chart
     joins: Ints  # nodes in charted water, at which a route may enter or leave
     feet: dict[int, Foot]  # by position, for those within `max_snap_m`
+
+    def number_at(self, xy: Floats) -> int:
+        """The fairway that has a node at this place."""
+        return int(self.fairway[(self.xy[self.edges] == xy).all(axis=2).any(axis=1).argmax()])
 
 
 def lay_fairways(
@@ -84,7 +88,7 @@ def _open_segments(chart: Chart, plane: Plane) -> tuple[Floats, Ints]:
     tips = np.vstack([ends[np.r_[0, lasts[:-1] + 1], 0], ends[lasts, 1]])
     owner = np.tile(fairway[lasts], 2)
     segments, points = shapely.linestrings(ends), shapely.points(tips)
-    tip, met = shapely.STRtree(segments).query(points, "dwithin", distance=MEETING_GAP_M)
+    tip, met = shapely.STRtree(segments).query(points, "dwithin", distance=FAIRWAY_JOIN_M)
     tip, met = tip[owner[tip] != fairway[met]], met[owner[tip] != fairway[met]]
     order = np.argsort(shapely.distance(points[tip], segments[met]), kind="stable")
     nearest = order[

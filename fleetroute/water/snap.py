@@ -27,6 +27,7 @@ class SnappedPosition:
     lon: float
     lat: float
     moved_m: float = 0.0
+    fairway: str = ""  # the name of the one that it was put on
     problem: str | None = None
     is_closed_off: bool = False  # a closed area has a part in the problem
 

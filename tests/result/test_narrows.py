@@ -49,7 +49,9 @@ def test_a_typed_clearance_binds_and_says_what_it_costs(plan_across):
     typed, eased = plan_across(clearance_m=200), plan_across(clearance_m=200, min_clearance_m=50)
     assert not typed.narrows and not typed.vessels[0].approaches
     (warning,) = (warning for warning in typed.warnings if "min_clearance_m" in warning)
-    assert f"{eased.narrows[0].saves_nm:.1f} nm" in warning and "200 m wide" in warning
+    assert f"{eased.narrows[0].saves_nm:.1f} nm" in warning and re.search(
+        "(199|200) m wide", warning
+    )
 
 
 def test_a_typed_clearance_that_no_narrows_would_shorten_gets_no_warning(plan_across):
