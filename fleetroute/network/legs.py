@@ -86,11 +86,11 @@ def draw_legs(
         approaches: list[LegApproach] = []
         for first, last in runs(kind < OPEN):
             stretch = line[first : last + 1]
-            found = measure_approaches(stretch, chart.clearance_m, obstacle_distance)
+            near = measure_approaches(stretch, chart.clearance_m, obstacle_distance)
             # A narrows is marked even where mid-channel just keeps the clearance.
-            if not found and NARROWS in kind[first:last]:
-                found = measure_approaches(stretch, chart.reach_m, obstacle_distance)
-            approaches += found
+            if not near and NARROWS in kind[first:last]:
+                near = measure_approaches(stretch, chart.reach_m, obstacle_distance)
+            approaches += near
         fairways = [
             Fairway(chart.fairways[kind[first]].name, line[first : last + 1])
             for first, last in _stretches(kind)

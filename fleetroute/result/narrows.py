@@ -104,8 +104,9 @@ def costly_clearance_warnings(job: Job, legs: Sequence[SailedLeg]) -> Iterator[s
             extra_nm = (sailed.leg.length_m - short.length_m) / METRES_PER_NM
             text = (
                 f"{quoted(sailed.vessel)} sails {extra_nm:,.1f} nm farther to keep {binding_m:g} m "
-                f"clear, round the narrows at {lat:.4f}, {lon:.4f}, which is {math.floor(width_m):,} m "
-                f"wide. To allow it, set chart.min_clearance_m to {DEFAULT_MIN_CLEARANCE_M:g}."
+                f"clear, round the narrows at {lat:.4f}, {lon:.4f}, which is "
+                f"{math.floor(width_m):,} m wide. To allow it, set chart.min_clearance_m to "
+                f"{DEFAULT_MIN_CLEARANCE_M:g}."
             )
             key = f"{lat:.2f} {lon:.2f}"
             by_narrows[key] = max(by_narrows.get(key, (0.0, "")), (extra_nm, text))

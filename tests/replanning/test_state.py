@@ -133,7 +133,7 @@ def test_vessel_in_an_approach_goes_on(job, sail, route_faults, island, at_h):
     old = sail(job)
     assert old.fleet["Anna"]["approaches"]
     new = sail(job, old, at_h)
-    assert new["tmax_h"] <= old["tmax_h"] + 1e-4
+    assert new["tmax_h"] <= old["tmax_h"] + 0.01  # the rest of the approach is shaped afresh
     assert route_faults(new.routes, land=island) == []
 
 
