@@ -1,7 +1,8 @@
 """An area laid on its chart: each start, site and end as a node of the network."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from fleetroute.common.geodesy import METRES_PER_NM
 from fleetroute.common.messages import quoted, refuse_all
 from fleetroute.job.blocking_closures import blocking_closures
 from fleetroute.network.build import Network, build_network
-from fleetroute.read.area import Area, Position, Site
+from fleetroute.read.area import Area, Call, Port, Position, Site
 from fleetroute.solver.problem import NO_END
 
 
@@ -21,12 +22,25 @@ class UsedLimits(NamedTuple):
 
     hours: float = 0.0
     sailed_nm: float = 0.0
-    catch: float = 0.0
+    catch: float = 0.0  # in the hold
     sites: int = 0
+    trip_h: float = 0.0
+    trip_nm: float = 0.0
+    sites_today: int = 0
+
+
+class Follower(NamedTuple):
+    """A site that comes after one which is done already, as in a replan."""
+
+    vessel: str
+    from_h: float  # for its work to begin
+    until_h: float
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
+    """A site's node is its first point. A line that is sailed backwards has its last point's."""
+
     area: Area
     chart: Chart
     network: Network
@@ -35,10 +49,40 @@ class Job:
     start_nodes: tuple[int, ...]  # by vessel; those that start together share a node
     site_nodes: range  # by site
     end_nodes: tuple[int, ...]  # by vessel, or NO_END; an end at a start shares its node
+    line_nodes: Mapping[int, tuple[int, ...]]  # by the node at either end: all, in order from there
+    port_nodes: range  # by port
+    call_nodes: Mapping[
+        int, tuple[int, Call]
+    ]  # by node: the vessel, and the call that it must make
     spent: tuple[UsedLimits, ...]  # by vessel
+    followers: Mapping[str, Follower] = field(default_factory=dict)  # by site
 
     def site(self, node: int) -> Site:
-        return self.area.sites[self.site_nodes.index(node)]
+        first = node if node in self.site_nodes else self.line_nodes[node][-1]
+        return self.area.sites[self.site_nodes.index(first)]
+
+    def port(self, node: int) -> Port | None:
+        """The port at a port's or a call's node."""
+        if node in self.call_nodes:
+            return next(p for p in self.area.ports if p.name == self.call_nodes[node][1].port)
+        return self.area.ports[self.port_nodes.index(node)] if node in self.port_nodes else None
+
+    def points(self, node: int) -> tuple[int, ...]:
+        """The nodes that an activity passes, from where it is entered to where it is left."""
+        return self.line_nodes.get(node, (node,))
+
+    def line_nm(self, node: int) -> float:
+        return float(sum(self.distance_nm[leg] for leg in pairwise(self.points(node))))
+
+    def why_unusable(self, node: int) -> str | None:
+        """Why no vessel can do the work at a site, wherever it starts, as a clause."""
+        points = self.points(node)
+        for number, point in enumerate(points, start=1):
+            if problem := self.network.snapped[point].problem:
+                return f"has a point, number {number}, that {problem}" if points[1:] else problem
+        if np.isinf(self.line_nm(node)):
+            return "has points with no way by sea between them"
+        return None
 
     def vessel_positions(self) -> Iterator[tuple[str, int]]:
         """How a message names each start, and each end that lies elsewhere, with its node."""
@@ -82,11 +126,20 @@ def place_on_chart(area: Area, spent: Sequence[UsedLimits]) -> Job:
     harbours = list(dict.fromkeys(vessel.start for vessel in area.vessels))
     ends = [vessel.end_position for vessel in area.vessels]
     landings = list(dict.fromkeys(end for end in ends if end and end not in harbours))
-    places: list[Position | Site] = [*harbours, *area.sites, *landings]
+    places: list[Position | Site | Port] = [*harbours, *area.sites, *landings]
+    nodes = {place: node for node, place in enumerate(places) if isinstance(place, Position)}
+    line_nodes: dict[int, tuple[int, ...]] = {}
+    for node, site in enumerate(area.sites, start=len(harbours)):
+        if rest := site.line[1:]:
+            line_nodes[node] = (node, *range(len(places), len(places) + len(rest)))
+            line_nodes[line_nodes[node][-1]] = line_nodes[node][::-1]
+            places += rest
+    first_port, ports = len(places), {port.name: port for port in area.ports}
+    calls = [(number, call) for number, vessel in enumerate(area.vessels) for call in vessel.calls]
+    places += [*area.ports, *(ports[call.port] for _, call in calls)]
     given = np.array([(place.lon, place.lat) for place in places], dtype=np.float64)
     chart = open_chart(area.chart)
     network = build_network(chart, given, is_start=np.arange(len(given)) < len(harbours))
-    nodes = {place: node for node, place in enumerate(places) if isinstance(place, Position)}
     return Job(
         area,
         chart,
@@ -96,6 +149,9 @@ def place_on_chart(area: Area, spent: Sequence[UsedLimits]) -> Job:
         start_nodes=tuple(nodes[vessel.start] for vessel in area.vessels),
         site_nodes=range(len(harbours), len(harbours) + len(area.sites)),
         end_nodes=tuple(nodes[end] if end else NO_END for end in ends),
+        line_nodes=line_nodes,
+        port_nodes=range(first_port, first_port + len(ports)),
+        call_nodes=dict(enumerate(calls, start=first_port + len(ports))),
         spent=tuple(spent),
     )
 

@@ -1,14 +1,16 @@
 """A job as the arrays that the solver takes."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from fleetroute.common.arrays import Floats
 from fleetroute.common.messages import quoted, refuse_all
+from fleetroute.job.calendar import work_calendar
 from fleetroute.job.job import Job, UsedLimits
-from fleetroute.read.area import Area, Vessel
-from fleetroute.solver.problem import ANY_VESSEL, NO_END, Problem, make_problem
+from fleetroute.read.area import Call, Site
+from fleetroute.solver.problem import ANY_TIME, ANY_VESSEL, NO_END, NO_SITE, Problem, make_problem
 from fleetroute.solver.timing import SLACK
 
 
@@ -21,47 +23,127 @@ def fleet_problem(job: Job) -> Problem:
             if end != NO_END and (problem := _why_end_is_missed(job, number))
         ]
     )
-    area, clock = job.area, job.area.clock
-    vessels, sites = area.vessels, area.sites
-    numbers = {vessel.name: number for number, vessel in enumerate(vessels)}
-    hours, range_nm, capacity, site_count = np.transpose(
-        [_limits_left(area, *own) for own in zip(vessels, job.spent, strict=True)]
-    )
-
-    def by_node(values: list[float], default: float = 0.0) -> Floats:
-        filled = np.full(len(job.given), default, dtype=np.float64)
-        filled[job.site_nodes] = values
-        return filled
-
+    area, nm = job.area, job.distance_nm
+    sites = [node for node in job.site_nodes if not job.why_unusable(node)]
+    ports = [node for node in job.port_nodes if not job.network.snapped[node].problem]
+    # A row of the solver's matrix begins where its activity is left.
+    exits = [job.points(node)[-1] for node in range(len(nm))]
     return make_problem(
-        job.distance_nm,
-        sites=[node for node in job.site_nodes if not job.network.snapped[node].problem],
-        start=job.start_nodes,
-        end=job.end_nodes,
-        speed=[vessel.speed_kn for vessel in vessels],
-        depart=[clock.hours(vessel.depart or 0.0) for vessel in vessels],
-        max_duration=hours,
-        max_range=range_nm,
-        capacity=capacity,
-        max_sites=site_count,
-        service=by_node([area.hours_per_site if s.hours is None else s.hours for s in sites]),
-        catch=by_node([site.catch for site in sites]),
-        earliest=by_node([max(clock.hours(site.earliest or 0.0), 0.0) for site in sites]),
-        latest=by_node(
-            [np.inf if s.latest is None else clock.hours(s.latest) for s in sites], np.inf
-        ),
-        only_vessel=by_node(
-            [numbers.get(s.assigned_to or "", ANY_VESSEL) for s in sites], ANY_VESSEL
-        ),
+        nm[exits] if job.line_nodes else nm,
+        sites=sites,
+        ports=ports,
+        calls=list(job.call_nodes),
+        may_call=[
+            [
+                vessel.ports is None or area.ports[node - job.port_nodes.start].name in vessel.ports
+                for node in ports
+            ]
+            for vessel in area.vessels
+        ],
+        **_vessel_fields(job),
+        **(by_node := _node_fields(job)),
+        **_day_fields(job, by_node),
     )
 
 
-def _limits_left(area: Area, vessel: Vessel, spent: UsedLimits) -> list[float]:
-    limits = vessel.max_hours, vessel.max_range_nm, vessel.capacity, area.sites_per_vessel
-    return [
-        math.inf if limit is None else max(float(limit) - used, 0.0)
-        for limit, used in zip(limits, spent, strict=True)
-    ]
+def _vessel_fields(job: Job) -> dict[str, Any]:
+    area, vessels = job.area, job.area.vessels
+    spent = UsedLimits._make(zip(*job.spent, strict=True))
+
+    def left(limits: list[float], used: Any) -> Floats:
+        return np.maximum(np.subtract(limits, used), 0.0)
+
+    return {
+        "start": job.start_nodes,
+        "end": job.end_nodes,
+        "speed": [vessel.speed_kn for vessel in vessels],
+        "work_speed": [vessel.work_speed_kn or vessel.speed_kn for vessel in vessels],
+        "depart": [area.clock.hours(vessel.depart or 0.0) for vessel in vessels],
+        "max_duration": left([vessel.max_hours for vessel in vessels], spent.hours),
+        "max_range": left([vessel.max_range_nm for vessel in vessels], spent.sailed_nm),
+        "max_sites": left([area.sites_per_vessel or math.inf] * len(vessels), spent.sites),
+        "capacity": (capacity := [vessel.capacity for vessel in vessels]),
+        "max_trip_duration": [vessel.max_trip_h for vessel in vessels],
+        "max_trip_range": [vessel.max_trip_nm for vessel in vessels],
+        "load": np.minimum(spent.catch, capacity),
+        "trip_duration": spent.trip_h,
+        "trip_range": spent.trip_nm,
+        "sites_today": spent.sites_today,
+    }
+
+
+def _node_fields(job: Job) -> dict[str, Any]:
+    area, clock = job.area, job.area.clock
+    numbers = {vessel.name: number for number, vessel in enumerate(area.vessels)}
+    nodes = {site.name: node for site, node in zip(area.sites, job.site_nodes, strict=True)}
+    blank = make_problem(np.zeros((1, 1)), sites=[], start=[0])
+    fields: dict[str, Any] = {"twin": np.arange(len(job.given))}
+
+    def fill(own: list[int], **values: Any) -> None:
+        for name, value in values.items():
+            if name not in fields:
+                fields[name] = getattr(blank, name).repeat(len(job.given))
+            fields[name][own] = value
+
+    def window(activity: Site | Call) -> dict[str, float]:
+        latest = math.inf if activity.latest is None else clock.hours(activity.latest)
+        return {"earliest": max(clock.hours(activity.earliest or 0.0), 0.0), "latest": latest}
+
+    for site, node in zip(area.sites, job.site_nodes, strict=True):
+        own = [node] if site.one_way else [node, job.points(node)[-1]]
+        fill(
+            own,
+            twin=own[::-1],
+            service=area.hours_per_site if site.hours is None else site.hours,
+            line=job.line_nm(node),
+            catch=site.catch,
+            only_vessel=numbers.get(site.assigned_to or "", ANY_VESSEL),
+            after=nodes.get(site.after or "", NO_SITE),
+            min_gap=site.min_gap_h,
+            max_gap=site.max_gap_h,
+            priority=site.priority,
+            **window(site),
+        )
+        if follower := job.followers.get(site.name):
+            earliest = max(fields["earliest"][node], follower.from_h)
+            vessel = numbers.get(follower.vessel, ANY_VESSEL)
+            # What is begun comes before all else: gear that is set must be hauled.
+            fill(
+                own,
+                earliest=earliest,
+                last_begin=follower.until_h,
+                only_vessel=vessel,
+                priority=math.inf,
+            )
+    for port, node in zip(area.ports, job.port_nodes, strict=True):
+        fill([node], service=port.hours)
+    hours = {port.name: port.hours for port in area.ports}
+    for node, (vessel, call) in job.call_nodes.items():
+        service = hours[call.port] if call.hours is None else call.hours
+        fill([node], service=service, only_vessel=vessel, **window(call))
+    return fields
+
+
+def _day_fields(job: Job, by_node: dict[str, Any]) -> dict[str, Any]:
+    area = job.area
+    if not (area.work_hours or area.sites_per_day) or not area.sites:
+        return {}
+    days = work_calendar(area, _horizon_h(job, by_node))
+    calendar = np.full(len(job.given), ANY_TIME)
+    calendar[job.site_nodes] = calendar[by_node["twin"][job.site_nodes]] = days.of_site
+    per_day = {"sites_per_day": area.sites_per_day} if area.sites_per_day else {}
+    return {"calendar": calendar, "shifts": days.shifts, "midnights": days.midnights, **per_day}
+
+
+def _horizon_h(job: Job, by_node: dict[str, Any]) -> float:
+    """An hour by which even a poor plan is over: two days an activity, and all else tripled."""
+    vessels, nm = job.area.vessels, job.distance_nm[job.start_nodes[0]]
+    slowest_kn = min(min(own.speed_kn, own.work_speed_kn or math.inf) for own in vessels)
+    line_nm = by_node["line"][np.isfinite(by_node["line"])].sum()
+    sailing_h = (line_nm + np.sqrt(len(nm)) * 2 * nm[np.isfinite(nm)].max()) / slowest_kn
+    busy_h = by_node["service"].sum() + by_node["min_gap"].sum() + sailing_h
+    depart_h = max(job.area.clock.hours(vessel.depart or 0.0) for vessel in vessels)
+    return float(max(by_node["earliest"].max(), depart_h) + 3 * busy_h + 48 * len(nm))
 
 
 def _why_end_is_missed(job: Job, number: int) -> str | None:

@@ -56,11 +56,16 @@ def _resumed(voyage: VesselPlan, state: VesselState, job: Job, start: int) -> Ve
     return replace(
         voyage,
         depart_h=state.in_hand.arrive_h,
-        stops=(replace(state.in_hand, **vars(voyage.start)), *voyage.stops),
+        activities=(
+            replace(state.in_hand, **vars(voyage.start), _rows=(1, 1)),
+            *(
+                replace(each, _rows=(each._rows[0] + 1, each._rows[1] + 1))
+                for each in voyage.activities
+            ),
+        ),
         approaches=voyage.approaches if voyage.sails else leg_approaches([stay]),
         fairways=(*leg_fairways([stay]), *voyage.fairways),
         lonlat=np.vstack([stay.line, voyage.lonlat[1:]]),
-        _stop_points=(1, *(point + 1 for point in voyage._stop_points)),
     )
 
 

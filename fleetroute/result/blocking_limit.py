@@ -10,7 +10,8 @@ import numpy as np
 
 from fleetroute.common.arrays import Floats, Ints
 from fleetroute.solver.problem import ANY_VESSEL, NO_END, Problem
-from fleetroute.solver.timing import SLACK, walk
+from fleetroute.solver.timing import SLACK
+from fleetroute.solver.timing import timetable as walk
 
 
 class Limit(IntEnum):
@@ -53,7 +54,7 @@ def find_broken_limits(problem: Problem, vessel: int, tour: Ints, sites: Ints) -
         Limit.NO_WAY: (np.isinf(detours.distance), 0),
         Limit.SITES: (len(tour) + 1, problem.max_sites[vessel]),
         Limit.CAPACITY: (
-            problem.catch[tour].sum() + problem.catch[sites],
+            problem.load[vessel] + problem.catch[tour].sum() + problem.catch[sites],
             problem.capacity[vessel],
         ),
         Limit.RANGE: (detours.distance, problem.max_range[vessel]),
@@ -81,10 +82,10 @@ def _detours(problem: Problem, vessel: int, tour: Ints, sites: Ints) -> _Detours
     onward = problem.distance[np.ix_(sites, np.append(tour, end))].T
     if end == NO_END:
         onward[-1] = 0.0
-    direct = np.diff([0.0, *timetable.sailed, timetable.distance])
+    direct = np.diff([0.0, *timetable.log["sailed"][1:-1], timetable.distance])
     deadline, remaining = _look_ahead(problem, tour, direct / speed)
 
-    arrive = np.append(depart, timetable.leave)[:, None] + inward / speed
+    arrive = np.append(depart, timetable.log["left"][1:-1])[:, None] + inward / speed
     rejoin = np.maximum(arrive, problem.earliest[sites]) + problem.service[sites] + onward / speed
     with np.errstate(invalid="ignore"):  # inf - inf where there is no way, which is tried first
         lateness = rejoin - deadline[:, None]

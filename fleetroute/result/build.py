@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -21,15 +22,17 @@ from fleetroute.result.plan import (
     FairwayPart,
     Place,
     PlanData,
+    PortCall,
     Stop,
     Unvisited,
     VesselPlan,
 )
 from fleetroute.result.unvisited import unvisited_reasons
 from fleetroute.result.warnings import plan_warnings
-from fleetroute.solver.problem import NO_END, Problem
+from fleetroute.solver.problem import ANY_TIME, NO_END, Problem
 from fleetroute.solver.solution import Solution
 from fleetroute.solver.solve import Outcome
+from fleetroute.solver.timing import Timetable
 
 
 def build_plan(job: Job, problem: Problem, outcome: Outcome) -> PlanData:
@@ -58,6 +61,7 @@ def build_plan(job: Job, problem: Problem, outcome: Outcome) -> PlanData:
             *narrows_warnings(narrows),
             *costly_clearance_warnings(job, all_legs),
         ),
+        timezone=job.area.clock.zone,
         narrows=narrows,
         _chart=job.chart,
         _plotter=job.area.plotter,
@@ -77,7 +81,8 @@ def _legs_by_vessel(job: Job, problem: Problem, solution: Solution) -> list[list
     pairs = []
     for start, tour, end in zip(problem.start, solution.tours, problem.end, strict=True):
         no_last_leg = end == NO_END or (end == start and not len(tour))
-        calls = [start, *tour] if no_last_leg else [start, *tour, end]
+        points = [point for node in tour.tolist() for point in job.points(node)]
+        calls = [start, *points] if no_last_leg else [start, *points, end]
         pairs.append(list(pairwise(map(int, calls))))
     legs = iter(job.network.legs([pair for own in pairs for pair in own]))
     return [
@@ -91,7 +96,6 @@ def _voyage(
 ) -> VesselPlan:
     timetable = solution.timetables[vessel]
     end = job.end_nodes[vessel]
-    stop_count = len(solution.tours[vessel])
     return VesselPlan(
         name=job.area.vessels[vessel].name,
         start=_place(job, job.start_nodes[vessel]),
@@ -100,10 +104,9 @@ def _voyage(
         depart_h=float(problem.depart[vessel]),
         finish_h=timetable.finish,
         distance_nm=timetable.distance,
-        stops=tuple(_stops(job, problem, solution, vessel)),
+        activities=tuple(_activities(job, problem, timetable, legs)),
         approaches=leg_approaches(legs),
         lonlat=_track(legs),
-        _stop_points=tuple(accumulate(len(leg.line) - 1 for leg in legs[:stop_count])),
         fairways=leg_fairways(legs),
     )
 
@@ -122,20 +125,42 @@ def leg_fairways(legs: Sequence[Leg]) -> tuple[FairwayPart, ...]:
     )
 
 
-def _stops(job: Job, problem: Problem, solution: Solution, vessel: int) -> Iterator[Stop]:
-    timetable = solution.timetables[vessel]
-    for order, node in enumerate(solution.tours[vessel].tolist()):
-        site = job.site(node)
-        yield Stop(
+def _activities(
+    job: Job, problem: Problem, timetable: Timetable, legs: Sequence[Leg]
+) -> Iterator[Stop | PortCall]:
+    rows = accumulate(len(leg.line) - 1 for leg in legs)
+    for before, now in pairwise(timetable.log[:-1]):
+        node = int(now["node"])
+        points, line_nm = job.points(node), float(problem.line[node])
+        own_rows = [next(rows) for _ in points]
+        shared: dict[str, Any] = {
             **vars(_place(job, node)),
-            site=site.name,
-            arrive_h=float(timetable.arrive[order]),
-            wait_h=max(float(problem.earliest[node] - timetable.arrive[order]), 0.0),
-            leave_h=float(timetable.leave[order]),
-            sailed_nm=float(timetable.sailed[order]),
-            catch=site.catch,
-            extra=site.extra,
-        )
+            "arrive_h": float(now["arrived"]),
+            "wait_h": float(now["began"] - now["arrived"]),
+            "leave_h": float(now["left"]),
+            "sailed_nm": float(now["sailed"] - line_nm),
+            "_rows": (own_rows[0], own_rows[-1]),
+        }
+        if port := job.port(node):
+            landed, is_dated = float(before["load"]), node in job.call_nodes
+            yield PortCall(**shared, port=port.name, landed=landed, is_dated=is_dated)
+            continue
+        if points[1:]:
+            last = _place(job, points[-1])
+            shared |= {"end_lat": last.lat, "end_lon": last.lon, "line_nm": line_nm}
+        site, pauses = job.site(node), _pauses(problem, node, now["began"], now["left"])
+        yield Stop(**shared, site=site.name, catch=site.catch, extra=site.extra, pauses=pauses)
+
+
+def _pauses(
+    problem: Problem, node: int, began_h: float, left_h: float
+) -> tuple[tuple[float, float], ...]:
+    """The time off between shifts that falls within a piece of work."""
+    if problem.calendar[node] == ANY_TIME:
+        return ()
+    nights = problem.shifts[problem.calendar[node]].ravel()[1:-1].reshape(-1, 2)
+    within = nights[(nights[:, 0] >= began_h) & (nights[:, 1] < left_h)]
+    return tuple((since, until) for since, until in within.tolist())
 
 
 def _track(legs: Sequence[Leg]) -> Floats:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import datetime
+from dataclasses import KW_ONLY, dataclass, field
+from datetime import UTC, datetime, tzinfo
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 if TYPE_CHECKING:
     from fleetroute.chart.chart import Chart
@@ -32,11 +34,32 @@ class Stop(Place):
 
     site: str
     arrive_h: float
-    wait_h: float  # for the site's `earliest`
+    wait_h: float  # until the work begins
     leave_h: float
-    sailed_nm: float  # from the vessel's start
+    sailed_nm: float  # from the vessel's start, on arrival
     catch: float
     extra: Mapping[str, Any] = field(repr=False)  # the user's other columns
+    _: KW_ONLY
+    end_lat: float | None = None  # where the work on a line ends
+    end_lon: float | None = None
+    line_nm: float = 0.0
+    pauses: tuple[tuple[float, float], ...] = ()  # from and to, in work that is longer than a day's
+    _rows: tuple[int, int] = field(default=(0, 0), repr=False)  # of the track: arrival and leaving
+
+
+@dataclass(frozen=True)
+class PortCall(Place):
+    """A call at a port, which empties the hold and begins a new trip."""
+
+    port: str
+    arrive_h: float
+    wait_h: float
+    leave_h: float
+    sailed_nm: float
+    landed: float
+    _: KW_ONLY
+    is_dated: bool = False  # one of the vessel's `calls`
+    _rows: tuple[int, int] = field(default=(0, 0), repr=False)
 
 
 @dataclass(frozen=True)
@@ -115,11 +138,38 @@ class VesselPlan:
     depart_h: float
     finish_h: float
     distance_nm: float
-    stops: tuple[Stop, ...]
+    activities: tuple[Stop | PortCall, ...] = field(repr=False)  # in order
     approaches: tuple[Approach, ...]
     lonlat: Floats = field(repr=False)  # the track, (n, 2); empty if the vessel stays put
-    _stop_points: tuple[int, ...] = field(default=(), repr=False)  # each stop's row in the track
     fairways: tuple[FairwayPart, ...] = field(default=(), repr=False)
+
+    @property
+    def stops(self) -> tuple[Stop, ...]:
+        return tuple(each for each in self.activities if isinstance(each, Stop))
+
+    @property
+    def port_calls(self) -> tuple[PortCall, ...]:
+        return tuple(each for each in self.activities if isinstance(each, PortCall))
+
+    @property
+    def _stop_points(self) -> tuple[int, ...]:
+        return tuple(stop._rows[0] for stop in self.stops)
+
+    @property
+    def progress(self) -> Floats:
+        """Rows of hour and miles sailed, between which the vessel keeps a steady pace."""
+        knots = [(self.depart_h, 0.0)]
+        for each in self.activities:
+            begin_h, line_nm = each.arrive_h + each.wait_h, getattr(each, "line_nm", 0.0)
+            hours = np.array([begin_h, *np.ravel(getattr(each, "pauses", ())), each.leave_h])
+            spans_h = np.diff(hours)
+            spans_h[1::2] = 0.0
+            shares = np.r_[0.0, np.cumsum(spans_h)] / max(spans_h.sum(), 1e-12)
+            knots += [
+                (each.arrive_h, each.sailed_nm),
+                *zip(hours, each.sailed_nm + shares * line_nm, strict=True),
+            ]
+        return np.array([*knots, (self.finish_h, self.distance_nm)])
 
     @property
     def catch(self) -> float:
@@ -147,6 +197,7 @@ class PlanData:
     warnings: tuple[str, ...] = field(repr=False)
     _chart: Chart = field(repr=False)  # the map draws the coast that was used
     _plotter: PlotterSettings | None = field(default=None, repr=False)
+    timezone: tzinfo = UTC  # in which times are shown beside UTC
     narrows: tuple[Narrows, ...] = field(default=(), repr=False)
     replanned_at_h: float | None = None  # None: planned before the fleet sailed
     done: tuple[Done, ...] = field(default=(), repr=False)

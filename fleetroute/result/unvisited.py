@@ -136,7 +136,7 @@ def _causes_and_remedies(job: Job, broken: BrokenLimits) -> tuple[list[str], lis
         closest = stopped[np.argmin(broken.needed[stopped] - broken.allowed[stopped])]
         vessel, spent = job.area.vessels[closest], job.spent[closest]
         used, allowed = {
-            Limit.CAPACITY: (spent.catch, vessel.capacity),
+            Limit.CAPACITY: (0.0, vessel.capacity),
             Limit.RANGE: (spent.sailed_nm, vessel.max_range_nm),
             Limit.HOURS: (spent.hours, vessel.max_hours),
         }.get(limit, (0.0, broken.allowed[closest]))

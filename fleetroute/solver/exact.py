@@ -7,17 +7,18 @@ Tmax, and then for the least distance within that Tmax.
 
 import math
 import time
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fleetroute.common.arrays import Floats, Ints
-from fleetroute.common.compiled import kernel, lean_kernel
+from fleetroute.common.compiled import inner_kernel, lean_kernel
 from fleetroute.errors import NoAnswerError
 from fleetroute.solver.problem import Problem
+from fleetroute.solver.rules import Real, Records, Rules, Whole, record, rules_of
 from fleetroute.solver.solution import ROUNDING, Solution, evaluate
-from fleetroute.solver.timing import Underway, can_conclude, conclude, set_out, suits_site, visit
+from fleetroute.solver.timing import ENTRY, advance, conclude, keeps_limits, set_out
 
 ALWAYS_SITES = 12
 MOST_SITES = 16  # memory doubles with each site
@@ -26,10 +27,8 @@ SPLIT_S = 1.5e-9  # to try one split of a subset
 EXTENSION_S = 1.5e-8  # to extend one label by one site
 LABELS_WITH_WAITING = 3
 
-# One way to sail a subset and stop at its site `last`. Label 0 is the vessel at its start.
-LABEL = np.dtype(
-    [("time", "f8"), ("sailed", "f8"), ("load", "f8"), ("last", "i4"), ("parent", "i4")]
-)
+# One way to sail a subset and stop at `node`. Label 0 is the vessel at its start.
+LABEL = record(left=Real, sailed=Real, load=Real, node=Whole, parent=Whole)
 
 
 class Tours(NamedTuple):
@@ -45,7 +44,15 @@ class Tours(NamedTuple):
 def is_small(problem: Problem, time_limit_s: float | None = None) -> bool:
     """Whether the exact method suits, by an estimate that does not look at the clock."""
     count = len(problem.sites)
-    if count > MOST_SITES:
+    # A label knows neither the day nor the trip, nor what was done before its last site.
+    has_ports = problem.may_call.any() or len(problem.calls)
+    if (
+        count > MOST_SITES
+        or has_ports
+        or problem.has_days
+        or problem.has_order
+        or problem.has_lines
+    ):
         return False
     labels = LABELS_WITH_WAITING if problem.earliest[problem.sites].any() else 1
     extensions = 3 * labels * 2**count * count**2 / 4
@@ -55,30 +62,48 @@ def is_small(problem: Problem, time_limit_s: float | None = None) -> bool:
 
 
 def exact(problem: Problem, *, deadline: float = math.inf) -> Solution:
-    """The most sites, then the least Tmax, then the least distance.
+    """The best solution. Raises TimeoutError once `time.monotonic` is past `deadline`."""
 
-    Raises TimeoutError once `time.monotonic` is past `deadline`.
+    def tours_by(vessel: int, ceiling: float) -> Tours:
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        return _tours(problem, vessel, ceiling)
+
+    vessels = range(len(problem.start))
+    finishes = (tours_by(vessel, math.inf).finish for vessel in vessels)
+    ceiling, subsets = best_split(
+        problem, finishes, lambda vessel, ceiling: tours_by(vessel, ceiling).distance
+    )
+    return evaluate(problem, (_shortest_tour(problem, *own, ceiling) for own in enumerate(subsets)))
+
+
+def best_split(
+    problem: Problem, finishes: Iterator[Floats], distances: Callable[[int, float], Floats]
+) -> tuple[float, list[int]]:
+    """The least Tmax of the best choice of sites, and the subset that each vessel then takes.
+
+    `finishes` has each vessel's least by subset. `distances` gives a vessel's least within a Tmax.
     """
-    sizes = np.array([0])
-    for _ in problem.sites:
-        sizes = np.concatenate([sizes, sizes + 1])
-    finishes = (tours.finish for tours in _fleet_tours(problem, math.inf, deadline))
+    worth = np.array([0.0])
+    levels = problem.level[problem.sites]
+    for level in levels:  # a site outweighs all those of lower priority together
+        worth = np.concatenate([worth, worth + 2.0 ** (levels > level).sum()])
     tmax, _ = _share(finishes, add=False)
     if np.isinf(tmax).all():
         raise NoAnswerError(
             "The vessels cannot all reach their ends within their limits, whichever sites they "
             "go by. Give them other ends, or wider limits."
         )
-    is_largest = sizes == sizes[np.isfinite(tmax)].max()
-    ceiling = tmax[is_largest].min() * (1 + ROUNDING)
-    distances = (tours.distance for tours in _fleet_tours(problem, ceiling, deadline))
-    total, shares = _share(distances, add=True)
-    left, tours = int(np.where(is_largest, total, np.inf).argmin()), []
-    for vessel in reversed(range(len(shares))):
-        subset = int(shares[vessel][left])
-        tours.append(_shortest_tour(problem, vessel, subset, ceiling))
-        left ^= subset
-    return evaluate(problem, reversed(tours))
+    is_largest = worth == worth[np.isfinite(tmax)].max()
+    ceiling = float(tmax[is_largest].min() * (1 + ROUNDING))
+
+    vessels = range(len(problem.start))
+    total, shares = _share((distances(vessel, ceiling) for vessel in vessels), add=True)
+    left, subsets = int(np.where(is_largest, total, np.inf).argmin()), []
+    for share in reversed(shares):
+        subsets.append(int(share[left]))
+        left ^= subsets[-1]
+    return ceiling, subsets[::-1]
 
 
 def _share(costs: Iterator[Floats], *, add: bool) -> tuple[Floats, list[Ints]]:
@@ -92,19 +117,12 @@ def _share(costs: Iterator[Floats], *, add: bool) -> tuple[Floats, list[Ints]]:
     return fleet, shares
 
 
-def _fleet_tours(problem: Problem, ceiling: float, deadline: float) -> Iterator[Tours]:
-    for vessel in range(len(problem.start)):
-        if time.monotonic() > deadline:
-            raise TimeoutError
-        yield _tours(problem, vessel, ceiling)
-
-
 def _shortest_tour(problem: Problem, vessel: int, subset: int, ceiling: float) -> list[int]:
     sites = problem.sites[subset >> np.arange(len(problem.sites)) & 1 == 1]
     tours = _tours(problem._replace(sites=sites), vessel, ceiling)
     backwards, label = [], tours.shortest[-1]
     while label:
-        backwards.append(sites[tours.labels["last"][label]])
+        backwards.append(tours.labels["node"][label])
         label = tours.labels["parent"][label]
     return backwards[::-1]
 
@@ -121,68 +139,74 @@ def _tours(problem: Problem, vessel: int, ceiling: float) -> Tours:
             distance=np.full(subsets, np.inf),
             shortest=np.zeros(subsets, np.int64),
         )
-        if _fill_tours(problem, vessel, float(ceiling), tours):
+        if _fill_tours(rules_of(problem), vessel, float(ceiling), tours, np.zeros(1, ENTRY)):
             return tours
         room *= 4
 
 
-@lean_kernel
-def _keep_unbeaten(
-    labels: np.ndarray, first: int, count: int, now: Underway, last: int, parent: int
-) -> int:
-    """Offer a label to the Pareto front labels[first:count]. Gives the new `count`.
+@inner_kernel
+def _keep_unbeaten(labels: Records, first: int, count: int) -> int:
+    """Offer labels[count] to the Pareto front labels[first:count]. Gives the new `count`.
 
     Where a vessel waits, the shorter way is not always the sooner, and either may be needed.
     """
+    now = labels[count]
     for rival in range(first, count):
-        if labels[rival]["time"] <= now.time and labels[rival]["sailed"] <= now.sailed:
+        if labels[rival].left <= now.left and labels[rival].sailed <= now.sailed:
             return count
     kept = first
     for rival in range(first, count):
-        if labels[rival]["time"] < now.time or labels[rival]["sailed"] < now.sailed:
+        if labels[rival].left < now.left or labels[rival].sailed < now.sailed:
             labels[kept] = labels[rival]
             kept += 1
-    label = labels[kept]
-    label["time"], label["sailed"], label["load"] = now.time, now.sailed, now.load
-    label["last"], label["parent"] = last, parent
+    labels[kept] = labels[count]
     return kept + 1
 
 
-@kernel
-def _underway(problem: Problem, vessel: int, labels: np.ndarray, index: int, size: int) -> Underway:
-    label = labels[index]
-    node = problem.sites[label["last"]] if index else problem.start[vessel]
-    return Underway(node, label["time"], label["time"], label["sailed"], label["load"], size)
+@inner_kernel
+def _unpack(rules: Rules, vessel: int, label: Any, size: int, now: Any) -> None:
+    set_out(rules, vessel, now)
+    now.node, now.left, now.site_count = label.node, label.left, size
+    now.sailed, now.load = label.sailed, label.load
+    now.trip_sailed += label.sailed
+
+
+@inner_kernel
+def _pack(now: Any, parent: int, label: Any) -> None:
+    label.node, label.left, label.sailed, label.load = now.node, now.left, now.sailed, now.load
+    label.parent = parent
 
 
 @lean_kernel
-def _fill_tours(problem: Problem, vessel: int, ceiling: float, tours: Tours) -> bool:
+def _fill_tours(rules: Rules, vessel: int, ceiling: float, tours: Tours, log: Records) -> bool:
     """Build each subset's labels from those with one site fewer. False if there is no room."""
-    labels, first_label = tours.labels, tours.first_label
-    count = _keep_unbeaten(labels, 0, 0, set_out(problem, vessel), 0, 0)
+    labels, first_label, now, count = tours.labels, tours.first_label, log[0], 1
+    set_out(rules, vessel, now)
+    _pack(now, count - 1, labels[0])
     for subset in range(len(tours.finish)):
         size = 0
-        for last in range(len(problem.sites)):
+        for last in range(len(rules.sites)):
             size += subset >> last & 1
-        for last in range(len(problem.sites) if size <= problem.max_sites[vessel] else 0):
+        for last in range(len(rules.sites) if size <= rules.vessels[vessel].max_sites else 0):
             if not subset >> last & 1:
                 continue
             rest, front = subset ^ 1 << last, count
             for parent in range(first_label[rest], first_label[rest + 1]):
                 if count == len(labels):
                     return False
-                before = _underway(problem, vessel, labels, parent, size - 1)
-                now = visit(problem, vessel, before, problem.sites[last])
-                if suits_site(problem, vessel, now) & (now.time <= ceiling) & (now.time < np.inf):
-                    count = _keep_unbeaten(labels, front, count, now, last, parent)
+                _unpack(rules, vessel, labels[parent], size - 1, now)
+                advance(rules, vessel, now, now, rules.sites[last], 0.0, False)
+                if keeps_limits(rules, vessel, now) & (now.left <= ceiling):
+                    _pack(now, parent, labels[count])
+                    count = _keep_unbeaten(labels, front, count)
         first_label[subset + 1] = count
         for label in range(first_label[subset], count):
-            now = _underway(problem, vessel, labels, label, size)
-            finish, distance = conclude(problem, vessel, now)
-            if can_conclude(problem, vessel, now) & (finish <= ceiling):
-                tours.finish[subset] = min(tours.finish[subset], finish)
-                if distance < tours.distance[subset]:
-                    tours.distance[subset], tours.shortest[subset] = distance, label
+            _unpack(rules, vessel, labels[label], size, now)
+            conclude(rules, vessel, now, now, size == 0)
+            if keeps_limits(rules, vessel, now) & (now.left <= ceiling):
+                tours.finish[subset] = min(tours.finish[subset], now.left)
+                if now.sailed < tours.distance[subset]:
+                    tours.distance[subset], tours.shortest[subset] = now.sailed, label
     return True
 
 

@@ -12,11 +12,12 @@ import numpy as np
 
 from fleetroute.common import progress
 from fleetroute.common.arrays import Flags, Floats, Ints
-from fleetroute.common.compiled import announce_compiling, kernel
+from fleetroute.common.compiled import announce_compiling, inner_kernel, lean_kernel
 from fleetroute.errors import InputError
 from fleetroute.solver.problem import Problem
+from fleetroute.solver.rules import Records, Rules, rules_of
 from fleetroute.solver.solution import Solution, evaluate
-from fleetroute.solver.timing import Underway, can_conclude, conclude, set_out, suits_site, visit
+from fleetroute.solver.timing import ENTRY, advance, conclude, keeps_limits, set_out
 
 # Work is counted in looks at a distance, which take a nanosecond or two each.
 MAX_WORK = 2e11
@@ -37,17 +38,30 @@ class Orders(NamedTuple):
     taken: Ints
     tmax: Floats
     distance: Floats
+    log: Records  # scratch
     best_order: Ints
     best_rank: Floats  # as Solution.rank
+
+
+def rules_not_kept(problem: Problem) -> list[str]:
+    """The keys of the area file that the problem uses, and that the greedy rule cannot keep."""
+    uses = {
+        "ports": problem.may_call.any(),
+        "calls": len(problem.calls),
+        "after": problem.has_order,
+        "priority": problem.level.max() > 1,
+    }
+    return [key for key, is_used in uses.items() if is_used]
 
 
 def greedy(problem: Problem, order: Ints | None = None) -> Solution:
     """The paper's rule, with the vessels choosing in `order`, by default as they are listed."""
     vessels = range(len(problem.start))
     pool, taken, tours = problem.sites.copy(), 0, {}
+    rules, log = rules_of(problem), np.zeros(3, ENTRY)
     with announce_compiling(_take_nearest, "the greedy rule"):
         for vessel in vessels if order is None else order.tolist():
-            count, _, _ = _take_nearest(problem, vessel, pool, taken)
+            count, _, _ = _take_nearest(rules, vessel, log, pool, taken)
             tours[vessel] = pool[taken : taken + count]
             taken += count
         return evaluate(problem, (tours[vessel] for vessel in vessels))
@@ -71,16 +85,16 @@ def greedy_all_orders(problem: Problem) -> Solution:
 def search_orders(problem: Problem, *, max_work: float) -> Solution:
     """The best order found within `max_work`. The listed order is tried first."""
     vessel_count, work_per_tour = len(problem.start), _work_per_tour(problem)
-    search = _begin_search(problem)
+    search, rules = _begin_search(problem), rules_of(problem)
     tour_count = max(vessel_count, int(WORK_BETWEEN_REPORTS / work_per_tour))
-    with announce_compiling(_advance, "the search over vessel orders"):
-        depth = _advance(problem, search, 0, vessel_count)
+    with announce_compiling(_try_orders, "the search over vessel orders"):
+        depth = _try_orders(rules, search, 0, vessel_count)
     work = 0.0
     with progress.stage("Trying the orders of the vessels") as update:
         while depth >= 0 and work < max_work:
             share = max(work / max_work, search.order[0] / vessel_count)
             update(share, f"Tmax {search.best_rank[1]:.2f}")
-            depth = _advance(problem, search, depth, tour_count)
+            depth = _try_orders(rules, search, depth, tour_count)
             work += tour_count * work_per_tour
     return greedy(problem, search.best_order)
 
@@ -89,9 +103,8 @@ def _kinds(problem: Problem) -> list[tuple[float, ...]]:
     """For each vessel all that its tour depends on. Swapping two of a kind changes nothing."""
     vessels = np.arange(len(problem.start))
     own_sites = np.where(np.isin(vessels, problem.only_vessel), vessels, -1)
-    voyage = problem.start, problem.end, problem.speed, problem.depart
-    limits = problem.max_duration, problem.max_range, problem.capacity, problem.max_sites
-    return list(map(tuple, np.column_stack([*voyage, *limits, own_sites]).tolist()))
+    records = rules_of(problem).vessels.tolist()
+    return [(*record, own) for record, own in zip(records, own_sites.tolist(), strict=True)]
 
 
 def _work_per_tour(problem: Problem) -> float:
@@ -116,58 +129,57 @@ def _begin_search(problem: Problem) -> Orders:
         taken=np.zeros(vessel_count + 1, dtype=np.int64),
         tmax=np.zeros(vessel_count + 1),
         distance=np.zeros(vessel_count + 1),
+        log=np.zeros(3, ENTRY),
         best_order=np.arange(vessel_count),
         best_rank=np.full(3, np.inf),
     )
 
 
-@kernel
-def _nearest(legs: Floats, free: Ints) -> int:
-    """A tie goes to the site listed first, however the pool has been shuffled."""
-    nearest, best = 0, (legs[free[0]], free[0])
-    for slot in range(1, len(free)):
-        if legs[free[slot]] <= best[0] and (legs[free[slot]], free[slot]) < best:
-            nearest, best = slot, (legs[free[slot]], free[slot])
-    return nearest
+@inner_kernel
+def _nearest(rules: Rules, vessel: int, log: Records, free: Ints, checks: bool) -> tuple[int, int]:
+    """The slot of the nearest free site and the node to enter it by, or -1 for both.
+
+    If it `checks`, which is several times slower, only sites that break no limit count. A tie goes
+    to the site listed first, however the pool has been shuffled.
+    """
+    legs, nearest, best = rules.distance[log[0].node], -1, (np.inf, np.int32(-1))
+    for slot in range(len(free)):
+        for node in (rules.nodes[free[slot]].site, rules.nodes[rules.nodes[free[slot]].site].twin):
+            is_nearer = legs[node] <= best[0] and (legs[node], node) < best
+            if is_nearer and (not checks or _may_visit(rules, vessel, log, node)):
+                nearest, best = slot, (legs[node], node)
+    return nearest, int(best[1])
 
 
-@kernel
-def _may_visit(problem: Problem, vessel: int, now: Underway, site: int) -> bool:
-    there = visit(problem, vessel, now, site)
-    return suits_site(problem, vessel, there) & can_conclude(problem, vessel, there)
+@inner_kernel
+def _may_visit(rules: Rules, vessel: int, log: Records, node: int) -> bool:
+    """Whether the vessel could go on from log[0] to the node, and then finish. Fills in log[1]."""
+    advance(rules, vessel, log[0], log[1], node, 0.0, False)
+    conclude(rules, vessel, log[1], log[2], False)
+    return keeps_limits(rules, vessel, log[2])
 
 
-@kernel
-def _nearest_allowed(problem: Problem, vessel: int, now: Underway, free: Ints) -> int:
-    """As `_nearest`, among the sites that break no limit, or -1. It is several times slower."""
-    nearest, best = -1, (np.inf, free[0])
-    for slot, site in enumerate(free):
-        candidate = problem.distance[now.node, site], site
-        if candidate < best and _may_visit(problem, vessel, now, site):
-            nearest, best = slot, candidate
-    return nearest
-
-
-@kernel
+@lean_kernel
 def _take_nearest(
-    problem: Problem, vessel: int, pool: Ints, taken: int
+    rules: Rules, vessel: int, log: Records, pool: Ints, taken: int
 ) -> tuple[int, float, float]:
     """Move the vessel's tour to pool[taken:]. Gives its site count, finish time and distance."""
-    now = set_out(problem, vessel)
-    for first_free in range(taken, min(len(pool), taken + problem.max_sites[vessel])):
-        free = pool[first_free:]
-        slot = _nearest(problem.distance[now.node], free)
-        if not _may_visit(problem, vessel, now, free[slot]):
-            slot = _nearest_allowed(problem, vessel, now, free)
-            if slot < 0:
+    set_out(rules, vessel, log[0])
+    for first_free in range(taken, min(len(pool), taken + rules.vessels[vessel].max_sites)):
+        free, slot, node = pool[first_free:], -1, -1
+        for checks in (False, True):
+            slot, node = _nearest(rules, vessel, log, free, checks)
+            if slot < 0 or _may_visit(rules, vessel, log, node):
                 break
-        free[0], free[slot] = free[slot], free[0]
-        now = visit(problem, vessel, now, free[0])
-    finish, distance = conclude(problem, vessel, now)
-    return now.site_count, finish, distance
+        if slot < 0:
+            break
+        free[slot], free[0] = free[0], node
+        log[0] = log[1]
+    conclude(rules, vessel, log[0], log[2], log[0].site_count == 0)
+    return log[0].site_count, log[2].left, log[2].sailed
 
 
-@kernel
+@inner_kernel
 def _next_vessel(search: Orders, depth: int) -> int:
     """The next vessel to try at `depth`, or -1. Twins are only tried in their listed order."""
     for vessel in range(search.order[depth] + 1, len(search.order)):
@@ -177,18 +189,18 @@ def _next_vessel(search: Orders, depth: int) -> int:
     return -1
 
 
-@kernel
-def _best_case(problem: Problem, search: Orders, depth: int) -> tuple[float, float, float]:
+@inner_kernel
+def _best_case(rules: Rules, search: Orders, depth: int) -> tuple[float, float, float]:
     """A rank that no order beginning with order[:depth] can beat. At full depth it is exact."""
     site_count = search.taken[depth]
     for vessel in range(len(search.order)):
         if not search.placed[vessel]:
-            site_count += problem.max_sites[vessel]
+            site_count += rules.vessels[vessel].max_sites
     return -float(min(site_count, len(search.pool))), search.tmax[depth], search.distance[depth]
 
 
-@kernel
-def _advance(problem: Problem, search: Orders, depth: int, tour_count: int) -> int:
+@lean_kernel
+def _try_orders(rules: Rules, search: Orders, depth: int, tour_count: int) -> int:
     """Search on for `tour_count` tours. Gives the depth to go on from, or -1 at the end."""
     order, best = search.order, search.best_rank
     while depth >= 0 and tour_count > 0:
@@ -200,11 +212,13 @@ def _advance(problem: Problem, search: Orders, depth: int, tour_count: int) -> i
             continue
         tour_count -= 1
         search.placed[vessel] = True
-        count, finish, distance = _take_nearest(problem, vessel, search.pool, search.taken[depth])
+        count, finish, distance = _take_nearest(
+            rules, vessel, search.log, search.pool, search.taken[depth]
+        )
         search.taken[depth + 1] = search.taken[depth] + count
         search.tmax[depth + 1] = max(search.tmax[depth], finish)
         search.distance[depth + 1] = search.distance[depth] + distance
-        rank = _best_case(problem, search, depth + 1)
+        rank = _best_case(rules, search, depth + 1)
         if rank >= (best[0], best[1], best[2]):
             continue
         if depth + 1 < len(order):

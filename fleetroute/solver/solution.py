@@ -7,22 +7,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetroute.common.arrays import Ints
-from fleetroute.solver.problem import Problem
-from fleetroute.solver.timing import Timetable, walk
+from fleetroute.solver.problem import NO_SITE, Problem
+from fleetroute.solver.rules import rules_of
+from fleetroute.solver.timing import Timetable, timetable
 
 ROUNDING = 1e-13  # the share by which the same sum may differ when taken in another order
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """For each vessel its sites in order, without start and end, and their timetable."""
+    """For each vessel its activities in order, without start and end, and their timetable."""
 
     tours: tuple[Ints, ...]
     timetables: tuple[Timetable, ...]
+    visited: Ints  # the sites, as `Problem.sites` knows them
+    counts: tuple[int, ...]  # of the sites visited, by priority, the highest first
+    is_whole: bool  # every call is made, and no site is left without those that come after it
 
     @property
     def site_count(self) -> int:
-        return sum(map(len, self.tours))
+        return len(self.visited)
 
     @property
     def tmax(self) -> float:
@@ -34,15 +38,24 @@ class Solution:
 
     @property
     def feasible(self) -> bool:
-        return all(timetable.feasible for timetable in self.timetables)
+        return self.is_whole and all(timetable.feasible for timetable in self.timetables)
 
     @property
-    def rank(self) -> tuple[int, float, float]:
-        """The objective. Lower is better: most sites, then least Tmax, then least distance."""
-        return -self.site_count, self.tmax, self.distance
+    def rank(self) -> tuple[float, ...]:
+        """Lower is better: most sites of each priority in turn, least Tmax, least distance."""
+        return *(-count for count in self.counts), self.tmax, self.distance
 
 
 def evaluate(problem: Problem, tours: Iterable[ArrayLike]) -> Solution:
     """The solution that gives each vessel its tour."""
-    arrays = tuple(np.array(tour, dtype=np.int32) for tour in tours)
-    return Solution(arrays, tuple(walk(problem, *numbered) for numbered in enumerate(arrays)))
+    rules, arrays = rules_of(problem), tuple(np.array(tour, dtype=np.int32) for tour in tours)
+    timetables = tuple(timetable(rules, *numbered) for numbered in enumerate(arrays))
+    is_done = np.zeros(len(rules.nodes), dtype=bool)
+    is_done[rules.nodes["site"][np.concatenate(arrays)]] = True
+    visited, level = problem.sites[is_done[problem.sites]], rules.nodes["level"]
+    counts = np.bincount(level[visited], minlength=max(level.max(), 1) + 1)[1:]
+    joined = problem.sites[problem.after[problem.sites] != NO_SITE]
+    is_whole = (
+        is_done[problem.calls].all() and (is_done[joined] == is_done[problem.after[joined]]).all()
+    )
+    return Solution(arrays, timetables, visited, tuple(counts.tolist()), bool(is_whole))

@@ -19,7 +19,7 @@ from fleetroute.solver.bound.single_site import reachable_sites
 from fleetroute.solver.greedy import greedy, greedy_all_orders
 from fleetroute.solver.problem import Problem, make_problem
 from fleetroute.solver.solution import Solution, evaluate
-from fleetroute.solver.timing import walk
+from fleetroute.solver.timing import timetable
 
 BOUND_SHARE = 0.25  # of a time limit, at most
 SEARCH_SETUP_S = 1.5e-8  # for each cell of the matrix; the search cannot be cut shorter
@@ -88,7 +88,7 @@ def _within_limits(problem: Problem, tours: Sequence[Sequence[int]]) -> Solution
     usable = set(problem.sites.tolist())
 
     def fits(vessel: int, tour: list[int]) -> bool:
-        return bool(walk(problem, vessel, np.array(tour, dtype=np.int32)).feasible)
+        return bool(timetable(problem, vessel, np.array(tour, dtype=np.int32)).feasible)
 
     def mend(vessel: int, tour: list[int]) -> list[int]:
         if fits(vessel, tour):

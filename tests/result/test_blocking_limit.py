@@ -3,7 +3,7 @@ import numpy as np
 from fleetroute.result.blocking_limit import Limit, find_broken_limits
 from fleetroute.solver.greedy import greedy
 from fleetroute.solver.problem import make_problem
-from fleetroute.solver.timing import walk
+from fleetroute.solver.timing import timetable
 
 NODES = 16
 
@@ -40,6 +40,8 @@ def test_a_site_has_an_obstacle_exactly_when_it_fits_in_no_gap():
             sites, find_broken_limits(problem, 0, tour, sites).limit, strict=True
         ):
             tours = (np.insert(tour, gap, site) for gap in range(len(tour) + 1))
-            assert any(walk(problem, 0, each).feasible for each in tours) == (limit == Limit.NONE)
+            assert any(timetable(problem, 0, each).feasible for each in tours) == (
+                limit == Limit.NONE
+            )
             seen.add(limit)
     assert seen == set(Limit) - {Limit.NO_WAY}

@@ -60,9 +60,9 @@ def test_timetable_tells_which_tours_keep_the_limits(seed):
 def test_timetable_waits_works_and_goes_home():
     problem = on_a_line([0], [4, 10], end=0, speed=2, depart=1, earliest=[0, 5, 0], service=1)
     timetable = evaluate(problem, [[1, 2]]).timetables[0]
-    assert timetable.arrive.tolist() == [3, 9]
-    assert timetable.leave.tolist() == [6, 10]
-    assert timetable.sailed.tolist() == [4, 10]
+    assert timetable.log["arrived"][1:-1].tolist() == [3, 9]
+    assert timetable.log["left"][1:-1].tolist() == [6, 10]
+    assert timetable.log["sailed"][1:-1].tolist() == [4, 10]
     assert (timetable.finish, timetable.distance) == (15, 20)
 
 

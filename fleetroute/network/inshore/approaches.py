@@ -21,7 +21,7 @@ MOUTH_TOLERANCE = 3.0
 SPARE_DISCOMFORT_M = 3000.0
 LEAST_GAIN_M = 300.0  # over leaving by a better mouth and sailing round; or else the clearance
 INSHORE_RATE = 1.3  # a rough price of a metre, for that comparison
-OPEN_DETOUR = 1.5  # a guess at the way between two positions by open water, over the straight line
+OPEN_DETOUR = 1.5  # over a guess at going by open water, up to which a direct line is offered
 OWN_LINES = 6  # neighbours that get a line of their own; lines to the rest are shared
 
 
@@ -42,7 +42,7 @@ def find_approaches(ways: PatchWays, seas: Seas) -> tuple[Lines, list[int]]:
         reached += sorted(ways.sea[outlets].tolist(), key=lambda sea: seas.area[sea])[-1:]
 
         apart_m = np.linalg.norm(roadmap.xy[positions] - roadmap.xy[position], axis=1)
-        is_direct = tree.distances[positions] < own_m + leave_m + OPEN_DETOUR * apart_m
+        is_direct = tree.distances[positions] < OPEN_DETOUR * (own_m + leave_m + apart_m)
         others = positions[is_direct & (positions != position)]
         others = others[np.argsort(follow_routes(tree, others, mouths.length_m))]
         follow_routes(tree, others[OWN_LINES:], graph.weight, is_shared)

@@ -3,9 +3,11 @@
 from fleetroute.read.area.load import load_area, load_chart_settings
 from fleetroute.read.area.schema import (
     Area,
+    Call,
     ChartSettings,
     Closure,
     FairwayEntry,
+    Port,
     SolverSettings,
     Vessel,
 )
@@ -14,9 +16,11 @@ from fleetroute.read.values.positions import Position
 
 __all__ = [
     "Area",
+    "Call",
     "ChartSettings",
     "Closure",
     "FairwayEntry",
+    "Port",
     "Position",
     "Site",
     "SolverSettings",

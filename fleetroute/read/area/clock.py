@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
 
 from fleetroute.errors import InputError
 from fleetroute.read.values.times import Moment
@@ -11,6 +11,7 @@ from fleetroute.read.values.times import Moment
 @dataclass(frozen=True)
 class Clock:
     start: datetime | None  # None where the job has no dates
+    zone: tzinfo = UTC  # of dates with no offset, of work hours and of days
 
     def hours(self, moment: Moment) -> float:
         """Negative for a date before the start."""

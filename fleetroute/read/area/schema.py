@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import datetime, time
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
@@ -82,6 +82,24 @@ def _is_blank(key: str, value: object) -> bool:
     return value is None or (isinstance(value, str) and value in blanks)
 
 
+class Port(Section):
+    """A place to unload, from which a new trip begins."""
+
+    name: Name
+    lat: float
+    lon: float
+    hours: float = 0.0
+
+
+class Call(Section):
+    """A port call that a vessel must make."""
+
+    port: Name
+    earliest: Annotated[Moment | None, BeforeValidator(parse_moment)] = None
+    latest: Annotated[Moment | None, BeforeValidator(parse_moment)] = None
+    hours: Annotated[float | None, BeforeValidator(parse_hours)] = None  # None: the port's
+
+
 class Vessel(Section):
     """One vessel of the fleet."""
 
@@ -93,6 +111,11 @@ class Vessel(Section):
     max_range_nm: Annotated[float, BeforeValidator(parse_amount)] = math.inf
     capacity: Annotated[float, BeforeValidator(parse_amount)] = math.inf
     depart: Annotated[Moment | None, BeforeValidator(parse_moment)] = None
+    work_speed_kn: Annotated[float | None, BeforeValidator(_parse_speed_kn)] = None
+    max_trip_h: Annotated[float, BeforeValidator(parse_hours)] = math.inf
+    max_trip_nm: Annotated[float, BeforeValidator(parse_amount)] = math.inf
+    ports: tuple[Name, ...] | None = None  # None: all
+    calls: tuple[Call, ...] = ()
 
     @property
     def end_position(self) -> Position | None:
@@ -222,6 +245,9 @@ class AreaFile(Section):
     sites_per_vessel: Annotated[int | None, BeforeValidator(parse_count)] = None
     hours_per_site: Annotated[float, BeforeValidator(parse_hours)] = 0.0
     depart: Annotated[datetime | None, BeforeValidator(parse_date_and_time)] = None
+    work_hours: tuple[time, time] | Literal["daylight"] | None = None
+    sites_per_day: Annotated[int | None, BeforeValidator(parse_count)] = None
+    ports: tuple[Port, ...] = ()
     chart: ChartSettings = ChartSettings()
     solver: SolverSettings = SolverSettings()
     plotter: PlotterSettings = PlotterSettings()

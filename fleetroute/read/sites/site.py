@@ -1,5 +1,6 @@
 """From records to sites: each with a sound position and a name of its own."""
 
+import math
 from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from fleetroute.limits import MAX_SITES
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES, Columns, find_columns, lookalike
 from fleetroute.read.sites.records import Record
 from fleetroute.read.values.numbers import parse_amount
-from fleetroute.read.values.positions import parse_latitude, parse_longitude
+from fleetroute.read.values.positions import Position, parse_latitude, parse_longitude
 from fleetroute.read.values.times import Moment, parse_hours, parse_moment
 
 _FOOTER_NAMES = ("total", "totals", "grand total", "sum", "average", "mean")
@@ -36,6 +37,12 @@ class Site(BaseModel, frozen=True):
     earliest: Moment | None = None
     latest: Moment | None = None
     assigned_to: str | None = None
+    line: tuple[Position, ...] = ()  # all the points of a line, of which lat and lon are the first
+    one_way: bool = False
+    after: str | None = None
+    min_gap_h: float = 0.0
+    max_gap_h: float = math.inf
+    priority: float = 0.0
     extra: dict[str, str] = {}
 
 

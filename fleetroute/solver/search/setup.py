@@ -114,7 +114,7 @@ def _routes(problem: Problem, site_count: int, no_way: float) -> np.ndarray:
     routes["pace"], routes["depart"] = 1 / problem.speed, problem.depart
     routes["max_finish"] = problem.depart + problem.max_duration + SLACK / 2
     routes["max_range"] = np.minimum(problem.max_range + SLACK / 2, no_way / 2)
-    routes["capacity"] = problem.capacity + SLACK / 2
+    routes["capacity"] = problem.capacity - problem.load + SLACK / 2
     return routes
 
 

@@ -1,0 +1,60 @@
+"""A problem as the few record arrays that the timing kernels read."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetroute.common.arrays import Flags, Floats, Ints
+from fleetroute.solver.problem import ANY_VESSEL, Problem
+
+Records = NDArray[Any]
+Whole, Real = np.int32, np.float64
+ELSEWHERE, SITE, PORT, CALL = 0, 1, 2, 3  # the kinds of node
+
+
+def record(**fields: type) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+# The fields are those of `Problem`.
+VESSEL = record(
+    **dict.fromkeys(["start", "end", "max_sites", "sites_today", "sites_per_day"], Whole),
+    **dict.fromkeys(["speed", "work_speed", "depart", "load", "trip_duration", "trip_range"], Real),
+    **dict.fromkeys(["max_duration", "max_range", "capacity"], Real),
+    **dict.fromkeys(["max_trip_duration", "max_trip_range"], Real),
+)
+NODE = record(
+    kind=Whole,
+    site=Whole,  # the direction by which `Problem.sites` knows it; otherwise the node itself
+    **dict.fromkeys(["twin", "after", "calendar", "level"], Whole),
+    **dict.fromkeys(["service", "line", "catch", "earliest", "latest", "last_begin"], Real),
+    **dict.fromkeys(["min_gap", "max_gap"], Real),
+)
+
+
+class Rules(NamedTuple):
+    distance: Floats
+    sites: Ints
+    vessels: Records
+    nodes: Records
+    serves: Flags  # [vessel, node]
+    shifts: Floats
+    midnights: Floats
+
+
+def rules_of(problem: Problem) -> Rules:
+    count = len(problem.distance)
+    vessels, nodes = np.zeros(len(problem.start), VESSEL), np.zeros(count, NODE)
+    for records in vessels, nodes:
+        for name in set(records.dtype.names or ()) - {"kind", "site"}:
+            records[name] = getattr(problem, name)
+    sites, twins = problem.sites, problem.twin[problem.sites]
+    nodes["kind"][np.r_[sites, twins]] = SITE
+    nodes["kind"][problem.ports], nodes["kind"][problem.calls] = PORT, CALL
+    nodes["site"] = np.arange(count)
+    nodes["site"][twins] = sites
+    only = problem.only_vessel
+    serves = (only == ANY_VESSEL) | (only == np.arange(len(vessels))[:, None])
+    serves[:, problem.ports] = problem.may_call
+    return Rules(problem.distance, sites, vessels, nodes, serves, problem.shifts, problem.midnights)
