@@ -2,6 +2,12 @@
 
 MAX_SITES = 10_000
 MAX_VESSELS = 200
+MAX_PORTS = 100
+MAX_CALLS = 50  # that one vessel must make
+MAX_LINE_POINTS = 200
+MAX_POSITIONS = 12_000  # sites, points of lines, ports, calls, starts and ends
+MAX_CALENDAR_DAYS = 3_660  # over which work hours and days are laid out
+MAX_DAYLIGHT_SHIFTS = 4_000_000  # places times days, at 16 bytes each
 MAX_CLEARANCE_M = 20_000
 MAX_SNAP_M = 50_000
 MAX_RADIUS_M = 3_000_000  # from the centre of the job

@@ -1,34 +1,39 @@
-"""Checks that span several keys: the clock, the time windows, and the names of vessels."""
+"""Checks that span several keys: the clock, the time windows, and the size of the job."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 from fleetroute.common.messages import first_few, nearest, quoted, refuse_all
 from fleetroute.errors import InputError
+from fleetroute.limits import MAX_POSITIONS
 from fleetroute.read.area.clock import Clock, shown
-from fleetroute.read.area.schema import AreaFile, Vessel
-from fleetroute.read.files.yaml import Document
+from fleetroute.read.area.schema import Area, AreaFile, Call, Vessel
+from fleetroute.read.files.yaml import Document, Keys
 from fleetroute.read.sites.site import Site
+from fleetroute.read.values.times import Moment
 
 
-def check_departures(settings: AreaFile, clock: Clock, document: Document) -> None:
-    """No vessel leaves before the plan starts, or counts hours from a start that is not given."""
-    problems = []
-    for index, vessel in enumerate(settings.vessels):
-        if vessel.depart is None or clock.start is None:
-            continue
-        place = document.place("vessels", index, "depart")
-        if clock.hours(vessel.depart) < 0:
-            problems.append(
-                f"{place}: {shown(vessel.depart)} is before the plan's start, "
-                f"{shown(clock.start)}. Make the plan's `depart` earlier, or leave it out."
-            )
-        elif not settings.depart and not isinstance(vessel.depart, datetime):
-            problems.append(
-                f"{place}: this is in hours, while another vessel has a date and the plan has "
-                "none. Give the plan a `depart` to count from, or give this vessel a date."
-            )
+def check_clock(settings: AreaFile, document: Document) -> None:
+    """Each time outside the sites is on the plan's clock, and in order with the others."""
+    clock, problems = settings.clock, []
+    if settings.work_hours and clock.start is None:
+        problems.append(
+            f"{document.place('work_hours')}: the plan has no `depart`, so the time of day is not "
+            "known. Add one at the top level, like `depart: 2027-05-21T06:00`."
+        )
+    for keys, moment in _moments(settings):
+        try:
+            clock.hours(moment)
+        except InputError as error:
+            problems.append(f"{document.place(*keys)}: {error}")
     refuse_all(problems)
+    refuse_all(
+        [
+            f"{document.place('vessels', index, *keys)}: {problem}"
+            for index, vessel in enumerate(settings.vessels)
+            for keys, problem in _times_out_of_order(vessel, settings)
+        ]
+    )
 
 
 def check_site(site: Site, *, vessels: Sequence[Vessel], clock: Clock) -> None:
@@ -39,27 +44,115 @@ def check_site(site: Site, *, vessels: Sequence[Vessel], clock: Clock) -> None:
             f"Did you mean {quoted(nearest(site.assigned_to, names))}? "
             f"The vessels are {first_few([quoted(name) for name in names])}."
         )
-    window = [moment for moment in (site.earliest, site.latest) if moment is not None]
-    hours = [clock.hours(moment) for moment in window]
-    if hours != sorted(hours):
+    if problem := _reversed_window(site, clock):
+        raise InputError(problem)
+
+
+def check_positions(area: Area, document: Document) -> None:
+    """The matrix of distances is over every position, so their number is what takes memory."""
+    harbours = {place for own in area.vessels for place in (own.start, own.end_position) if place}
+    count = sum(len(site.line) or 1 for site in area.sites) + len(harbours) + len(area.ports)
+    if (count := count + sum(len(vessel.calls) for vessel in area.vessels)) > MAX_POSITIONS:
         raise InputError(
-            f"latest, {shown(window[1])}, is before earliest, {shown(window[0])}. "
-            "Swap them, or correct one."
+            f"{document.place('sites')}: the job has {count:,} positions, counting the points of "
+            f"lines, ports, calls, starts and ends. The limit is {MAX_POSITIONS:,}. "
+            "Give the lines fewer points, or split the sites into several areas."
         )
 
 
-def clock_warnings(settings: AreaFile, sites: Sequence[Site], clock: Clock) -> list[str]:
+def check_method(area: Area, place: str) -> None:
+    """The greedy methods refuse the rules that they cannot keep."""
+    rules = {
+        "`ports`": bool(area.ports),
+        "`calls`": any(vessel.calls for vessel in area.vessels),
+        "`after`": any(site.after for site in area.sites),
+        "`priority`": len({site.priority for site in area.sites}) > 1,
+    }
+    used = [rule for rule, is_used in rules.items() if is_used]
+    if used and area.solver.method != "auto":
+        raise InputError(
+            f"{place}: the method {area.solver.method} cannot keep {' or '.join(used)}. "
+            f"Use the method auto, or leave {'those' if used[1:] else 'that'} out."
+        )
+
+
+def clock_warnings(area: Area) -> list[str]:
     """Readings of the dates that follow the rules, but may not be what was meant."""
-    warnings = []
-    undated = [quoted(vessel.name) for vessel in settings.vessels if vessel.depart is None]
-    if clock.start and not settings.depart and undated:
+    clock, zone, warnings = area.clock, area.clock.zone, []
+    undated = [quoted(vessel.name) for vessel in area.vessels if vessel.depart is None]
+    if clock.start and not area.depart and undated:
         warnings.append(
-            f"The plan has no `depart`, so it starts at the first departure, {shown(clock.start)}. "
+            "The plan has no `depart`, so it starts at the first departure, "
+            f"{shown(clock.start, zone)}. "
             f"Vessels with none of their own leave then too: {first_few(undated)}."
         )
-    moments = [settings.depart, *(vessel.depart for vessel in settings.vessels)]
-    moments += [moment for site in sites for moment in (site.earliest, site.latest)]
-    offsets = {moment.utcoffset() for moment in moments if isinstance(moment, datetime)}
-    if None in offsets and any(offsets):
-        warnings.append("Some times have an offset from UTC. Those with none were read as UTC.")
+    moments = [moment for _, moment in _moments(area)]
+    moments += [moment for site in area.sites for moment in _window(site)]
+    dates = [moment for moment in moments if isinstance(moment, datetime)]
+    has_zone = "timezone" in area.model_fields_set
+    if any(not date.tzinfo for date in dates) and any(
+        date.tzinfo and date.utcoffset() != date.astimezone(zone).utcoffset() for date in dates
+    ):
+        reading = f"local time in {zone}" if has_zone else "UTC"
+        warnings.append(
+            f"Some times have an offset from UTC. Those with none were read as {reading}."
+        )
+    if twice := list(dict.fromkeys(shown(d, zone) for d in dates if clock.comes_twice(d))):
+        warnings.append(
+            f"The clocks of {zone} go back, so some times come twice. They were read as the "
+            f"first: {first_few(twice)}. Add an offset to choose."
+        )
+    if not has_zone and clock.start and (isinstance(area.work_hours, tuple) or area.sites_per_day):
+        warnings.append(
+            "The plan has no `timezone`, so its work hours and days are those of UTC. "
+            "Add one, like `timezone: Europe/Oslo` or `timezone: UTC`."
+        )
     return warnings
+
+
+def _moments(settings: AreaFile) -> Iterator[tuple[Keys, Moment]]:
+    given: dict[Keys, Moment | None] = {("depart",): settings.depart}
+    for index, vessel in enumerate(settings.vessels):
+        given["vessels", index, "depart"] = vessel.depart
+        for number, call in enumerate(vessel.calls):
+            given["vessels", index, "calls", number, "earliest"] = call.earliest
+            given["vessels", index, "calls", number, "latest"] = call.latest
+    return ((keys, moment) for keys, moment in given.items() if moment is not None)
+
+
+def _times_out_of_order(vessel: Vessel, settings: AreaFile) -> Iterator[tuple[Keys, str]]:
+    clock, zone = settings.clock, settings.clock.zone
+    depart = (clock.start or 0.0) if vessel.depart is None else vessel.depart
+    if clock.start and clock.hours(depart) < 0:
+        problem = (
+            f"{shown(depart, zone)} is before the plan's start, {shown(clock.start, zone)}. "
+            "Make the plan's `depart` earlier, or leave it out."
+        )
+        yield ("depart",), problem
+    elif clock.start and not settings.depart and not isinstance(depart, datetime):
+        problem = (
+            "this is in hours, while another vessel has a date and the plan has none. "
+            "Give the plan a `depart` to count from, or give this vessel a date."
+        )
+        yield ("depart",), problem
+    for number, call in enumerate(vessel.calls):
+        if problem := _reversed_window(call, clock):
+            yield ("calls", number), problem
+        elif call.latest is not None and clock.hours(call.latest) < clock.hours(depart):
+            problem = (
+                f"latest, {shown(call.latest, zone)}, is before {quoted(vessel.name)} departs, at "
+                f"{shown(depart, zone)}. Make the call later, or take it out."
+            )
+            yield ("calls", number), problem
+
+
+def _window(activity: Site | Call) -> list[Moment]:
+    return [moment for moment in (activity.earliest, activity.latest) if moment is not None]
+
+
+def _reversed_window(activity: Site | Call, clock: Clock) -> str:
+    hours = [clock.hours(moment) for moment in _window(activity)]
+    if hours == sorted(hours):
+        return ""
+    earliest, latest = (shown(moment, clock.zone) for moment in _window(activity))
+    return f"latest, {latest}, is before earliest, {earliest}. Swap them, or correct one."

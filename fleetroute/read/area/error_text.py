@@ -6,16 +6,19 @@ from pydantic_core import ErrorDetails
 from fleetroute.common.messages import nearest, quoted
 from fleetroute.read.area.schema import (
     AreaFile,
+    Call,
     ChartSettings,
     Closure,
     FairwayEntry,
     PlotterSettings,
+    Port,
     Section,
     SiteFile,
     SolverSettings,
     Vessel,
 )
 from fleetroute.read.files.yaml import Document, Keys
+from fleetroute.read.sites.job_columns import JOB_PARSERS
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES
 
 _SECTIONS: dict[str | int, type[Section]] = {
@@ -26,6 +29,8 @@ _SECTIONS: dict[str | int, type[Section]] = {
     "plotter": PlotterSettings,
     "avoid": Closure,
     "fairways": FairwayEntry,
+    "ports": Port,
+    "calls": Call,
 }
 _EXAMPLES: dict[str | int, str] = {
     "sites": "sites: sites.csv",
@@ -33,6 +38,11 @@ _EXAMPLES: dict[str | int, str] = {
     "vessels": "vessels: [{name: Havbris, start: [68.232, 14.568]}]",
     "name": "name: Havbris",
     "start": "start: [68.232, 14.568]",
+    "ports": "ports: [{name: Bodø, lat: 67.29, lon: 14.38}]",
+    "lat": "lat: 67.29",
+    "lon": "lon: 14.38",
+    "calls": "calls: [{port: Bodø, earliest: 100, latest: 148}]",
+    "port": "port: Bodø",
     "chart": "chart: {land: osm}",
     "solver": "solver: {method: auto}",
     "plotter": "plotter: {name_length: 8}",
@@ -54,7 +64,7 @@ def explain(error: ValidationError, document: Document, within: Keys) -> list[st
 def explain_unknown_key(key: str, section: type[Section]) -> str:
     """Why `key` is refused in this section, and what was probably meant."""
     known = list(section.model_fields)
-    if key in OPTIONAL_ROLES:
+    if key in (*OPTIONAL_ROLES, *JOB_PARSERS):
         return f"{key!r} is not a key here. It belongs to a site, or is a column of the site file."
     for parent, other in _SECTIONS.items():
         if key in other.model_fields:
@@ -71,6 +81,8 @@ def _cause_and_remedy(finding: ErrorDetails, keys: Keys) -> str:
         case "extra_forbidden" | "invalid_key":
             parents = [key for key in keys[:-1] if key in _SECTIONS]
             section = _SECTIONS[parents[-1]] if parents else AreaFile
+            if keys[:-1] == ("ports",):  # not an entry of the list, but the long form
+                section = SiteFile
             return explain_unknown_key(str(keys[-1]), section)
         case "missing":
             return f"this is missing or empty. Add it, like `{_EXAMPLES[keys[-1]]}`."

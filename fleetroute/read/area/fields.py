@@ -9,9 +9,10 @@ from pydantic import ValidationInfo
 
 from fleetroute.common.messages import nearest, quoted
 from fleetroute.errors import InputError
+from fleetroute.read.sites.job_columns import END_ROLES, JOB_ROLES
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES
 from fleetroute.read.values.numbers import parse_number
-from fleetroute.read.values.positions import Position, parse_position
+from fleetroute.read.values.positions import Position, parse_position, parse_positions
 
 
 def number_between(least: float, most: float) -> Callable[[object], float]:
@@ -84,17 +85,22 @@ def parse_columns(value: object) -> dict[str, tuple[str, ...]]:
         raise InputError(
             f"{quoted(value)} is not a set of keys. Write {{lat: Breite, lon: Länge}}."
         )
-    parse_role = one_of("name", "lat", "lon", "position", *OPTIONAL_ROLES)
+    parse_role = one_of("name", "lat", "lon", "position", *OPTIONAL_ROLES, *JOB_ROLES)
     columns = {}
     for key, given in value.items():
         role = parse_role(key)
         titles = given if isinstance(given, list | tuple) else [given]
-        if not 1 <= len(titles) <= (4 if role in ("lat", "lon") else 1):
+        if not 1 <= len(titles) <= (4 if role.endswith(("lat", "lon")) else 1):
             raise InputError(f"{role} has {len(titles)} columns. Give it one title or number.")
         columns[role] = tuple(map(parse_text, titles))
     if columns.keys() & {"lat", "lon", "position"} not in (set(), {"lat", "lon"}, {"position"}):
         raise InputError(
             "these columns do not make one position. Give both lat and lon, or position alone."
+        )
+    if columns.keys() & END_ROLES not in (set(), {"end_lat", "end_lon"}, {"end_position"}):
+        raise InputError(
+            "these columns do not make one end position. "
+            "Give both end_lat and end_lon, or end_position alone."
         )
     return columns
 
@@ -136,29 +142,9 @@ def parse_source(value: object, info: ValidationInfo) -> Path:
 def parse_polygon(value: object) -> tuple[Position, ...]:
     """The corners of an area, in order."""
     example = "Write `polygon: [[68.1, 14.2], [68.1, 14.4], [68.0, 14.3]]`, latitude first."
-    if len(set(corners := _positions(value, "corner", example))) < 3:
+    if len(set(corners := parse_positions(value, "corner", example))) < 3:
         raise InputError(f"an area needs three different corners or more. {example}")
     return corners
-
-
-def parse_line(value: object) -> tuple[Position, ...]:
-    """The points of a line, in order."""
-    example = "Write `line: [[53.885, 9.12], [54.05, 9.30]]`, latitude first."
-    if len(set(points := _positions(value, "point", example))) < 2:
-        raise InputError(f"a line needs two different points or more. {example}")
-    return points
-
-
-def _positions(value: object, noun: str, example: str) -> tuple[Position, ...]:
-    if not isinstance(value, list | tuple):
-        raise InputError(f"{quoted(value)} is not a list of {noun}s. {example}")
-    positions = []
-    for number, given in enumerate(value, start=1):
-        try:
-            positions.append(parse_position(given))
-        except InputError as error:
-            raise InputError(f"{noun} {number}: {error}") from None
-    return tuple(positions)
 
 
 def as_list(value: object) -> object:

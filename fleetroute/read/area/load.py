@@ -10,14 +10,22 @@ from pydantic import ValidationError
 
 from fleetroute.common.messages import first_few, quoted, refuse_all
 from fleetroute.errors import InputError
-from fleetroute.read.area.cross_checks import check_departures, check_site, clock_warnings
+from fleetroute.read.area.cross_checks import (
+    check_clock,
+    check_method,
+    check_positions,
+    check_site,
+    clock_warnings,
+)
 from fleetroute.read.area.error_text import explain, explain_unknown_key
 from fleetroute.read.area.fields import find_file
-from fleetroute.read.area.schema import Area, AreaFile, ChartSettings, Section, SiteFile
+from fleetroute.read.area.ports import as_ports, check_port_row, check_ports
+from fleetroute.read.area.schema import Area, AreaFile, ChartSettings, Port, Section, SiteFile
 from fleetroute.read.files.yaml import Document, read_yaml
 from fleetroute.read.sites.records import frame_records, inline_records
-from fleetroute.read.sites.site import Site, SiteList, read_sites
+from fleetroute.read.sites.site import Site
 from fleetroute.read.sites.site_file import ReadOptions, read_site_file
+from fleetroute.read.sites.site_list import SiteList, read_sites
 
 SectionT = TypeVar("SectionT", bound=Section)
 
@@ -27,13 +35,18 @@ def load_area(source: str | PathLike[str] | Mapping[str, Any]) -> Area:
     document = Document(source) if isinstance(source, Mapping) else _read_area_file(source)
     settings = _validate(AreaFile, document.data, document)
     given = {key: getattr(settings, key) for key in settings.model_fields_set}
-    check_departures(settings, settings.clock, document)
+    check_clock(settings, document)
     check = partial(check_site, vessels=settings.vessels, clock=settings.clock)
-    given["sites"], warnings = _read_sites(settings.sites, document, check)
-    warnings += tuple(clock_warnings(settings, given["sites"], settings.clock))
+    given["sites"], site_warnings = _read_sites("sites", settings.sites, document, check)
+    given["ports"], port_warnings = _read_ports(settings.ports, document)
     if path := document.path:
         given = {"name": path.stem, "output": Path("out", path.stem)} | given
-    return Area.model_construct(**given, warnings=warnings)
+    area = Area.model_construct(**given)
+    check_ports(area, document)
+    check_positions(area, document)
+    check_method(area, document.place("solver", "method"))
+    warnings = (*site_warnings, *port_warnings, *clock_warnings(area))
+    return area.model_copy(update={"warnings": warnings})
 
 
 def load_chart_settings(path: str | PathLike[str]) -> ChartSettings:
@@ -48,6 +61,10 @@ def load_chart_settings(path: str | PathLike[str]) -> ChartSettings:
 
 class _ChartOnly(Section):
     chart: ChartSettings = ChartSettings()
+
+
+class _PortsOnly(Section):
+    ports: tuple[Port, ...]
 
 
 def _read_area_file(path: str | PathLike[str]) -> Document:
@@ -72,19 +89,33 @@ def _validate(section: type[SectionT], data: object, document: Document, *keys: 
         raise InputError(first_few(explain(error, document, keys), "\n")) from None
 
 
-def _read_sites(value: Any, document: Document, check: Callable[[Site], None]) -> SiteList:
-    place = document.place("sites")
+def _read_ports(value: Any, document: Document) -> tuple[tuple[Port, ...], list[str]]:
+    if isinstance(value, Mapping) and value.keys() & Port.model_fields:
+        value = [value]
+    if isinstance(value, list | tuple):
+        return _validate(_PortsOnly, {"ports": value}, document).ports, []
+    found = _read_sites("ports", value, document, partial(check_port_row, seen=set()))
+    ports, warnings = as_ports(found.sites, document.place("ports"))
+    return ports, [*found.warnings, *warnings]
+
+
+def _read_sites(
+    key: str, value: Any, document: Document, check: Callable[[Site], None]
+) -> SiteList:
+    place = document.place(key)
     if isinstance(value, list | tuple):
         return read_sites(inline_records(value, document), place=place, check=check)
     if hasattr(value, "itertuples"):  # a DataFrame, told without importing pandas
         return read_sites(frame_records(value, place), place=place, check=check)
     options = ReadOptions()
     if isinstance(value, Mapping):
-        given = _validate(SiteFile, value, document, "sites")
-        options = ReadOptions(sheet=given.sheet, crs=given.crs, columns=given.columns)
+        given = _validate(SiteFile, value, document, key)
+        options = ReadOptions(
+            sheet=given.sheet, crs=given.crs, columns=given.columns, lines=given.lines
+        )
         value = given.file
     try:
         path = find_file(value, _folder(document))
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-    return read_site_file(path, options, check=check)
+    return read_site_file(path, options, check=check, gives_hints=key == "sites")

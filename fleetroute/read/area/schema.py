@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from datetime import datetime, time
+from datetime import UTC, datetime, time
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
@@ -29,18 +29,25 @@ from fleetroute.read.area.fields import (
     parse_count,
     parse_end,
     parse_land,
-    parse_line,
     parse_path,
     parse_polygon,
     parse_source,
     parse_text,
     whole_between,
 )
+from fleetroute.read.sites.job_columns import parse_flag
 from fleetroute.read.sites.site import Site
 from fleetroute.read.values.crs import parse_crs
 from fleetroute.read.values.numbers import parse_amount
-from fleetroute.read.values.positions import Position, parse_position
+from fleetroute.read.values.positions import (
+    Position,
+    parse_latitude,
+    parse_line,
+    parse_longitude,
+    parse_position,
+)
 from fleetroute.read.values.times import Moment, parse_date_and_time, parse_hours, parse_moment
+from fleetroute.read.values.zones import parse_work_hours, parse_zone
 
 DEFAULT_MIN_CLEARANCE_M = 50.0
 
@@ -86,9 +93,9 @@ class Port(Section):
     """A place to unload, from which a new trip begins."""
 
     name: Name
-    lat: float
-    lon: float
-    hours: float = 0.0
+    lat: Annotated[float, BeforeValidator(parse_latitude)]
+    lon: Annotated[float, BeforeValidator(parse_longitude)]
+    hours: Annotated[float, BeforeValidator(parse_hours)] = 0.0
 
 
 class Call(Section):
@@ -114,8 +121,18 @@ class Vessel(Section):
     work_speed_kn: Annotated[float | None, BeforeValidator(_parse_speed_kn)] = None
     max_trip_h: Annotated[float, BeforeValidator(parse_hours)] = math.inf
     max_trip_nm: Annotated[float, BeforeValidator(parse_amount)] = math.inf
-    ports: tuple[Name, ...] | None = None  # None: all
-    calls: tuple[Call, ...] = ()
+    ports: Annotated[tuple[Name, ...] | None, BeforeValidator(as_list)] = None  # None: all
+    calls: Annotated[tuple[Call, ...], BeforeValidator(as_list)] = ()
+
+    @field_validator("calls")
+    @classmethod
+    def _check_calls(cls, calls: tuple[Call, ...]) -> tuple[Call, ...]:
+        if len(calls) > limits.MAX_CALLS:
+            raise InputError(
+                f"there are {len(calls):,} calls, and the limit is {limits.MAX_CALLS} for a "
+                "vessel. List only those that are fixed: the plan adds the others that it needs."
+            )
+        return calls
 
     @property
     def end_position(self) -> Position | None:
@@ -228,16 +245,17 @@ class PlotterSettings(Section):
 
 
 class SiteFile(Section):
-    """The long form of `sites`."""
+    """The long form of `sites`, or of `ports`."""
 
     file: Annotated[Path, BeforeValidator(parse_path)]
     sheet: Annotated[str | None, BeforeValidator(parse_text)] = None
     crs: Annotated[Any, BeforeValidator(parse_crs)] = None
     columns: Annotated[dict[str, tuple[str, ...]], BeforeValidator(parse_columns)] = {}
+    lines: Annotated[bool | None, BeforeValidator(parse_flag)] = None
 
 
 class AreaFile(Section):
-    """The top level of the file, with `sites` not yet read."""
+    """The top level of the file, with `sites` and `ports` not yet read."""
 
     name: Name = "Plan"
     sites: Any
@@ -245,9 +263,12 @@ class AreaFile(Section):
     sites_per_vessel: Annotated[int | None, BeforeValidator(parse_count)] = None
     hours_per_site: Annotated[float, BeforeValidator(parse_hours)] = 0.0
     depart: Annotated[datetime | None, BeforeValidator(parse_date_and_time)] = None
-    work_hours: tuple[time, time] | Literal["daylight"] | None = None
+    timezone: Annotated[Any, BeforeValidator(parse_zone)] = UTC
+    work_hours: Annotated[
+        tuple[time, time] | Literal["daylight"] | None, BeforeValidator(parse_work_hours)
+    ] = None
     sites_per_day: Annotated[int | None, BeforeValidator(parse_count)] = None
-    ports: tuple[Port, ...] = ()
+    ports: Any = ()
     chart: ChartSettings = ChartSettings()
     solver: SolverSettings = SolverSettings()
     plotter: PlotterSettings = PlotterSettings()
@@ -255,7 +276,8 @@ class AreaFile(Section):
 
     @property
     def clock(self) -> Clock:
-        return Clock(plan_start(self.depart, [vessel.depart for vessel in self.vessels]))
+        departures = [vessel.depart for vessel in self.vessels]
+        return Clock(plan_start(self.depart, departures, self.timezone), self.timezone)
 
     @field_validator("vessels")
     @classmethod
@@ -274,4 +296,5 @@ class Area(AreaFile):
     """A whole job, ready to plan. `warnings` come from reading it."""
 
     sites: tuple[Site, ...]
+    ports: tuple[Port, ...] = ()
     warnings: tuple[str, ...] = ()

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
@@ -9,19 +10,22 @@ from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
 from fleetroute.read.files.csv import Row
 from fleetroute.read.sites.column_titles import is_unit, meaning_of_o, read_title, says_packed
-from fleetroute.read.sites.other_columns import field_titles
+from fleetroute.read.sites.end_columns import chosen_end, completed_end, start_and_end, without
+from fleetroute.read.sites.job_columns import END_ROLES, JOB_ROLES
+from fleetroute.read.sites.other_columns import field_titles, role_of
 from fleetroute.read.sites.position_columns import (
     Cells,
     Choices,
     Group,
     PositionColumns,
+    as_yaml,
     chosen_layout,
     completed,
     layouts_by_content,
     only_layout,
     titled_layouts,
 )
-from fleetroute.read.sites.records import Listing, Record
+from fleetroute.read.sites.records import Listing, Record, UnreadLinesError
 from fleetroute.read.values.angles import EAST_OR_WEST, SIDE_OF, Axis, scan_angle, to_degrees
 from fleetroute.read.values.crs import to_wgs84
 from fleetroute.read.values.numbers import parse_number
@@ -67,22 +71,30 @@ def table_records(table: SiteTable, *, choices: Choices, crs: Any) -> Listing:
         if _holds_position(row)
     ]
     try:
-        layout, is_inferred = _layout(grid, choices, crs)
-        layout = completed(grid, layout)
-        read = _cell_reader(grid, layout, body)
-        fields = _field_titles(grid, layout, choices)
+        end = chosen_end(grid, choices)
+        layout, is_inferred = _layout(grid, choices, crs, end)
+        unread_end = {} if end else _unread_end(grid, layout, crs)
+        layouts = {"": (layout := completed(grid, layout))}
+        if end:
+            layouts["end_"] = completed_end(grid, layout, end)
+        readers = {prefix: _cell_reader(grid, own, body) for prefix, own in layouts.items()}
+        fields = _field_titles(grid, list(layouts.values()), choices)
     except InputError as error:
         line = (above or body)[-1 if above else 0].line
-        raise InputError(f"{table.place}{line}: {error}") from None
+        error.args = (f"{table.place}{line}: {error}",)
+        raise
     if is_inferred and body:
         warnings.append(
             f"{table.place}{body[0].line}: no titles name the position, so from here on it was "
             f"read by {grid.line(layout)}"
         )
     width = len(titles) or _usual_width(body)
-    records = [_record(table, row, width, fields, read) for row in body]
+    roles = frozenset(choices.keys() & JOB_ROLES | ({"end_lat", "end_lon"} if end else set()))
+    records = [_record(table, row, width, fields, readers, roles) for row in body]
     try:
-        return Listing(_converted(records, crs) if crs else records, warnings)
+        for prefix in layouts if crs else ():
+            records = converted(records, crs, prefix)
+        return Listing(records, warnings, unread_end)
     except InputError as error:
         raise InputError(f"{table.place}{body[0].line}: {error}") from None
 
@@ -140,17 +152,45 @@ def _grid(titles: list[str], body: Sequence[Row]) -> Cells:
     return Cells(titles + [""] * (width - len(titles)), samples)
 
 
-def _layout(grid: Cells, choices: Choices, crs: Any) -> tuple[PositionColumns, bool]:
+def _layout(
+    grid: Cells, choices: Choices, crs: Any, end: PositionColumns | None
+) -> tuple[PositionColumns, bool]:
     """Where the position is, and whether that was told from the cells alone."""
     if chosen := chosen_layout(grid, choices):
         return chosen, False
-    titled = titled_layouts(grid, is_projected=bool(crs and crs.is_projected), has_crs=bool(crs))
-    return only_layout(grid, titled or layouts_by_content(grid)), not titled
+    titled = _titled_layouts(rest := without(grid, end) if end else grid, crs)
+    pair = [] if end else start_and_end(grid, titled)
+    if pair and all(role_of(grid.titles[group[0]]) for group in pair[0]):
+        return pair[0], False  # plain lat and lon, beside an end
+    try:
+        return only_layout(grid, titled or layouts_by_content(rest)), not titled
+    except InputError as error:
+        if not pair:
+            raise
+        both = {**grid.choices(pair[0]), **grid.choices(pair[1], "end_")}
+        raise UnreadLinesError(
+            f"{error}\n  {as_yaml(both)}  # lines, from the one to the other", both
+        ) from None
 
 
-def _field_titles(grid: Cells, layout: PositionColumns, choices: Choices) -> dict[int, str]:
-    rest = {i: t for i, t in enumerate(grid.titles) if i not in layout.lat + layout.lon}
-    chosen = {r: grid.find(c[0]) for r, c in choices.items() if r not in ("lat", "lon", "position")}
+def _titled_layouts(grid: Cells, crs: Any) -> list[PositionColumns]:
+    return titled_layouts(grid, is_projected=bool(crs and crs.is_projected), has_crs=bool(crs))
+
+
+def _unread_end(grid: Cells, layout: PositionColumns, crs: Any) -> Choices:
+    """What would make lines of the rows, if the titles offer an end to this position."""
+    with suppress(InputError):
+        pair = start_and_end(grid, _titled_layouts(grid, crs))
+        if pair and pair[0].lat[0] == layout.lat[0] and grid.samples[pair[1].lat[0]]:
+            return grid.choices(pair[1], "end_")
+    return {}
+
+
+def _field_titles(grid: Cells, layouts: list[PositionColumns], choices: Choices) -> dict[int, str]:
+    used = {column for layout in layouts for column in layout.lat + layout.lon}
+    rest = {i: title for i, title in enumerate(grid.titles) if i not in used}
+    placed = ("lat", "lon", "position", *END_ROLES)
+    chosen = {role: grid.find(c[0]) for role, c in choices.items() if role not in placed}
     if not any(grid.titles) and "name" not in chosen:
         texts = [i for i in rest if not all(re.fullmatch(r"[-\d.,]+", c) for c in grid.samples[i])]
         if texts or 0 in rest:
@@ -227,22 +267,29 @@ def _joined(cells: list[str]) -> str:
 
 
 def _record(
-    table: SiteTable, row: Row, width: int, fields: dict[int, str], read: CellReader
+    table: SiteTable,
+    row: Row,
+    width: int,
+    fields: dict[int, str],
+    readers: dict[str, CellReader],
+    job_roles: frozenset[str],
 ) -> Record:
     place, cells = f"{table.place}{row.line}", row.cells
+    angles = {prefix + axis: "" for prefix in readers for axis in ("lat", "lon")}
     try:
         _check_width(cells, width, table.separator)
-        lat, lon = read(cells + [""] * (width - len(cells)))
+        for prefix, read in readers.items():
+            with suppress(IndexError):
+                padded = cells + [""] * (width - len(cells))
+                angles[f"{prefix}lat"], angles[f"{prefix}lon"] = read(padded)
     except InputError as error:
         return Record(place, {}, str(error))
-    except IndexError:
-        lat = lon = ""
     values = {
         title: cell
         for column, title in fields.items()
         if (cell := cells[column] if column < len(cells) else "") or not title.startswith("column ")
     }
-    return Record(place, {**values, "lat": lat, "lon": lon})
+    return Record(place, values | angles, job_roles=job_roles)
 
 
 def _check_width(cells: list[str], width: int, separator: str) -> None:
@@ -259,19 +306,20 @@ def _check_width(cells: list[str], width: int, separator: str) -> None:
         )
 
 
-def _converted(records: list[Record], crs: Any) -> list[Record]:
-    """The records, with their positions moved from the declared system to WGS84."""
+def converted(records: list[Record], crs: Any, prefix: str) -> list[Record]:
+    """The records, with their positions or their ends moved from the declared system to WGS84."""
     parse_x, parse_y = (_metres, _metres) if crs.is_projected else (parse_longitude, parse_latitude)
-    points = {}
+    points, keys = {}, (f"{prefix}lat", f"{prefix}lon")
     for index, record in enumerate(records):
-        if record.fields.get("lat") or record.fields.get("lon"):
+        y, x = (record.fields.get(key) for key in keys)
+        if (x and y) or ((x or y) and not prefix):  # half an end has its own message
             try:
-                points[index] = parse_x(record.fields["lon"]), parse_y(record.fields["lat"])
+                points[index] = parse_x(x), parse_y(y)
             except InputError as error:
                 records[index] = record._replace(problem=str(error))
     xs, ys = [x for x, _ in points.values()], [y for _, y in points.values()]
-    for index, (lat, lon) in zip(points, to_wgs84(crs, xs, ys), strict=True):
-        records[index].fields.update(lat=repr(lat), lon=repr(lon))
+    for index, position in zip(points, to_wgs84(crs, xs, ys), strict=True):
+        records[index].fields.update(zip(keys, map(repr, position), strict=True))
     return records
 
 

@@ -63,7 +63,8 @@ def field_titles(titles: Mapping[int, str], chosen: Mapping[str, int]) -> dict[i
     ranks = {i: rank for i, title in free.items() if (rank := name_rank(title)) is not None}
     if "name" not in roles and ranks:
         roles["name"] = min(ranks, key=ranks.__getitem__)
-    fields = {column: role for role, column in roles.items()}
+    # A line is named by its `line`, so that role wins a column that is also the name.
+    fields = {roles[role]: role for role in sorted(roles, key=lambda role: role == "line")}
     taken = set(roles)
     for column, title in titles.items():
         if column not in fields:

@@ -51,15 +51,35 @@ class Cells(NamedTuple):
         title = self.titles[column]
         if not title or self.titles.count(title) > 1:
             return str(column + 1)
-        return title if re.fullmatch(r"\w[\w ]*", title) else json.dumps(title, ensure_ascii=False)
+        return _scalar(title)
+
+    def choices(self, layout: PositionColumns, prefix: str = "") -> Choices:
+        """What chooses this layout. The prefix `end_` makes it the end of a line."""
+        lat, lon = (
+            tuple(
+                t if (t := self.titles[i]) and self.titles.count(t) == 1 else str(i + 1) for i in g
+            )
+            for g in layout
+        )
+        return (
+            {f"{prefix}position": lat} if lat == lon else {f"{prefix}lat": lat, f"{prefix}lon": lon}
+        )
 
     def line(self, layout: PositionColumns) -> str:
         """The `columns:` line that chooses this layout, and the first position that it gives."""
-        names = [", ".join(map(self.label, group)) for group in layout]
-        lat, lon = (f"[{n}]" if len(g) > 1 else n for n, g in zip(names, layout, strict=True))
-        keys = f"position: {lat}" if lat == lon else f"lat: {lat}, lon: {lon}"
         cells = (" ".join(c for i in group for c in self.samples[i][:1]) for group in layout)
-        return f"columns: {{{keys}}}  # {', '.join(dict.fromkeys(cells))[:80]}"
+        return f"{as_yaml(self.choices(layout))}  # {', '.join(dict.fromkeys(cells))[:80]}"
+
+
+def as_yaml(choices: Choices) -> str:
+    """The `columns:` line that says this."""
+    lists = {role: ", ".join(map(_scalar, titles)) for role, titles in choices.items()}
+    keys = (f"{r}: [{text}]" if choices[r][1:] else f"{r}: {text}" for r, text in lists.items())
+    return f"columns: {{{', '.join(keys)}}}"
+
+
+def _scalar(title: str) -> str:
+    return title if re.fullmatch(r"\w[\w ]*", title) else json.dumps(title, ensure_ascii=False)
 
 
 def chosen_layout(grid: Cells, choices: Choices) -> PositionColumns | None:
@@ -140,14 +160,35 @@ def completed(grid: Cells, layout: PositionColumns) -> PositionColumns:
             "Give both their minutes, or give a column that holds none another title."
         )
     lat, lon = layout
-    for column, title in enumerate(map(read_title, grid.titles)):
-        is_free = column not in lat + lon and not title.axis and not title.others
-        if is_free and title.part == "side" and _holds_sides(grid.samples[column]):
-            if _sides(grid, (column,)) <= {"N", "S"}:
-                lat = (*lat, column)
-            else:
-                lon = (*lon, column)
-    return PositionColumns(lat, lon)
+    free = [
+        column
+        for column, title in enumerate(map(read_title, grid.titles))
+        if column not in lat + lon and not title.axis and not title.others
+        if title.part == "side" and _holds_sides(grid.samples[column])
+    ]
+    north = [column for column in free if _sides(grid, (column,)) <= {"N", "S"}]
+    east = [column for column in free if column not in north]
+    return PositionColumns(_with_side(grid, lat, north), _with_side(grid, lon, east))
+
+
+def is_marked_negative(grid: Cells, group: Group) -> bool:
+    """Whether a title or a column of letters, rather than the numbers, says south or west."""
+    letters = {SIDE_OF.get(cell.lower()) for cell in grid.samples[group[-1]]}
+    return bool({read_title(grid.titles[group[0]]).side, *letters} & {"S", "W"})
+
+
+def is_unmarked(grid: Cells, group: Group) -> bool:
+    """Whether there are angles, and nothing says in which hemisphere."""
+    angles = [angle for cell in grid.samples[group[0]] if (angle := scan_angle(cell))]
+    has_side = read_title(grid.titles[group[0]]).side or _sides(grid, group)
+    return bool(angles) and not has_side and not any(angle.is_negative for angle in angles)
+
+
+def _with_side(grid: Cells, group: Group, free: Sequence[int]) -> Group:
+    """Where each position of a row has its own column of hemispheres, that is the next one."""
+    if free[1:] and _holds_sides(grid.samples[group[-1]]):
+        return group
+    return (*group, group[-1] + 1) if free[1:] and group[-1] + 1 in free else (*group, *free)
 
 
 def _groups(grid: Cells, axis: str) -> list[Group]:

@@ -7,7 +7,11 @@ from typing import Any, NamedTuple
 from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
 from fleetroute.read.files.yaml import Document
+from fleetroute.read.sites.job_columns import JOB_ROLES, missing_kind
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES, role_of
+from fleetroute.read.values.positions import Position, parse_line, parse_position
+
+_GAPS = ("nan", "NaT", "<NA>")
 
 
 class Record(NamedTuple):
@@ -16,6 +20,20 @@ class Record(NamedTuple):
     place: str
     fields: dict[str, str]
     problem: str = ""  # why it cannot be a site, where its reader already knows
+    job_roles: frozenset[str] = frozenset()  # those of JOB_ROLES that count among its fields
+    points: Sequence[Position] = ()  # of a line that is given whole
+    notes: Sequence[str] = ()  # for warnings
+
+    def job_value(self, role: str) -> str:
+        return self.fields.get(role, "") if role in self.job_roles else ""
+
+
+class UnreadLinesError(InputError):
+    """The file cannot be read as it is, but could be as lines: by these columns, or its shapes."""
+
+    def __init__(self, message: str, columns: Mapping[str, Sequence[str]] | None = None) -> None:
+        super().__init__(message)
+        self.columns = columns or {}
 
 
 class Listing(NamedTuple):
@@ -23,6 +41,10 @@ class Listing(NamedTuple):
 
     records: list[Record]
     warnings: list[str]
+    end_columns: Mapping[
+        str, Sequence[str]
+    ] = {}  # that look like the ends of lines, but are not read
+    has_unread_lines: bool = False
 
 
 def inline_records(entries: Sequence[Any], document: Document) -> Iterator[Record]:
@@ -34,19 +56,55 @@ def inline_records(entries: Sequence[Any], document: Document) -> Iterator[Recor
                 f"{place}: {quoted(entry)} is not a site. "
                 "Write it like {name: Skrova, lat: 68.15, lon: 14.68}."
             )
-        yield Record(place, {str(key): _text(key, value) for key, value in entry.items()})
+        yield _record(place, entry)
 
 
 def frame_records(frame: Any, place: str) -> Iterator[Record]:
-    """The rows of a DataFrame, or the points of a GeoDataFrame in any CRS."""
+    """The rows of a DataFrame, or the points and lines of a GeoDataFrame in any CRS."""
     if frame.index.name is not None and frame.index.name not in frame.columns:
         frame = frame.reset_index()
     if hasattr(frame, "to_crs"):
         frame = _with_position_columns(frame, place)
     cells = frame.astype(object).where(frame.notna(), None)
     for label, *values in cells.itertuples(name=None):
-        fields = zip(map(str, frame.columns), map(_text, frame.columns, values), strict=True)
-        yield Record(f"{place}, row {label}", dict(fields))
+        yield _record(f"{place}, row {label}", dict(zip(frame.columns, values, strict=True)))
+
+
+def _record(place: str, entry: Mapping[Any, Any]) -> Record:
+    """Here a key for lines, order or priority counts, unless its value is of another kind."""
+    fields, roles, notes, line = {}, set(), [], None
+    for key, value in entry.items():
+        title, text = str(key), _text(key, value)
+        if (role := _job_role(title)) and text and (kind := missing_kind(role, value, text)):
+            notes.append(f"where {quoted(title)} is not {kind}, it does not change the plan")
+        elif role == "line" and text:
+            line = value
+            continue
+        elif role and text:
+            roles.add(title := role)
+        elif role:
+            continue
+        fields[title] = text
+    record = Record(place, fields, job_roles=frozenset(roles), notes=notes)
+    try:
+        return record if line is None else _with_line(record, line)
+    except InputError as error:
+        return record._replace(problem=str(error))
+
+
+def _job_role(title: str) -> str | None:
+    role = "_".join(title.casefold().split())
+    return role if role in JOB_ROLES and role != "end_position" else None
+
+
+def _with_line(record: Record, line: Any) -> Record:
+    points = parse_line(list(line))
+    position = {t: role for t in record.fields if (role := role_of(t)) in ("lat", "lon")}
+    given = {role: record.fields[title] for title, role in position.items()}
+    if any(given.values()) and parse_position(given) != points[0]:
+        raise InputError("lat and lon are not the first point of its line. Leave them out.")
+    fields = {title: text for title, text in record.fields.items() if title not in position}
+    return record._replace(fields=fields, points=points)
 
 
 def _with_position_columns(frame: Any, place: str) -> Any:
@@ -54,21 +112,33 @@ def _with_position_columns(frame: Any, place: str) -> Any:
     if getattr(frame, "crs", None) is None:
         raise InputError(f"{place}: the GeoDataFrame has no CRS. Declare one with set_crs().")
     for label, kind in frame.geom_type.dropna().items():
-        if kind != "Point":
-            raise InputError(f"{place}, row {label}: this is a {kind}. Give each site as a Point.")
+        if kind not in ("Point", "LineString"):
+            raise InputError(
+                f"{place}, row {label}: this is a {kind}. Give each site as a Point or LineString."
+            )
     try:
-        points = frame.geometry.to_crs(4326)
+        shapes = frame.geometry.to_crs(4326)
     except RuntimeError as error:  # pyproj's errors
         raise InputError(f"{place}: its CRS cannot become WGS84 ({error}). Set another.") from None
     stale = [title for title in frame.columns if role_of(str(title)) in ("lat", "lon")]
     rest = frame.drop(columns=[frame.geometry.name, *stale])
-    return rest.assign(lat=points.y.to_numpy(), lon=points.x.to_numpy())
+    is_line = (shapes.geom_type == "LineString").to_numpy()
+    points = shapes.where(~is_line, None)
+    rest = rest.assign(lat=points.y.to_numpy(), lon=points.x.to_numpy())
+    if not is_line.any():
+        return rest
+    lines = [
+        [(lat, lon) for lon, lat, *_ in shape.coords] if own else None
+        for shape, own in zip(shapes, is_line, strict=True)
+    ]
+    return rest.rename(columns={"line": "line (2)"}).assign(line=lines)
 
 
 def _text(title: object, value: object) -> str:
     """A value as a person would type it. pandas has its own ways with gaps and durations."""
-    if role_of(str(title)) in OPTIONAL_ROLES and not isinstance(value, str):
-        if str(value) in ("nan", "NaT", "<NA>"):
+    has_role = role_of(str(title)) in OPTIONAL_ROLES or _job_role(str(title))
+    if has_role and not isinstance(value, str):
+        if str(value) in _GAPS:
             return ""
         if isinstance(value, timedelta):
             return str(value / timedelta(hours=1))

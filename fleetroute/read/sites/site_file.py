@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,9 +19,11 @@ from fleetroute.read.files.workbook import check_workbook, read_sheets
 from fleetroute.read.files.zip import ZIP_MARK, Archive
 from fleetroute.read.sites.from_points import layer_records
 from fleetroute.read.sites.from_table import TITLE_ROWS, SiteTable, find_header, table_records
+from fleetroute.read.sites.hints import column_hints, hint_warning
 from fleetroute.read.sites.position_columns import Choices
-from fleetroute.read.sites.records import Listing
-from fleetroute.read.sites.site import Site, SiteList, read_sites
+from fleetroute.read.sites.records import Listing, UnreadLinesError
+from fleetroute.read.sites.site import Site
+from fleetroute.read.sites.site_list import SiteList, read_sites
 
 _XLS_MARK = b"\xd0\xcf\x11\xe0"
 _XML_OR_JSON = re.compile(rb'<(\?xml|!|(\w+:)?(gpx|kml)\b|\w+[^<>]*>\s*<)|\{\s*"|\[\s*[\[{]')
@@ -34,6 +37,7 @@ class ReadOptions:
     sheet: str | None = None  # or the layer, or the file in an archive
     crs: Any = None
     columns: Choices = field(default_factory=dict)
+    lines: bool | None = None  # None: not read, with a warning
 
 
 def read_site_file(
@@ -42,11 +46,42 @@ def read_site_file(
     *,
     max_sites: int = MAX_SITES,
     check: Callable[[Site], None] = lambda site: None,
+    gives_hints: bool = True,
 ) -> SiteList:
     """The sites in the file. `check` may refuse one with an InputError."""
-    records, file_warnings = _listing(path, options or ReadOptions())
-    sites, warnings = read_sites(records, place=str(path), check=check, max_sites=max_sites)
-    return SiteList(sites, (*file_warnings, *warnings))
+    options = options or ReadOptions()
+    listing = _listing(path, options)
+    sites, warnings = read_sites(listing.records, place=str(path), check=check, max_sites=max_sites)
+    if gives_hints and (
+        hints := column_hints(listing.records, options.columns, listing.end_columns)
+    ):
+        warnings += (hint_warning(hints, options.columns, str(path)),)
+    return SiteList(sites, (*listing.warnings, *warnings))
+
+
+def with_hints(path: Path, options: ReadOptions) -> ReadOptions:
+    """The options, with each addition that a warning would suggest and the file bears out."""
+    try:
+        listing = _listing(path, options)
+    except UnreadLinesError as error:
+        options = (
+            _with_columns(options, error.columns) if error.columns else replace(options, lines=True)
+        )
+        listing = _listing(path, options)
+    if listing.has_unread_lines:
+        with suppress(InputError):
+            read_site_file(path, wider := replace(options, lines=True))
+            options, listing = wider, _listing(path, wider)
+    hints = column_hints(listing.records, options.columns, listing.end_columns)
+    for hint in sorted(hints, key=lambda hint: bool(hint.keys() & {"min_gap_h", "max_gap_h"})):
+        with suppress(InputError):
+            read_site_file(path, wider := _with_columns(options, hint))
+            options = wider
+    return options
+
+
+def _with_columns(options: ReadOptions, columns: Choices) -> ReadOptions:
+    return replace(options, columns={**options.columns, **columns})
 
 
 def _listing(path: Path, options: ReadOptions) -> Listing:
@@ -94,11 +129,16 @@ def _from_text(data: bytes, place: str, options: ReadOptions) -> Listing:
         has_header=lambda rows: find_header(rows, options.columns) is not None,
         sample_rows=TITLE_ROWS,
     )
-    records, warnings = _from_table(SiteTable(rows, f"{place}, line ", separator), place, options)
-    return Listing(records, decoding_warnings + warnings)
+    listing = _from_table(SiteTable(rows, f"{place}, line ", separator), place, options)
+    return listing._replace(warnings=decoding_warnings + listing.warnings)
 
 
 def _from_table(table: SiteTable, place: str, options: ReadOptions) -> Listing:
+    if options.lines:
+        raise InputError(
+            f"{place}: `lines` is for GPX and GIS files, and this is a table. Map its columns "
+            "instead, like `columns: {end_lat: Lat 2, end_lon: Lon 2}` or `columns: {line: Tow}`."
+        )
     if not table.rows:
         raise InputError(f"{place}: the file is empty. Give it a header and a row or more.")
     if len(table.rows) > MAX_ROWS:
@@ -109,4 +149,4 @@ def _from_table(table: SiteTable, place: str, options: ReadOptions) -> Listing:
 def _from_layers(layers: list[FeatureLayer], place: str, options: ReadOptions) -> Listing:
     if not layers:
         raise InputError(f"{place}: there are no sites. Give a file with points.")
-    return layer_records(layers[0], choices=options.columns, crs=options.crs)
+    return layer_records(layers[0], choices=options.columns, crs=options.crs, lines=options.lines)

@@ -54,6 +54,27 @@ def parse_position(value: object) -> Position:
     return Position(parse_latitude(parts[0]), parse_longitude(parts[1]))
 
 
+def parse_line(value: object) -> tuple[Position, ...]:
+    """The points of a line, in order."""
+    example = "Write `line: [[53.885, 9.12], [54.05, 9.30]]`, latitude first."
+    if len(set(points := parse_positions(value, "point", example))) < 2:
+        raise InputError(f"a line needs two different points or more. {example}")
+    return points
+
+
+def parse_positions(value: object, noun: str, example: str) -> tuple[Position, ...]:
+    """A list of positions, each of which a message calls a `noun`."""
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{quoted(value)} is not a list of {noun}s. {example}")
+    positions = []
+    for number, given in enumerate(value, start=1):
+        try:
+            positions.append(parse_position(given))
+        except InputError as error:
+            raise InputError(f"{noun} {number}: {error}") from None
+    return tuple(positions)
+
+
 def split_position(text: str, *, is_lon_first: bool = False) -> tuple[str, str]:
     """The latitude's text and the longitude's. Hemispheres, if given, settle the order."""
     readings = {}

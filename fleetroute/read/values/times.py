@@ -52,14 +52,14 @@ def parse_moment(value: object) -> Moment:
 
 
 def parse_date_and_time(value: object) -> datetime:
-    """ISO 8601, year first. One with no offset is returned naive, and stands for UTC."""
+    """ISO 8601, year first. One with no offset is returned naive, and is in the plan's zone."""
     text = str(value).strip()
     if _DATE.fullmatch(text):
         raise InputError(f"{quoted(text)} has no time of day. Add one, like {text}T06:30.")
     if not (parts := _DATE_AND_TIME.fullmatch(text)):
         raise InputError(
             f"{quoted(text)} is not a date and time. "
-            f"Write one like {_EXAMPLE} for UTC, or {_EXAMPLE}+01:00."
+            f"Write one like {_EXAMPLE}, or with an offset, {_EXAMPLE}+01:00."
         )
     zone = parts["offset"] or ("Z" if text[-1].isalpha() else "")
     try:

@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 from fleetroute.errors import InputError
 from fleetroute.read.files.text import read_text
 from fleetroute.read.sites.records import Record
-from fleetroute.read.sites.site import Site, read_sites
+from fleetroute.read.sites.site import Site
 from fleetroute.read.sites.site_file import read_site_file
+from fleetroute.read.sites.site_list import read_sites
 
 PLAIN = "name,lat,lon,gear\nVærøy,67.6,-12.7,line\n"
 
