@@ -25,6 +25,7 @@ from fleetroute.chart.chart import open_chart
 from fleetroute.cli import app, main
 from fleetroute.read.area import load_area
 from fleetroute.read.area.schema import AreaFile, Closure, FairwayEntry, Section, SiteFile
+from fleetroute.read.sites.job_columns import JOB_ROLES
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES
 from fleetroute.read.values.positions import parse_longitude
 from fleetroute.write.schedule import COLUMNS
@@ -232,7 +233,9 @@ def section(name, title):
 
 def test_the_keys_in_the_manual_are_those_of_the_area_file():
     assert first_cells(section("area-file.md", "Keys")) == set(keys_of(AreaFile))
-    assert first_cells(section("area-file.md", "Sites")) == set(OPTIONAL_ROLES)
+    assert first_cells(section("area-file.md", "Sites")) == {*OPTIONAL_ROLES, *JOB_ROLES} - {
+        "end_position"
+    }
     for model, text in (
         (Closure, section("inputs/chart.md", "Closed areas")),
         (FairwayEntry, section("inputs/chart.md", "Fairways")),

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from fleetroute.read.area import ChartSettings, Site
 from fleetroute.read.area.clock import in_utc
+from fleetroute.read.sites.position_columns import as_yaml
 from fleetroute.read.sites.site_file import ReadOptions
 
 _TEMPLATE = """\
@@ -23,11 +24,19 @@ vessels:
     # end: start          # or a position; without it, a vessel stops at its last site
     # max_hours: 30
     # max_range_nm: 250
-    # capacity: 12        # in the unit of the sites' catch
+    # capacity: 12        # in the unit of the sites' catch; emptied at each port call
+    # max_trip_h: 120     # from one port to the next
+    # work_speed_kn: 4    # along sites that are lines
 
 {depart}
+# timezone: Europe/Oslo   # of dates and work hours; UTC without it
+# work_hours: 07:00-19:00 # or daylight
+# sites_per_day: 6
 # hours_per_site: 0.5     # for sites with no hours of their own
 # sites_per_vessel: 8
+
+# ports:                  # where vessels may unload; or a file, as for sites
+#   - {{name: Bodø, lat: 67.29, lon: 14.38, hours: 12}}
 
 chart:
   land: osm               # or gshhg, which has lakes; none; or a file of polygons
@@ -61,9 +70,12 @@ def starter_area(sites: Sequence[Site], path: Path, options: ReadOptions, *, fol
         "file": file.as_posix(),
         "sheet": options.sheet,
         "crs": options.crs and options.crs.srs,
-        "columns": dict(options.columns),
+        "lines": options.lines,
     }
-    source = "\n".join(f"  {key}: {_scalar(value)}" for key, value in keys.items() if value)
+    given = [f"{key}: {_scalar(value)}" for key, value in keys.items() if value not in (None, "")]
+    if options.columns:
+        given.append(as_yaml(options.columns))
+    source = "\n".join(f"  {line}" for line in given)
     named = list(dict.fromkeys(site.assigned_to for site in sites if site.assigned_to))
     moments = [moment for site in sites for moment in (site.earliest, site.latest)]
     first = min((in_utc(each) for each in moments if isinstance(each, datetime)), default=None)
@@ -78,7 +90,7 @@ def _filled(
     vessels = [f"  - name: {_scalar(n)}\n    start: {position}\n    speed_kn: 10" for n in names]
     depart = f"depart: {day:%Y-%m-%d}T00:00" if day else "# depart: 2027-02-01T06:00"
     return _TEMPLATE.format(
-        name=_scalar(name), sites=sites, vessels="\n".join(vessels), depart=f"{depart}  # UTC"
+        name=_scalar(name), sites=sites, vessels="\n".join(vessels), depart=depart
     )
 
 

@@ -26,6 +26,10 @@ ColumnsOption = Annotated[
     str | None,
     typer.Option(metavar="KEYS", help="Titles or numbers of columns, such as 'lat: 2, lon: 3'."),
 ]
+LinesOption = Annotated[
+    bool | None,
+    typer.Option("--lines/--no-lines", help="Read the lines of a GPX or GIS file as sites."),
+]
 
 
 def sites(
@@ -33,12 +37,13 @@ def sites(
     sheet: SheetOption = None,
     crs: CrsOption = None,
     columns: ColumnsOption = None,
+    lines: LinesOption = None,
 ) -> None:
     """Print the sites as they are understood, as CSV."""
     from fleetroute.cli.site_rows import site_rows
     from fleetroute.read.sites.site_file import read_site_file
 
-    found = read_site_file(site_file, _options(sheet, crs, columns), max_sites=MAX_ROWS)
+    found = read_site_file(site_file, _options(sheet, crs, columns, lines), max_sites=MAX_ROWS)
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")
     csv.writer(sys.stdout, lineterminator="\n").writerows(site_rows(found.sites))
@@ -55,23 +60,29 @@ def init(
     sheet: SheetOption = None,
     crs: CrsOption = None,
     columns: ColumnsOption = None,
+    lines: LinesOption = None,
 ) -> None:
     """Write a commented area file to start from. No file is ever overwritten."""
     from fleetroute.cli.init_template import example_area, starter_area
     from fleetroute.cli.progress_bars import showing_progress
-    from fleetroute.read.sites.site_file import read_site_file
+    from fleetroute.read.sites.site_file import read_site_file, with_hints
 
     if out.exists() or out.is_symlink():
         raise InputError(f"{out} is already there, and is left as it is. Give another --out.")
     check_folder(out.parent)
     if site_file:
-        options = _options(sheet, crs, columns)
+        options = with_hints(site_file, given := _options(sheet, crs, columns, lines))
         found = read_site_file(site_file, options)
         warn(found.warnings)
+        added = [role for role in options.columns if role not in given.columns]
+        if added := added + ["lines"] * (options.lines != given.lines):
+            tell(f"These are set under `sites:`, and change the plan: {', '.join(added)}.")
         with showing_progress():
             text = starter_area(found.sites, site_file, options, folder=out.parent)
-    elif sheet or crs or columns:
-        raise InputError("--sheet, --crs and --columns describe a site file. Name that too.")
+    elif sheet or crs or columns or lines:
+        raise InputError(
+            "--sheet, --crs, --columns and --lines describe a site file. Name that too."
+        )
     else:
         text = example_area()
     out.parent.mkdir(parents=True, exist_ok=True)
@@ -80,7 +91,9 @@ def init(
     tell(f"Wrote {out}. Put your own vessels in it, then run: fleetroute plan {out}")
 
 
-def _options(sheet: str | None, crs: str | None, columns: str | None) -> "ReadOptions":
+def _options(
+    sheet: str | None, crs: str | None, columns: str | None, lines: bool | None
+) -> "ReadOptions":
     from fleetroute.read.sites.site_file import ReadOptions
     from fleetroute.read.values.crs import parse_crs
 
@@ -88,6 +101,7 @@ def _options(sheet: str | None, crs: str | None, columns: str | None) -> "ReadOp
         sheet=sheet,
         crs=parse_argument("--crs", crs, parse_crs) if crs else None,
         columns=parse_argument("--columns", columns, _parse_columns) if columns else {},
+        lines=lines,
     )
 
 

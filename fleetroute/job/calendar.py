@@ -1,6 +1,7 @@
 """Work hours and days, as the hours of the plan at which they begin and end."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
@@ -34,7 +35,7 @@ def work_calendar(area: Area, horizon_h: float) -> Calendar:
         return Calendar(*any_time, np.append(24.0 * np.arange(day_count), np.inf))
     today = clock.start.astimezone(clock.zone).date()
     days = [today + timedelta(days=number) for number in range(-1, day_count)]
-    midnights = [_readings(clock, day, time())[0] for day in days[1:]]
+    midnights = [_hour(clock, day, time()) for day in days[1:]]
     if area.work_hours is None:
         of_site, shifts = any_time
     elif isinstance(area.work_hours, str):
@@ -45,18 +46,20 @@ def work_calendar(area: Area, horizon_h: float) -> Calendar:
     return Calendar(of_site, shifts, np.append(midnights, np.inf))
 
 
-def _readings(clock: Clock, day: date, reading: time) -> list[float]:
-    """The two hours that a local time may mean. They differ only as the clocks change."""
+def _hour(clock: Clock, day: date, reading: time) -> float:
+    """When the local clocks first show this time, or jump past it."""
     assert clock.start is not None
-    moments = (datetime.combine(day, reading.replace(fold=fold), clock.zone) for fold in (0, 1))
-    return [(moment.timestamp() - clock.start.timestamp()) / 3600 for moment in moments]
+    local = datetime.combine(day, reading)
+    first_s, second_s = (int(local.replace(tzinfo=clock.zone, fold=f).timestamp()) for f in (0, 1))
+    if skipped := range(second_s, first_s):
+        first_s = second_s + bisect_left(
+            skipped, local, key=lambda s: datetime.fromtimestamp(s, clock.zone).replace(tzinfo=None)
+        )
+    return (first_s - clock.start.timestamp()) / 3600
 
 
 def _shift(clock: Clock, day: date, opens: time, closes: time) -> tuple[float, float]:
-    """A time that the clocks skip or repeat is read so that the shift is the shorter."""
-    first = _readings(clock, day, opens)
-    last = _readings(clock, day + timedelta(days=closes <= opens), closes)
-    return (first[0], last[0]) if opens == closes else (max(first), min(last))
+    return _hour(clock, day, opens), _hour(clock, day + timedelta(days=closes <= opens), closes)
 
 
 def _merged(shifts: Floats) -> Floats:
@@ -79,13 +82,14 @@ def _daylight_shifts(area: Area, start: datetime, day_count: int) -> tuple[Ints,
     sun = Sun.over(start, day_count)
     shifts = np.full((len(rows), len(sun.noons_h) + 1, 2), np.inf)
     for row, (places, from_h) in enumerate(rows):
-        own = _merged(_before_polar_night(sun.daylight(places), from_h))
+        days = sun.daylight(places)
+        own = _merged(_before_polar_night(days[days[:, 1] > -24], from_h))
         shifts[row, : len(own)] = own
     return np.array(of_site, dtype=np.int64), shifts
 
 
 def _before_polar_night(days: Floats, from_h: float) -> Floats:
-    """The days until the first polar night from `from_h` on. None, if it has begun by then."""
+    """The days until the first polar night from `from_h` on. No day, if it has begun by then."""
     first = int(np.searchsorted(days[:, 1], from_h))
     is_dark = days[first:, 1] <= days[first:, 0] + _TOUCHING_H
     dark_so_far = np.append(0, np.cumsum(is_dark))

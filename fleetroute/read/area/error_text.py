@@ -64,7 +64,7 @@ def explain(error: ValidationError, document: Document, within: Keys) -> list[st
 def explain_unknown_key(key: str, section: type[Section]) -> str:
     """Why `key` is refused in this section, and what was probably meant."""
     known = list(section.model_fields)
-    if key in (*OPTIONAL_ROLES, *JOB_PARSERS):
+    if key in ("lat", "lon", *OPTIONAL_ROLES, *JOB_PARSERS):
         return f"{key!r} is not a key here. It belongs to a site, or is a column of the site file."
     for parent, other in _SECTIONS.items():
         if key in other.model_fields:

@@ -50,6 +50,15 @@ def check_ports(area: Area, document: Document) -> None:
         if name not in names
     ]
     refuse_all(problems)
+    refuse_all(
+        [
+            f"{document.place('vessels', index, 'calls', number)}: {quoted(call.port)} is not "
+            f"among the `ports` of {quoted(vessel.name)}. Add it there, or take out the call."
+            for index, vessel in enumerate(area.vessels)
+            for number, call in enumerate(vessel.calls)
+            if vessel.ports is not None and call.port not in vessel.ports
+        ]
+    )
 
 
 def _named_ports(area: Area) -> Iterator[tuple[Keys, str]]:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from fleetroute.common.messages import quoted
-from fleetroute.read.sites.job_columns import job_role
+from fleetroute.read.sites.job_columns import END_ROLES, job_role
 from fleetroute.read.sites.position_columns import Choices, as_yaml
 from fleetroute.read.sites.records import Record
 
@@ -18,9 +18,10 @@ def column_hints(records: Sequence[Record], choices: Choices, ends: Choices) -> 
             cells = Counter(filter(None, (record.fields.get(title) for record in records)))
             if max(cells.values(), default=0) >= (2 if role == "line" else 1):
                 found.setdefault(role, (title,))
-    titled = {role: found.pop(role) for role in ("end_lat", "end_lon") if role in found}
-    found.pop("end_position", None)
-    hints = [ends or (titled if len(titled) == 2 else {}), *({r: t} for r, t in found.items())]
+    titled = {role: found.pop(role) for role in END_ROLES if role in found}
+    if not ends and titled.keys() == {"end_lat", "end_lon"} and "end_position" not in choices:
+        ends = titled
+    hints = [ends, *({role: own} for role, own in found.items())]
     return [hint for hint in hints if hint]
 
 

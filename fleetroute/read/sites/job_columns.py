@@ -13,7 +13,7 @@ from fleetroute.read.values.angles import scan_angle
 from fleetroute.read.values.numbers import is_number, parse_amount
 from fleetroute.read.values.times import parse_hours
 
-END_ROLES = ("end_lat", "end_lon", "end_position")
+END_ROLES: tuple[str, ...] = ("end_lat", "end_lon", "end_position")
 _YES = ("true", "yes", "y", "t", "1", "x", "on", "ja", "já", "si", "sí", "sim", "oui", "да")
 _NO = ("false", "no", "n", "f", "0", "off", "nei", "nein", "não", "non", "нет")
 

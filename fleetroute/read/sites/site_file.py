@@ -94,7 +94,8 @@ def _listing(path: Path, options: ReadOptions) -> Listing:
         raise InputError(f"{place}: this kind of file has no sheets. Leave out `sheet`.")
     if data.startswith((SQLITE_MARK, SHAPEFILE_MARK)):
         pick = partial(choose, options.sheet, place=place, kind="layer")
-        return _from_layers(read_layers(path, _SCOPE._replace(pick=pick)), place, options)
+        scope = _SCOPE._replace(pick=pick, lines_are_sites=bool(options.lines))
+        return _from_layers(read_layers(path, scope), place, options)
     return _from_text(data, place, options)
 
 

@@ -14,12 +14,13 @@ class UnknownFormatError(InputError):
 
 
 class Scope(NamedTuple):
-    """How much to read. `pick` names one layer, given all and those that may hold points."""
+    """How much to read. `pick` names one layer, given all and those that may hold sites."""
 
     max_bytes: int = MAX_VECTOR_BYTES
     max_features: int | None = None
     pick: Callable[[list[str], list[str]], str] | None = None
     needs_properties: bool = False
+    lines_are_sites: bool = False
 
 
 class Part(NamedTuple):

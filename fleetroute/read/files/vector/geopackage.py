@@ -42,6 +42,8 @@ def _layers(
     layers = {row[0]: row[1:] for row in database.execute(_LAYERS)}
     real = [name for name in layers if name.lower() in tables]
     likely = [name for name in real if "POINT" in layers[name][1] or layers[name][1] == "GEOMETRY"]
+    if scope.lines_are_sites or not likely:
+        likely += [name for name in real if "LINE" in layers[name][1]]
     for name in [scope.pick(real, likely)] if scope.pick else layers:
         if name not in real:  # a view could run for ever
             yield FeatureLayer(place, "GeoPackage", [], links=[f"{place}, view {name!r}"])
