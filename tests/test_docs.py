@@ -216,7 +216,7 @@ def keys_of(section, prefix=""):
         if not (isinstance(inner, type) and issubclass(inner, Section)) or inner in ENTRIES:
             yield prefix + key
         elif get_args(field.annotation):
-            yield from (key, *keys_of(inner, f"{key}[]."))
+            yield from (prefix + key, *keys_of(inner, f"{prefix}{key}[]."))
         else:
             yield from keys_of(inner, f"{key}.")
 
