@@ -61,7 +61,7 @@ def replan(area: Area, old_plan: Path, *, at: Moment, positions: Mapping[str, Po
     old = read_plan(old_plan)
     check_same_job(area, old, path=old_plan)
     check_positions(area, positions)
-    clock = Clock(in_utc(old.depart)) if old.depart else area.clock
+    clock = Clock(in_utc(old.depart), area.clock.zone) if old.depart else area.clock
     now = replan_state(area, old, clock, replan_hour(at, clock, old), positions)
     fleet = [now.state(vessel) for vessel in area.vessels]
     job = place_on_chart(now.rest_of_area(fleet), [state.spent for state in fleet])

@@ -38,16 +38,19 @@ def check_same_job(area: Area, old: OldPlan, *, path: Path) -> None:
 
 def replan_hour(at: Moment, clock: Clock, old: OldPlan) -> float:
     if isinstance(at, datetime) and clock.start is None:
-        raise InputError(f"--at: {shown(at)} is a date, but the plan has none. Give hours.")
+        raise InputError(
+            f"--at: {shown(at, clock.zone)} is a date, but the plan has none. Give hours."
+        )
     at_h = float(clock.hours(at))
     if not 0 <= at_h <= limits.MAX_HOURS:
         raise InputError(
-            f"--at: {shown(at)} is not on the plan's clock. "
+            f"--at: {shown(at, clock.zone)} is not on the plan's clock. "
             f"Give from 0 to {limits.MAX_HOURS:,} hours after its start."
         )
     if old.replanned_at_h is not None and at_h < old.replanned_at_h:
         raise InputError(
-            f"--at: {shown(at)} is before the old plan's own replan, at {old.replanned_at_h} h. "
+            f"--at: {shown(at, clock.zone)} is before the old plan's own replan, "
+            f"at {old.replanned_at_h} h. "
             "Hours count from the first plan's start. Give a later hour, or an earlier plan."
         )
     return at_h

@@ -83,7 +83,8 @@ def _reason(job: Job, node: int, alone: BrokenLimits, added: BrokenLimits) -> st
             "assign it to another vessel"
         )
     if isinstance(site.latest, datetime) and job.area.clock.hours(site.latest) < 0:
-        return f"closed at {shown(site.latest)}, before the plan starts; change latest or depart"
+        closed = shown(site.latest, job.area.clock.zone)
+        return f"closed at {closed}, before the plan starts; change latest or depart"
     is_able = alone.limit == Limit.NONE
     lead = f"is assigned to {quoted(site.assigned_to)} and " if site.assigned_to else ""
     if not is_able.any():
@@ -102,7 +103,7 @@ def _out_of_reach(job: Job, node: int, alone: BrokenLimits) -> str:
         away_nm = job.distance_nm[job.start_nodes, node][alone.limit > Limit.NO_WAY].min()
         facts.append(f"{away_nm:.1f} nm from {'its' if site.assigned_to else 'the nearest'} start")
     if Limit.HOURS in alone.limit and site.earliest:
-        facts.append(f"opens at {shown(site.earliest)}")
+        facts.append(f"opens at {shown(site.earliest, job.area.clock.zone)}")
     if site.assigned_to and len(job.area.vessels) > 1:
         remedies.append("assign it to another vessel")
     about = f" ({', '.join(facts)})" if facts else ""
