@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fleetroute.common.arrays import Flags, Floats, Ints
+from fleetroute.common.topology import components
 
 NO_END = ANY_VESSEL = NO_SITE = ANY_TIME = -1
 
@@ -14,7 +15,7 @@ class Problem(NamedTuple):
     """Which activities are to be done, by which vessels, under which limits.
 
     A node is a vessel's start or end, or an activity: a site, a port, or a call that must be made.
-    A line has a node for each direction, and `sites` lists just one of the two. `timing` has the
+    A line has a node for each direction, and `sites` lists the lower of the two. `timing` has the
     rules. A vessel with no activity and no end counts for nothing.
     """
 
@@ -68,6 +69,15 @@ class Problem(NamedTuple):
         level[self.sites] = 1 + np.unique(-self.priority[self.sites], return_inverse=True)[1]
         level[self.twin[self.sites]] = level[self.sites]
         return level
+
+    def keeping(self, sites: Ints) -> "Problem":
+        """The problem of these sites, less any that is joined by `after` to one that is not there."""
+        is_kept = np.isin(np.arange(len(self.distance)), sites)
+        joined = np.flatnonzero(self.after != NO_SITE)
+        joined = joined[joined <= self.twin[joined]]
+        group = components(len(is_kept), np.column_stack([joined, self.after[joined]]))
+        is_whole = ~np.isin(group[sites], group[~is_kept])
+        return self._replace(sites=sites[is_whole])
 
     @property
     def has_order(self) -> bool:

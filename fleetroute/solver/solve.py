@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import NoReturn
@@ -16,9 +17,11 @@ from fleetroute.solver import exact, search
 from fleetroute.solver.bound import spanning_forest
 from fleetroute.solver.bound.lower_bound import LowerBound
 from fleetroute.solver.bound.single_site import reachable_sites
-from fleetroute.solver.greedy import greedy, greedy_all_orders
-from fleetroute.solver.problem import Problem, make_problem
-from fleetroute.solver.solution import Solution, evaluate
+from fleetroute.solver.exhaustive import TooManyToursError, _try_tours, exhaustive, is_tiny
+from fleetroute.solver.greedy import greedy, greedy_all_orders, rules_not_kept
+from fleetroute.solver.problem import NO_SITE, Problem, make_problem
+from fleetroute.solver.rules import rules_of
+from fleetroute.solver.solution import ROUNDING, Solution, evaluate
 from fleetroute.solver.timing import timetable
 
 BOUND_SHARE = 0.25  # of a time limit, at most
@@ -56,7 +59,7 @@ def solve(
     below that is no gain over them.
     """
     # Sites with no way to them must not swell the even share.
-    problem = problem._replace(sites=reachable_sites(problem))
+    problem = problem.keeping(reachable_sites(problem))
     even_share = math.ceil(len(problem.sites) / len(problem.start))
     limited = _at_most(problem, sites_per_vessel or len(problem.sites))
     shared = _at_most(problem, sites_per_vessel or even_share)
@@ -85,10 +88,11 @@ def solve(
 
 def _within_limits(problem: Problem, tours: Sequence[Sequence[int]]) -> Solution:
     """Each tour whole if it keeps the limits, or else those of its sites that fit in turn."""
-    usable = set(problem.sites.tolist())
+    usable = {*problem.sites, *problem.twin[problem.sites], *problem.ports, *problem.calls}
+    rules = rules_of(problem)
 
     def fits(vessel: int, tour: list[int]) -> bool:
-        return bool(timetable(problem, vessel, np.array(tour, dtype=np.int32)).feasible)
+        return bool(timetable(rules, vessel, np.array(tour, dtype=np.int32)).feasible)
 
     def mend(vessel: int, tour: list[int]) -> list[int]:
         if fits(vessel, tour):
@@ -109,19 +113,20 @@ class _Run:
     def __init__(self, limited: Problem, shared: Problem, time_limit_s: float) -> None:
         self.began, self.time_limit_s = time.monotonic(), time_limit_s
         self.problem = limited
-        self.best = self.baseline = greedy(shared)
+        self.baseline = None if rules_not_kept(limited) else greedy(shared)
+        self.best = self.baseline or _first_plan(shared)
         self.bound: LowerBound | None = None
         self.is_exact = self.interrupted = False
         self.busy_until = 0.0
 
     def offer(self, solution: Solution) -> None:
-        self.best = min(self.best, solution, key=lambda found: (not found.feasible, found.rank))
+        self.best = min(solution, self.best, key=lambda found: (not found.feasible, found.rank))
 
     def prefer(self, given: Solution) -> None:
         """Go back to `given` unless the best beats it by more than rounding."""
         best = self.best
         tmax, given_tmax = (max(each.tmax, self.busy_until) for each in (best, given))
-        if given.site_count != best.site_count or not math.isclose(tmax, given_tmax):
+        if given.counts != best.counts or not math.isclose(tmax, given_tmax):
             self.offer(given)
         elif given.feasible and given.distance <= best.distance * (1 + MET_WITHIN):
             self.best = given
@@ -142,7 +147,7 @@ class _Run:
 
     def search(self, *, iterations: int | None, seed: int) -> None:
         self._off_the_clock(_warm_up_bound)
-        self._off_the_clock(search.warm_up)
+        self._off_the_clock(lambda: search.warm_up(self.problem))
         setup_s = SEARCH_SETUP_S * self.problem.distance.size
         if self.best.feasible and time.monotonic() + setup_s > self._after(1.0):
             self.measure()
@@ -155,39 +160,58 @@ class _Run:
                 _refuse(int(bound.soonest_end.argmax()), "has no way to its end")
             bound.tighten(bound.most_sites, deadline=deadline)
         is_timed = math.isfinite(self.time_limit_s)
-        self.best, self.interrupted = search.search(
-            bound.problem,
-            self.best,
+        possible = self.problem.keeping(bound.problem.sites)
+        found, self.interrupted = search.search(
+            possible,
+            evaluate(possible, self.best.tours),
             seed=seed,
             iterations=iterations,
             deadline=self._after(0.99) if is_timed else None,
             good_enough=bound.tmax(bound.most_sites),
         )
+        self.offer(_without_idle_calls(self.problem, found))
+        if is_tiny(possible) and not self.interrupted and not search.is_plain(possible):
+            self._try_every_tour(possible)
         if self.best.site_count < bound.most_sites and not self.interrupted:
             bound.tighten(self.best.site_count, deadline=self._after(1.0))
+
+    def _try_every_tour(self, possible: Problem) -> None:
+        is_full = self.best.feasible and self.best.site_count == len(possible.sites)
+        ceiling = self.best.tmax * (1 + MET_WITHIN) if is_full else math.inf
+        with suppress(TooManyToursError), announce_compiling(_try_tours, "the exact method"):
+            found, self.is_exact = exhaustive(possible, ceiling)
+            self.offer(_without_idle_calls(self.problem, found))
 
     def outcome(self) -> Outcome:
         best, baseline = self.best, self.baseline
         if not best.feasible:
             if self.interrupted:
                 raise KeyboardInterrupt
-            vessel = [timetable.feasible for timetable in best.timetables].index(False)
+            missed = np.setdiff1d(self.problem.calls, np.concatenate(best.tours))
+            broken = [number for number, own in enumerate(best.timetables) if not own.feasible]
+            vessel = int([*self.problem.only_vessel[missed], *broken][0])
             _refuse(vessel, "found no way to its end within its limits")
         lower_bound, has_most_sites = (best.tmax, True) if self.is_exact else (0.0, False)
         if self.bound:
             lower_bound = self.bound.tmax(best.site_count)
-            has_most_sites = best.site_count == self.bound.most_sites
+            has_most_sites = self._has_most_sites(self.bound)
         lower_bound = max(lower_bound, self.busy_until)
         is_met = best.tmax <= lower_bound * (1 + MET_WITHIN)
-        is_match = baseline.feasible and baseline.site_count == best.site_count
+        is_match = baseline and baseline.feasible and baseline.counts == best.counts
         return Outcome(
             best,
             lower_bound=max(best.tmax, self.busy_until) if is_met else lower_bound,
             # The same tour sailed backwards may differ in the last digit.
-            greedy_tmax=max(baseline.tmax, best.tmax) if is_match else None,
+            greedy_tmax=max(baseline.tmax, best.tmax) if baseline and is_match else None,
             optimal=is_met and has_most_sites,
             interrupted=self.interrupted,
         )
+
+    def _has_most_sites(self, bound: LowerBound) -> bool:
+        """Whether the best plan has all that there is room for, the highest priorities first."""
+        possible = self.problem.keeping(bound.problem.sites).sites
+        levels = np.sort(self.problem.level[possible])[: bound.most_sites]
+        return np.array_equal(np.sort(self.problem.level[self.best.visited]), levels)
 
     def _after(self, share: float) -> float:
         return self.began + share * self.time_limit_s
@@ -196,6 +220,33 @@ class _Run:
         paused = time.monotonic()
         work()
         self.began += time.monotonic() - paused
+
+
+def _first_plan(problem: Problem) -> Solution:
+    """Where the greedy rule cannot keep the rules: its plan for the sites that it can."""
+    if len(
+        calls := problem.calls[
+            np.lexsort((problem.earliest[problem.calls], problem.latest[problem.calls]))
+        ]
+    ):
+        return evaluate(
+            problem, (calls[problem.only_vessel[calls] == v] for v in range(len(problem.start)))
+        )
+    joined = problem.sites[problem.after[problem.sites] != NO_SITE]
+    free = np.setdiff1d(problem.sites, [joined, problem.after[joined]]).astype(np.int32)
+    return evaluate(problem, greedy(problem._replace(sites=free)).tours)
+
+
+def _without_idle_calls(problem: Problem, solution: Solution) -> Solution:
+    """A call that costs nothing, as at a port on the way, is still a call that nobody wants."""
+    rules, tours = rules_of(problem), list(solution.tours)
+    for vessel, old in enumerate(solution.timetables):
+        for place in np.flatnonzero(np.isin(tours[vessel], problem.ports))[::-1]:
+            new = timetable(rules, vessel, shorter := np.delete(tours[vessel], place))
+            is_no_worse = new.finish <= old.finish and new.distance <= old.distance * (1 + ROUNDING)
+            if new.feasible and is_no_worse:
+                tours[vessel] = shorter
+    return evaluate(problem, tours)
 
 
 def _refuse(vessel: int, cause: str) -> NoReturn:

@@ -219,9 +219,16 @@ def keeps_limits(rules: Rules, vessel: int, now: Any) -> bool:
 
 @inner_kernel
 def walk(
-    rules: Rules, vessel: int, log: Records, count: int, position: Ints, first: int, warps: bool
+    rules: Rules,
+    vessel: int,
+    log: Records,
+    count: int,
+    position: Ints,
+    first: int,
+    last: int,
+    warps: bool,
 ) -> None:
-    """Fill in the log of the `count` activities that it names, from entry `first` on.
+    """Fill in the log of the `count` activities that it names, from entry `first` to `last`.
 
     `position` gets each site's entry, by node.
     """
@@ -229,7 +236,7 @@ def walk(
         set_out(rules, vessel, log[0])
     own = rules.vessels[vessel]
     entry = reached = max(first, 1)
-    while entry <= count + 1:
+    while entry <= last:
         before, now = log[entry - 1], log[entry]
         if entry == reached:
             now.held_until, now.holds = 0.0, 0
@@ -262,7 +269,7 @@ def walk(
 
 
 @inlined_kernel
-def merge(rules: Rules, vessel: int, now: Any, following: Any, rest: Any, tail: Any) -> None:
+def merge(rules: Rules, now: Any, following: Any, rest: Any, tail: Any) -> None:
     """The tail from the logged activity `now`, given the `rest` from the one that follows it.
 
     It is exact for time windows. Other waits are taken to stay as long as they are in the log.
@@ -280,5 +287,5 @@ def merge(rules: Rules, vessel: int, now: Any, following: Any, rest: Any, tail: 
 
 @lean_kernel
 def _walk_exactly(rules: Rules, vessel: int, log: Records, position: Ints) -> bool:
-    walk(rules, vessel, log, len(log) - 2, position, 0, False)
+    walk(rules, vessel, log, len(log) - 2, position, 0, len(log) - 1, False)
     return keeps_limits(rules, vessel, log[-1])

@@ -145,7 +145,7 @@ def _nearest_within(
 ) -> tuple[float, Floats]:
     """The true distance to the nearest place strictly inside a channel, and that place."""
     shapely.prepare(channel)
-    if shapely.contains_properly(channel, shapely.box(*(xy - 0.001), *(xy + 0.001))):
+    if shapely.contains_properly(channel, shapely.box(*(xy - 0.002), *(xy + 0.002))):
         return 0.0, xy
     here = Plane(*plane.unproject(xy))
     nearby = shapely.intersection(channel, shapely.box(*(xy - reach - 1), *(xy + reach + 1)))
@@ -173,7 +173,8 @@ def _connect(
         pairs.append(part.channel_basin_pairs + np.array([first, 0]))
         for position, found in part.candidates.items():
             candidates[position] += [
-                SnapCandidate(moved_m, place, first + channel, patch)
+                # To the millimetre, so that positions which all but coincide become one.
+                SnapCandidate(moved_m, place.round(3), first + channel, patch)
                 for moved_m, place, channel in found
             ]
     for position, (node, away_m) in fairways.feet.items():

@@ -50,7 +50,7 @@ class Lines(NamedTuple):
         return self._replace(edges=self.edges[edges], rate=self.rate[edges], kind=self.kind[edges])
 
     def nodes_at(self, xy: Floats) -> Ints:
-        """The shared nodes at exactly these places."""
+        """The shared nodes at these places."""
         shared = np.flatnonzero(self.is_shared)
         order = np.argsort(_keys(self.xy[shared]))
         return shared[order[np.searchsorted(_keys(self.xy[shared])[order], _keys(xy))]]
@@ -60,7 +60,7 @@ NO_LINES = Lines.of_segments(np.empty((0, 2)), np.empty((0, 2)), OPEN)
 
 
 def merged(parts: Sequence[Lines]) -> Lines:
-    """One graph, in which shared nodes at exactly the same place are one."""
+    """One graph, in which shared nodes at the same place, to 0.1 mm, are one."""
     parts = [NO_LINES, *parts]
     xy, is_shared, _, rate, kind = map(np.concatenate, zip(*parts, strict=True))
     firsts = np.cumsum([0] + [len(part.xy) for part in parts])
@@ -73,4 +73,4 @@ def merged(parts: Sequence[Lines]) -> Lines:
 
 
 def _keys(xy: Floats) -> np.ndarray:
-    return xy[:, 0] + 1j * xy[:, 1]
+    return np.rint(1e4 * xy[:, 0]) + 1j * np.rint(1e4 * xy[:, 1])

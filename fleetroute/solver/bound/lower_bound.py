@@ -6,6 +6,7 @@ import time
 import numpy as np
 
 from fleetroute.common.arrays import Floats
+from fleetroute.solver.bound.relaxation import calendar_bound, relaxed
 from fleetroute.solver.bound.single_site import both_ways, shorten_ways, soonest_finish
 from fleetroute.solver.bound.spanning_forest import (
     Edges,
@@ -35,11 +36,12 @@ class LowerBound:
     """
 
     def __init__(self, problem: Problem, *, deadline: float = math.inf) -> None:
+        problem = relaxed(problem)
         self._ways = both_ways(problem, deadline)
         finish = soonest_finish(problem, *self._ways, deadline)
         alone = finish.min(axis=0)
         self.problem = problem._replace(sites=problem.sites[np.isfinite(alone)])
-        """The problem without the sites that no plan can visit."""
+        """The relaxed problem, without the sites that no plan can visit."""
         self.most_sites = min(len(self.problem.sites), int(problem.max_sites.sum()))
         direct = problem.depart + problem.distance[problem.start, problem.end] / problem.speed
         by_sites = finish.min(axis=1, initial=np.inf)
@@ -55,6 +57,7 @@ class LowerBound:
     def tmax(self, site_count: int) -> float:
         """The bound for plans with `site_count` sites. It is quick."""
         bound = float(self._alone[:site_count].max(initial=self.soonest_end.max()))
+        bound = max(bound, calendar_bound(self.problem, site_count))
         if site_count == len(self._alone):
             bound = max(bound, self._outer)
         for tree, multipliers in self._proofs if site_count else ():

@@ -43,8 +43,9 @@ def both_ways(problem: Problem, deadline: float) -> tuple[Legs, Legs]:
 
 
 def reachable_sites(problem: Problem) -> Ints:
-    """The sites that some start has a way to, directly or through other sites."""
-    missing, frontier = problem.sites, np.unique(problem.start).tolist()
+    """The sites that some start or port has a way to, directly or through other sites."""
+    missing = problem.sites
+    frontier = np.unique(np.r_[problem.start, problem.ports, problem.calls]).tolist()
     while frontier and len(missing):
         found = np.isfinite(problem.distance[frontier.pop(), missing])
         frontier += missing[found].tolist()

@@ -1,5 +1,9 @@
-"""The search: simulated annealing over ruin-and-recreate steps and exchanges of segments."""
+"""The search: simulated annealing over ruin-and-recreate steps and exchanges of segments.
 
-from fleetroute.solver.search.run import search, warm_up
+`plain` serves jobs whose only limit is N a vessel, and `general` all others. They share the energy,
+the stages and the budget.
+"""
 
-__all__ = ["search", "warm_up"]
+from fleetroute.solver.search.run import is_plain, search, warm_up
+
+__all__ = ["is_plain", "search", "warm_up"]

@@ -3,7 +3,7 @@
 import time
 
 from fleetroute.common.compiled import core_count
-from fleetroute.solver.problem import Problem
+from fleetroute.solver.search.engine import Engine
 
 SLICES = 400  # the temperature falls, and the chains meet, between slices
 LEAST_SLICES = 60
@@ -18,19 +18,15 @@ USUAL_STEPS_PER_CORE_S = 150_000
 class Budget:
     """Whichever of `steps` and `deadline` runs out first. With neither, steps to suit the size."""
 
-    def __init__(
-        self, problem: Problem, *, has_rules: bool, steps: int | None, deadline: float | None
-    ) -> None:
+    def __init__(self, engine: Engine, *, steps: int | None, deadline: float | None) -> None:
         self._began = time.monotonic()
         self._allowed_s = None if deadline is None else deadline - self._began
         self._steps_done = 0
-        site_count = len(problem.sites)
-        # Windows and assigned sites cost a walk along the route at each change.
-        step_cost = 1.5 + site_count / len(problem.start) / 10 if has_rules else 1.0
+        site_count, step_cost = max(engine.site_count, 1), engine.step_cost
         if steps is None and deadline is None:
             # About a second for 40 sites, and under a minute for 2,000.
-            steps = int(20_000 * min(site_count, 2000) ** 0.65 / step_cost)
-        self._steps = steps
+            steps = int(20_000 * min(site_count, 2000) ** 0.65 * engine.effort / step_cost)
+        self._steps, self._most_steps = steps, MOST_STEPS_PER_SLICE / step_cost
 
         # Small problems gain from many short chains, and large ones from few long ones.
         if steps is None:
@@ -54,7 +50,7 @@ class Budget:
 
     def take_slice(self) -> int:
         """The steps that each chain is to take next."""
-        steps: float = MOST_STEPS_PER_SLICE
+        steps = self._most_steps
         if self._steps is not None:
             steps = min(steps, self._steps / self._slices)
         if self._allowed_s is not None:

@@ -4,50 +4,40 @@ The chains meet only between slices of work, so the result does not depend on th
 """
 
 from concurrent.futures import Executor
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from fleetroute.solver.search.anneal import TIE, anneal
-from fleetroute.solver.search.setup import SearchSetup
+from fleetroute.solver.search.energy import TIE
+from fleetroute.solver.search.engine import Best, Engine
 from fleetroute.solver.search.stages import Stage, on_the_way
-from fleetroute.solver.search.state import Chain, copy_of
 
 SHORT_ROUTE_SITES = 80
 
 
-class Best(NamedTuple):
-    """The best plan that a chain has held."""
-
-    idle_count: int
-    tmax: float
-    distance: float
-    chain: Chain
-
-
 class Population:
-    def __init__(self, setup: SearchSetup, size: int, seed: int) -> None:
-        self.setup = setup
+    def __init__(self, engine: Engine, size: int, seed: int) -> None:
+        self.engine = engine
         streams = np.random.SeedSequence(seed % 2**64).generate_state(size, np.uint64)
-        self.chains = [copy_of(setup.chain, np.array([stream])) for stream in streams]
+        self.chains = [engine.new_chain(np.array([stream])) for stream in streams]
 
     def best(self) -> Best | None:
         """The best plan so far. There is none while every plan has broken a limit."""
-        fields = ["best_idle_count", "best_tmax", "best_distance"]
-        found = [Best._make([*chain.status[fields].item(), chain]) for chain in self.chains]
-        idle_count, tmax = min(best[:2] for best in found)
-        if idle_count > len(self.setup.chain.idle):
+        found = [
+            Best._make([missing, *chain.status[["best_tmax", "best_distance"]].item(), chain])
+            for chain in self.chains
+            if (missing := self.engine.best_missing(chain))
+        ]
+        if not found:
             return None
-        tied = [b for b in found if b.idle_count == idle_count and b.tmax <= tmax * (1 + TIE)]
+        missing, tmax = min(best[:2] for best in found)
+        tied = [best for best in found if best.missing == missing and best.tmax <= tmax * (1 + TIE)]
         return min(tied, key=lambda best: best.distance)
 
     def begin(self, stage: Stage) -> None:
-        """Put the chains where the stage starts from."""
         best = self.best()
         for chain in self.chains:
-            if best and (stage.from_best or chain.status["idle_count"][0] > best.idle_count):
-                chain.nodes["next"] = best.chain.nodes["best_next"]
-                chain.routes["bias"] = best.chain.routes["bias"]
+            self.engine.begin(chain, stage, best)
             if not stage.bias_rate:
                 chain.routes["bias"] = 0.0
             if not stage.balance_weight and best:
@@ -56,40 +46,34 @@ class Population:
 
     def advance(self, stage: Stage, share: float, steps: int, threads: Executor) -> None:
         """Let each chain take some steps, as things stand after this share of the stage."""
+        engine = self.engine
         # Long routes trade long segments, which a stiff balance would forbid.
-        sites_per_route = len(self.setup.chain.idle) / len(self.setup.chain.routes)
+        sites_per_route = engine.site_count / engine.route_count
         stretch = max(sites_per_route / SHORT_ROUTE_SITES, 1.0) ** (1 - share / 2)
         settings = {
-            "temperature": self.setup.leg_time * on_the_way(stage.temperature, share),
-            "softness": stretch * self.setup.site_time * on_the_way(stage.softness, share),
+            "temperature": engine.leg_time * on_the_way(stage.temperature, share),
+            "softness": stretch * engine.site_time * on_the_way(stage.softness, share),
             "bias_rate": stage.bias_rate,
             "balance_weight": stage.balance_weight,
-            "distance_weight": stage.distance_weight * self.setup.pace,
-            "load_weight": stage.load_weight * self.setup.load_time,
-            "site_prize": stage.site_prize * self.setup.site_time,
+            "distance_weight": stage.distance_weight * engine.pace,
+            "site_prize": stage.site_prize * engine.site_time,
         }
         for chain in self.chains:
             chain.status[list(settings)] = tuple(settings.values())
-        list(threads.map(lambda chain: anneal(chain, steps), self.chains))
+        list(threads.map(lambda chain: engine.anneal(chain, steps), self.chains))
 
     def select(self, stage: Stage) -> None:
         """The worst quarter of the chains take over the routes of the best quarter."""
 
-        def rank(chain: Chain) -> tuple[int, int, float]:
-            status = chain.status[0]
+        def rank(chain: Any) -> tuple[float, ...]:
+            status, routes = chain.status[0], chain.routes
             # Biases differ between chains, so their energies cannot be compared.
-            score = status["recent_tmax"] if stage.bias_rate else _spending(chain)
-            return status["broken_count"], status["idle_count"], score
+            spent = routes["finish"].sum() * status["balance_weight"]
+            spent += routes["distance"].sum() * status["distance_weight"]
+            return self.engine.rank(chain, status["recent_tmax"] if stage.bias_rate else spent)
 
         ranked = sorted(self.chains, key=rank)
         for good, bad in zip(ranked[: max(len(ranked) // 4, 1)], ranked[::-1], strict=False):
-            bad.nodes["next"], bad.routes["bias"] = good.nodes["next"], good.routes["bias"]
+            self.engine.take_over(bad, good)
         for chain in self.chains:
             chain.status["recent_tmax"] = np.inf
-
-
-def _spending(chain: Chain) -> float:
-    """The energy, if all routes weighed alike."""
-    status, routes = chain.status[0], chain.routes
-    weights = {"finish": "balance_weight", "distance": "distance_weight", "load": "load_weight"}
-    return sum(routes[field].sum() * status[weight] for field, weight in weights.items())

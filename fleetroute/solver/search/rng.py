@@ -1,13 +1,14 @@
 """Random numbers from a chain's own stream (SplitMix64), the same on every machine."""
 
+from typing import Any
+
 import numpy as np
 
 from fleetroute.common.compiled import inlined_kernel
-from fleetroute.solver.search.state import Chain
 
 
 @inlined_kernel
-def uniform(chain: Chain) -> float:
+def uniform(chain: Any) -> float:
     """From 0 up to but not including 1."""
     chain.random[0] += np.uint64(0x9E3779B97F4A7C15)
     word = chain.random[0]
@@ -17,11 +18,11 @@ def uniform(chain: Chain) -> float:
 
 
 @inlined_kernel
-def below(chain: Chain, count: int) -> int:
+def below(chain: Any, count: int) -> int:
     return int(uniform(chain) * count)
 
 
 @inlined_kernel
-def allowance(chain: Chain) -> float:
+def allowance(chain: Any) -> float:
     """How much worse the next step may make the energy: the Metropolis rule, drawn in advance."""
     return -chain.status[0].temperature * np.log(1.0 - uniform(chain))

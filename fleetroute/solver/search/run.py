@@ -8,12 +8,16 @@ import numpy as np
 
 from fleetroute.common import progress
 from fleetroute.common.compiled import announce_compiling, core_count
-from fleetroute.solver.problem import Problem, make_problem
+from fleetroute.solver.problem import ANY_VESSEL, Problem, make_problem
 from fleetroute.solver.search import stages
-from fleetroute.solver.search.anneal import TIE, anneal
 from fleetroute.solver.search.budget import Budget
-from fleetroute.solver.search.population import Best, Population
-from fleetroute.solver.search.setup import best_tours, set_up
+from fleetroute.solver.search.energy import TIE
+from fleetroute.solver.search.engine import Best, Engine
+from fleetroute.solver.search.general import anneal as general
+from fleetroute.solver.search.general.setup import GeneralEngine
+from fleetroute.solver.search.plain import anneal as plain
+from fleetroute.solver.search.plain.setup import PlainEngine
+from fleetroute.solver.search.population import Population
 from fleetroute.solver.search.stages import Stage
 from fleetroute.solver.solution import Solution, evaluate
 
@@ -32,43 +36,82 @@ def search(
     `deadline` is on the clock of `time.monotonic`. The search for a lower Tmax ends early once it
     visits all the sites that there is room for within `good_enough`.
     """
-    if not len(problem.sites):
+    if not len(problem.sites) + len(problem.calls) and initial.feasible:
         return initial, False
     population, interrupted = None, False
     try:
-        setup = set_up(problem, initial)
-        has_rules = bool(setup.chain.status["has_rules"][0])
-        budget = Budget(problem, has_rules=has_rules, steps=iterations, deadline=deadline)
-        population = Population(setup, budget.chain_count, seed)
-        least_idle = max(len(problem.sites) - int(problem.max_sites.sum()), 0)
-        _run_stages(population, budget, least_idle, good_enough)
+        engine = _engine(problem, initial)
+        budget = Budget(engine, steps=iterations, deadline=deadline)
+        population = Population(engine, budget.chain_count, seed)
+        _run_stages(population, budget, good_enough, _may_all_fit(problem, good_enough))
     except KeyboardInterrupt:
         interrupted = True
     if population and (best := population.best()):
-        found = evaluate(problem, best_tours(best.chain, population.setup.original))
+        found = evaluate(problem, population.engine.best_tours(best.chain))
         if not found.feasible:
             raise AssertionError("The search kept a plan that breaks a limit. This is a bug.")
         return found, interrupted
     return initial, interrupted
 
 
+def is_plain(problem: Problem) -> bool:
+    """Whether N a vessel is the only limit, and time is distance and work alone."""
+    limits = (
+        problem.max_duration,
+        problem.max_range,
+        problem.max_trip_duration,
+        problem.max_trip_range,
+    )
+    return not (
+        not len(problem.sites)
+        or np.isfinite(limits).any()
+        or problem.catch[problem.sites].sum() > (problem.capacity - problem.load).min()
+        or (problem.only_vessel[problem.sites] != ANY_VESSEL).any()
+        or len(problem.calls)
+        or problem.level.max() > 1
+        or problem.has_windows
+        or problem.has_lines
+        or problem.has_days
+        or problem.has_order
+    )
+
+
+def warm_up(problem: Problem) -> None:
+    """Compile or load the kernels that the problem needs, so that this eats no time limit."""
+    _warm_up(is_plain(problem))
+
+
 @cache
-def warm_up() -> None:
-    """Compile or load the kernels, so that this does not eat into a time limit."""
-    problem = make_problem(np.ones((3, 3)), sites=[1, 2], start=[0])
-    with announce_compiling(anneal, "the fleet search"):
-        anneal(set_up(problem, evaluate(problem, [[1, 2]])).chain, 0)
+def _warm_up(plainly: bool) -> None:
+    toy = make_problem(np.ones((3, 3)), sites=[1, 2], start=[0], max_range=np.inf if plainly else 9)
+    engine = _engine(toy, evaluate(toy, [[1, 2]]))
+    with announce_compiling((plain if plainly else general).anneal, "the fleet search"):
+        engine.anneal(engine.new_chain(np.ones(1, np.uint64)), 0)
 
 
-def _run_stages(population: Population, budget: Budget, least_idle: int, enough: float) -> None:
+def _engine(problem: Problem, initial: Solution) -> Engine:
+    return (PlainEngine if is_plain(problem) else GeneralEngine)(problem, initial)
+
+
+def _may_all_fit(problem: Problem, least_tmax: float) -> bool:
+    """False where there is plainly too little time or hold for all that N a vessel allows."""
+    catch = np.sort(problem.catch[problem.sites])[: problem.max_sites.sum()].sum()
+    can_land = problem.may_call.any() or len(problem.calls)
+    in_time = least_tmax <= (problem.depart + problem.max_duration).max() * (1 + TIE)
+    return bool(in_time and (can_land or catch <= problem.capacity.sum() * (1 + TIE)))
+
+
+def _run_stages(population: Population, budget: Budget, enough: float, may_all_fit: bool) -> None:
     def is_full(best: Best) -> bool:
-        return best.idle_count <= least_idle
+        return best.missing <= population.engine.least_missing
 
     def is_settled(best: Best) -> bool:
         return is_full(best) and best.tmax <= enough * (1 + TIE)
 
     def cool(stage: Stage, is_done: Callable[[Best], bool]) -> bool:
         """Run a stage, and say whether `is_done` ended it."""
+        if (best := population.best()) and is_done(best):
+            return True
         population.begin(stage)
         began, selections = budget.share_used, 1
         span = stage.share * (1 - began)
@@ -83,7 +126,11 @@ def _run_stages(population: Population, budget: Budget, least_idle: int, enough:
         return True
 
     with ThreadPoolExecutor(core_count()) as threads, progress.stage("Sharing the sites") as show:
-        cool(stages.DESCEND, is_settled)
+        if population.engine.breaks_limits and may_all_fit:
+            cool(stages.QUICK_FILL, is_full)
+            cool(stages.FILL, is_full)
+        else:
+            cool(stages.DESCEND, is_settled)
         cool(stages.PACK, is_full)
         stopped_early = cool(stages.EXPLORE, is_settled) or cool(stages.BALANCE, is_settled)
         cool(stages.TIDY_AFTER_EARLY_STOP if stopped_early else stages.TIDY, lambda best: False)

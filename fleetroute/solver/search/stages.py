@@ -13,16 +13,19 @@ class Stage(NamedTuple):
     bias_rate: float = 0.0
     balance_weight: float = 1.0
     distance_weight: float = 0.02
-    load_weight: float = 0.0
     site_prize: float = math.inf  # in typical sites: what a step pays for losing a site
     selections: int = 6  # how often the better chains replace the worse
     from_best: bool = True  # else a chain goes on from where it is, unless it has fewer sites
+    takes_all: bool = False  # every site is put in a tour, whatever limits that breaks
 
 
 # A good plan early, for whoever presses Ctrl-C, and for a bound that is easy to meet.
 DESCEND = Stage(0.02, (0.3, 0.03), (10.0, 0.5), bias_rate=0.2, selections=1, from_best=False)
-# While limits leave sites out, spend as little time, range and hold as can be, to make room.
-PACK = Stage(0.55, (1.5, 0.1), (1e3, 1e3), distance_weight=0.5, load_weight=1.0, site_prize=4.0)
+# With every site in a tour, work the broken limits off.
+FILL = Stage(0.3, (1.5, 0.1), (100.0, 30.0), distance_weight=0.5, from_best=False, takes_all=True)
+QUICK_FILL = FILL._replace(share=0.03, temperature=(0.5, 0.1), selections=1)
+# While limits leave sites out, spend as little time and distance as can be, to make room.
+PACK = Stage(0.55, (1.5, 0.1), (1e3, 1e3), distance_weight=0.5, site_prize=4.0)
 EXPLORE = Stage(0.8, (2.0, 0.07), (30.0, 1.0), bias_rate=0.4, selections=12, from_best=False)
 BALANCE = Stage(0.8, (0.3, 0.03), (1.0, 0.1), bias_rate=0.1, selections=8)
 # Tmax is settled and becomes a limit. Only distance counts.

@@ -152,3 +152,8 @@ def test_a_very_wide_clearance_keeps_a_short_hop_short_and_well_off():
     coast = Coast([box(-30_000, -9000, 30_000, 0), box(-200, 0, 200, 2000)], clearance_m=9260.0)
     leg = coast.leg((-4000, 1500), (4000, 1500))
     assert leg.length_m < 11_000 and coast.line(leg).distance(coast.land) > 1000
+
+
+def test_positions_that_all_but_coincide_are_both_reached():
+    places = [(1000 + 1e-8 * n, 1500) for n in range(4)]
+    assert np.isfinite(Coast(coasts.ISLAND).network((5000, 0), *places).distance_m).all()

@@ -8,8 +8,8 @@ import pytest
 
 from fleetroute.solver.problem import make_problem
 from fleetroute.solver.search import insert, lin_kernighan, ruin_recreate, segment_moves
-from fleetroute.solver.search.anneal import anneal
-from fleetroute.solver.search.setup import set_up
+from fleetroute.solver.search.plain.anneal import anneal
+from fleetroute.solver.search.plain.setup import set_up
 from fleetroute.solver.solution import evaluate
 
 TOURS = [list(range(8)), list(range(8, 14))]

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
+from fleetroute.solver.search.plain.state import NOWHERE, Chain
+from fleetroute.solver.search.plain.tours import energy_of, finish_of, keeps_limits
 from fleetroute.solver.search.rng import below, uniform
-from fleetroute.solver.search.state import NOWHERE, Chain
-from fleetroute.solver.search.tours import energy_of, finish_without_waiting, keeps_limits
 
 NEIGHBOURS_TRIED = 8
 BLINK_CHANCE = 0.02  # of passing over the best place
@@ -65,22 +65,15 @@ def _better_place(
     route, after = chain.routes[previous.route], previous.next
     inward, onward = chain.distance[before, site], chain.distance[site, after]
     detour = inward + onward - chain.distance[before, after]
-    distance, load, count = route.distance + detour, route.load + node.catch, route.count + 1
-    is_late = False
-    if status.has_windows:
-        arrive, tail = previous.leave + inward * route.pace, chain.nodes[after]
-        onward_arrive = max(arrive, node.earliest) + node.service + onward * route.pace
-        is_late = (arrive > node.latest) | (onward_arrive > tail.tail_latest)
-        finish = max(onward_arrive + tail.tail_duration, tail.tail_finish)
-    else:
-        finish = finish_without_waiting(route, count, distance, route.work + node.service)
+    distance, count = route.distance + detour, route.count + 1
+    finish = finish_of(route, count, distance, route.work + node.service)
     # The energy is convex, so its slope rules out most places cheaply.
     if route.slope * (finish - route.finish) + status.distance_weight * detour >= best[1]:
         return best
-    if count > route.max_count or (node.only_route >= 0 and node.only_route != previous.route):
+    if count > route.max_count:
         return best
-    fits = not is_late and keeps_limits(status, route, count, finish, distance, load)
-    added = energy_of(status, route, finish, distance, load) - route.energy
+    fits = keeps_limits(status, route, count, finish, distance)
+    added = energy_of(status, route, finish, distance) - route.energy
     if (fits or is_lenient) and added < best[1] and uniform(chain) >= BLINK_CHANCE:
         return before, added
     return best

@@ -7,10 +7,11 @@ Unvisited sites join the pool too, which is how the search chooses the sites to 
 import numpy as np
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
-from fleetroute.solver.search.insert import best_place, place_in_slack_route
+from fleetroute.solver.search.energy import PROHIBITIVE
+from fleetroute.solver.search.plain.insert import best_place, place_in_slack_route
+from fleetroute.solver.search.plain.state import MOST_POOLED, NOWHERE, Chain
+from fleetroute.solver.search.plain.tours import link, rescore, unlink
 from fleetroute.solver.search.rng import allowance, below, uniform
-from fleetroute.solver.search.state import MOST_POOLED, NOWHERE, PROHIBITIVE, Chain
-from fleetroute.solver.search.tours import link, rescore, unlink
 
 MOST_REMOVED = 30
 LONGEST_STRING = 10
@@ -27,7 +28,7 @@ MENDING_CHANCE = 0.5  # of a lenient step, while no plan keeps the limits
 IDLE_SEED_CHANCE = 0.5  # of taking unvisited sites from anywhere, not from round the ruin
 CHEAPEST_FIRST_CHANCE = 0.3  # where sites compete for room
 # One draw picks the order of the pool, so each of these includes the chances before it.
-FARTHEST_FIRST, NEAREST_FIRST, TIGHTEST_FIRST, LARGEST_FIRST = 0.2, 0.3, 0.4, 0.5
+FARTHEST_FIRST, NEAREST_FIRST, LARGEST_FIRST = 0.2, 0.3, 0.4
 
 
 @inner_kernel
@@ -192,10 +193,8 @@ def _choose_order(chain: Chain) -> None:
             entry.key = -away
         elif choice < NEAREST_FIRST:
             entry.key = away
-        elif choice < TIGHTEST_FIRST and node.latest < np.inf:
-            entry.key = -1.0 / (1e-9 + abs(node.latest - node.earliest))
-        elif TIGHTEST_FIRST <= choice < LARGEST_FIRST:
-            entry.key = -(node.catch + node.service + 1e-9) * (1 + uniform(chain))
+        elif choice < LARGEST_FIRST:
+            entry.key = -(node.service + 1e-9) * (1 + uniform(chain))
         else:
             entry.key = uniform(chain)
 

@@ -2,14 +2,14 @@
 
 A try drops the leg after `anchor` and walks its loose end through a chain of reversals, each of
 which joins that end to a near site, for as long as the legs dropped outweigh the legs added. The
-best state on the way is kept. Gains are reckoned as if distances were symmetric and no site had a
-window, so the route is then scored in full, and restored if it is no better.
+best state on the way is kept. Gains are reckoned as if distances were symmetric, so the
+route is then scored in full, and restored if it is no better.
 """
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
+from fleetroute.solver.search.plain.state import DEEPEST, Chain
+from fleetroute.solver.search.plain.tours import index_route, restore_route, save_route
 from fleetroute.solver.search.rng import below, uniform
-from fleetroute.solver.search.state import DEEPEST, Chain
-from fleetroute.solver.search.tours import index_route, restore_route, save_route
 
 NEIGHBOURS_TRIED = 10
 TOURNAMENT = 8  # legs drawn for each try, of which the longest is dropped

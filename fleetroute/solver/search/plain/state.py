@@ -5,76 +5,52 @@ for each vessel, then an end for each. An open route's end is no distance from a
 a doubly linked list from its start to its end.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fleetroute.common.arrays import Floats, Ints
+from fleetroute.solver.rules import Real, Records, Whole, record
 
-Records = NDArray[Any]
 NOWHERE = -1
-PROHIBITIVE = 1e300  # an energy that no step may spend; unlike inf, it survives a subtraction
 MOST_POOLED = 64
 DEEPEST = 16  # reversals in one try of the polish
 
 
-def _record(**fields: type) -> np.dtype[Any]:
-    return np.dtype(list(fields.items()), align=True)
-
-
-Whole, Real = np.int32, np.float64
-NODE = _record(
+NODE = record(
     next=Whole,
     prev=Whole,
     route=Whole,  # or NOWHERE
-    only_route=Whole,  # or NOWHERE, if any route may have it
     idle_slot=Whole,  # its place in `Chain.idle`, or NOWHERE
     position=Whole,
     best_next=Whole,  # in the best plan so far
     service=Real,
-    catch=Real,
-    earliest=Real,
-    latest=Real,
     # Sums from the start up to and including this node.
     sailed=Real,
     sailed_back=Real,  # with each leg sailed in reverse
     worked=Real,
-    loaded=Real,
-    # Only with time windows. A vessel that arrives at t <= `tail_latest` keeps all later windows,
-    # and finishes at max(t + `tail_duration`, `tail_finish`).
-    leave=Real,
-    tail_latest=Real,
-    tail_duration=Real,
-    tail_finish=Real,
 )
-ROUTE = _record(
+ROUTE = record(
     start=Whole,
     end=Whole,
     count=Whole,
     max_count=Whole,
     is_open=Whole,  # it stops at its last site
-    is_late=Whole,
     is_broken=Whole,  # it breaks some limit
     is_touched=Whole,  # by the present step
     pace=Real,  # time for a unit of distance
     depart=Real,
-    max_finish=Real,
-    max_range=Real,
-    capacity=Real,
     distance=Real,
     work=Real,
-    load=Real,
     finish=Real,
     bias=Real,
     energy=Real,
     slope=Real,  # of the energy, against the finish
     saved_energy=Real,  # from before the present step
 )
-STATUS = _record(
+STATUS = record(
     site_count=Whole,
-    has_windows=Whole,
-    has_rules=Whole,  # windows, or sites that are assigned
     idle_count=Whole,
     broken_count=Whole,
     touched_count=Whole,
@@ -85,15 +61,15 @@ STATUS = _record(
     bias_rate=Real,
     balance_weight=Real,
     distance_weight=Real,
-    load_weight=Real,
     site_prize=Real,
+    longest=Real,  # distance of a route; one with a missing leg is longer
     ceiling=Real,  # on Tmax
     reference=Real,  # the finish at which a route's slope is 1
     best_tmax=Real,
     best_distance=Real,
     recent_tmax=Real,
 )
-POOLED = _record(node=Whole, old_prev=Whole, old_route=Whole, key=Real)
+POOLED = record(node=Whole, old_prev=Whole, old_route=Whole, key=Real)
 
 
 class Chain(NamedTuple):

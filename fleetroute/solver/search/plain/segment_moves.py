@@ -1,23 +1,24 @@
 """Moves of whole segments, however long, each priced in constant time from running sums.
 
 Cut k of a route is the leg from its position k to k + 1, and the segment (i, j) is what lies
-between cuts i and j. Every route must be indexed. Waiting is left out of the price, which is then
-a lower bound, so a move that passes is made, scored in full, and undone if it fails after all.
+between cuts i and j. Every route must be indexed. A move that passes is made, scored afresh, and
+undone if it breaks a limit after all.
 """
 
 from typing import NamedTuple
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
-from fleetroute.solver.search.rng import below, uniform
-from fleetroute.solver.search.state import NOWHERE, PROHIBITIVE, Chain
-from fleetroute.solver.search.tours import (
+from fleetroute.solver.search.energy import PROHIBITIVE
+from fleetroute.solver.search.plain.state import NOWHERE, Chain
+from fleetroute.solver.search.plain.tours import (
     energy_of,
-    finish_without_waiting,
+    finish_of,
     index_route,
     keeps_limits,
     restore_route,
     save_route,
 )
+from fleetroute.solver.search.rng import below, uniform
 
 # A near site is mostly one of the nearest fifth. A thin tail reaches over gaps between clusters.
 NEAR_SHARE, NEAR_POWER, TAIL_POWER = 0.2, 2, 16
@@ -138,9 +139,9 @@ def reconnect(chain: Chain, number: int, i: int, j: int, k: int, allowed: float)
             if distance < least:
                 least, best = distance, pair
     distance = route.distance + least - (chain.nodes[after].sailed - chain.nodes[before].sailed)
-    finish = finish_without_waiting(route, route.count, distance, route.work)
+    finish = finish_of(route, route.count, distance, route.work)
     old_energy, broken_before = route.energy, status.broken_count
-    if energy_of(status, route, finish, distance, route.load) - old_energy > allowed:
+    if energy_of(status, route, finish, distance) - old_energy > allowed:
         return False
 
     save_route(chain, number, 0)
@@ -198,11 +199,10 @@ def _price_replacement(
     count = route.count - (j - i) + (m - k)
     distance = route.distance - (nodes[after].sailed - head.sailed) + bridge
     work = route.work - (gone.worked - head.worked) + (high.worked - low.worked)
-    load = route.load - (gone.loaded - head.loaded) + (high.loaded - low.loaded)
-    finish = finish_without_waiting(route, count, distance, work)
-    if not keeps_limits(status, route, count, finish, distance, load):
+    finish = finish_of(route, count, distance, work)
+    if not keeps_limits(status, route, count, finish, distance):
         return segment, PROHIBITIVE
-    return segment, energy_of(status, route, finish, distance, load) - route.energy
+    return segment, energy_of(status, route, finish, distance) - route.energy
 
 
 @inlined_kernel

@@ -1,0 +1,85 @@
+"""Port calls: where one would best end a trip that breaks a limit."""
+
+import numpy as np
+
+from fleetroute.common.compiled import inlined_kernel, inner_kernel
+from fleetroute.solver.rules import PORT
+from fleetroute.solver.search.general.state import NOWHERE, Chain
+from fleetroute.solver.search.general.tours import (
+    close_up,
+    has_room,
+    insert,
+    leg,
+    refresh,
+    strike_out,
+    trip_price,
+)
+from fleetroute.solver.search.rng import uniform
+
+MOST_ADDED = 3  # to a route in one step
+BLINK_CHANCE = 0.1
+GAMBLE_CHANCE = 0.1  # of adding a call that does not pay, since it may take two to mend a trip
+
+
+@inner_kernel
+def mend_trips(chain: Chain) -> None:
+    """Add calls to the touched routes for as long as that lowers their energy."""
+    close_up(chain)
+    for slot in range(chain.status[0].touched_count):
+        number = chain.touched[slot]
+        route = chain.routes[number]
+        for _ in range(MOST_ADDED if route.has_ports else 0):
+            gain, gap, port = _best_call(chain, number)
+            is_gamble = uniform(chain) < GAMBLE_CHANCE
+            if port == NOWHERE or not has_room(chain, number, 1) or (gain <= 0 and not is_gamble):
+                break
+            insert(chain, number, gap, port)
+            refresh(chain, number, gap + 1)
+
+
+@inner_kernel
+def strike_out_call(chain: Chain, number: int, position: int) -> None:
+    """Strike out the activity if it is a call that need not be made."""
+    node = chain.order[number, position]
+    is_activity = 0 < position <= chain.routes[number].count and node != NOWHERE
+    if is_activity and chain.rules.nodes[node].kind == PORT:
+        strike_out(chain, number, position)
+
+
+@inlined_kernel
+def _best_call(chain: Chain, number: int) -> tuple[float, int, int]:
+    """About how much energy the best call would save, with its gap and its port."""
+    rules, status, route = chain.rules, chain.status[0], chain.routes[number]
+    order, log, speed = chain.order[number], chain.log[number], rules.vessels[number].speed
+    best = -np.inf, 0, NOWHERE
+    for index in range(route.trip_count):
+        trip = chain.trips[number, index]
+        broken = trip_price(chain, number, trip.load, trip.distance, trip.duration)
+        for gap in range(trip.first, trip.last if broken > 0 else 0):
+            here, direct = log[gap], leg(chain, order[gap], order[gap + 1])
+            loads = here.load, trip.load - here.load
+            if broken - trip_price(chain, number, max(loads), 0.0, 0.0) <= best[0]:
+                continue
+            elapsed = here.left - here.trip_began
+            # A wait for what follows can be spent in port.
+            waits = log[gap + 1].began - log[gap + 1].arrived if gap < trip.last - 1 else 0.0
+            rest_duration = trip.duration - elapsed - direct / speed - waits
+            for port in chain.ports:
+                inward, onward = leg(chain, order[gap], port), leg(chain, port, order[gap + 1])
+                detour = inward + onward - direct
+                delay = max(detour / speed + rules.nodes[port].service - waits, 0.0)
+                gain = broken - route.slope * delay - status.distance_weight * detour
+                if (
+                    gain <= best[0]
+                    or not rules.serves[number, port]
+                    or port in (order[gap], order[gap + 1])
+                ):
+                    continue
+                gain -= trip_price(
+                    chain, number, loads[0], here.trip_sailed + inward, elapsed + inward / speed
+                )
+                rest = trip.distance - here.trip_sailed - direct + onward
+                gain -= trip_price(chain, number, loads[1], rest, rest_duration + onward / speed)
+                if gain > best[0] and uniform(chain) >= BLINK_CHANCE:
+                    best = gain, gap, int(port)
+    return best

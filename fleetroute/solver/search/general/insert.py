@@ -1,0 +1,239 @@
+"""Where in the routes a task would add least energy.
+
+Without waiting, a route's sums give the price exactly. With it, the next few activities are timed
+anew and the route's tail stands for the rest, so the price is a guess that a walk then confirms.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fleetroute.common.compiled import inlined_kernel, inner_kernel
+from fleetroute.solver.problem import NO_SITE
+from fleetroute.solver.rules import SITE
+from fleetroute.solver.search.general.state import NOWHERE, Chain
+from fleetroute.solver.search.general.tours import (
+    energy_of,
+    has_room,
+    insert,
+    leg,
+    priced,
+    refresh,
+    rescore,
+    touch,
+)
+from fleetroute.solver.search.rng import below, uniform
+from fleetroute.solver.timing import advance, over, travel, work_time
+
+NEIGHBOURS_TRIED = 8
+BLINK_CHANCE = 0.02  # of passing over the best place
+FEW_TASKS = 24  # up to here, every gap is tried
+WIDE_SEARCH_BUDGET = 12  # gaps tried, on average, for a task that fits beside no neighbour
+GAPS_AFTER = 10  # tried after the site that a site must follow
+
+
+class Place(NamedTuple):
+    energy: float
+    number: int  # the route, or NOWHERE
+    gap: int
+    node: int  # the direction
+    breaks_more: bool
+
+
+class Change(NamedTuple):
+    """What an insertion does to a route."""
+
+    finish: float
+    distance: float  # added, as are the rest
+    delay: float  # to its trip
+    late: float
+    overload: float
+    overrange: float
+
+
+@inner_kernel
+def best_place(chain: Chain, task: int, with_harbours: bool, only_route: int) -> Place:
+    best = Place(np.inf, NOWHERE, 0, 0, True)
+    own_route, first, last = _allowed_gaps(chain, task)
+    if own_route != NOWHERE:
+        only_route = own_route
+    elif only_route != NOWHERE:
+        last = chain.routes[only_route].count
+    if only_route != NOWHERE:
+        is_wide = own_route == NOWHERE or last - first <= FEW_TASKS
+        best = _best_of(
+            chain, task, only_route, first, last if is_wide else first + GAPS_AFTER, best
+        )
+        if is_wide:
+            return best
+
+    if len(chain.by_group) > FEW_TASKS:
+        tried = 0
+        for rank in range(chain.near.shape[1]):
+            neighbour = chain.near[task, rank]
+            number, position = chain.route_of[neighbour], chain.position[neighbour]
+            if number == NOWHERE or only_route not in (NOWHERE, number):
+                continue
+            best = _best_of(
+                chain, task, number, max(position - 1, first), min(position, last), best
+            )
+            tried += 1
+            if tried >= NEIGHBOURS_TRIED and (
+                not best.breaks_more or tried >= 2 * NEIGHBOURS_TRIED
+            ):
+                break
+    is_wide = best.number == NOWHERE or len(chain.by_group) <= FEW_TASKS
+    is_wide |= best.breaks_more and below(chain, len(chain.by_group)) < WIDE_SEARCH_BUDGET
+    for number in range(len(chain.routes) if is_wide or with_harbours else 0):
+        if only_route in (NOWHERE, number):
+            end = min(chain.routes[number].count, last)
+            best = _best_of(chain, task, number, first, end if is_wide else first, best)
+            if not is_wide:
+                best = _best_of(chain, task, number, end, end, best)
+    return best
+
+
+@inner_kernel
+def put(chain: Chain, place: Place) -> None:
+    number, gap, node = place.number, place.gap, place.node
+    route, activity = chain.routes[number], chain.rules.nodes[node]
+    touch(chain, number)
+    if chain.status[0].is_timed:
+        insert(chain, number, gap, node)
+        refresh(chain, number, gap + 1)
+        return
+    change, trip = (
+        _change(chain, number, gap, node),
+        chain.trips[number, chain.trip_at[number, gap]],
+    )
+    insert(chain, number, gap, node)
+    trip.load += activity.catch
+    trip.distance += change.distance
+    trip.duration += change.delay
+    route.finish, route.is_stale = change.finish, True
+    route.distance += change.distance
+    route.late += change.late
+    route.overload += change.overload
+    route.overrange += change.overrange
+    rescore(chain, number)
+
+
+@inlined_kernel
+def _allowed_gaps(chain: Chain, task: int) -> tuple[int, int, int]:
+    """The route that holds the task's group, and the first and last gap that keep their order."""
+    own, number, first, last = chain.tasks[task], NOWHERE, 0, chain.order.shape[1]
+    for rank in range(own.group_first, own.group_end):
+        other = chain.by_group[rank]
+        if chain.route_of[other] != NOWHERE:
+            number = chain.route_of[other]
+            if own.rank < rank < own.followers_end:
+                last = min(last, chain.position[other] - 1)
+            elif rank < own.rank < chain.tasks[other].followers_end:
+                first = max(first, chain.position[other])
+    return number, first, last if number == NOWHERE else min(last, chain.routes[number].count)
+
+
+@inner_kernel
+def _best_of(chain: Chain, task: int, number: int, first: int, last: int, best: Place) -> Place:
+    """`best`, or a place in one of these gaps if that is better."""
+    rules, status, route = chain.rules, chain.status[0], chain.routes[number]
+    activity, order = rules.nodes[task], chain.order[number]
+    is_full = activity.kind == SITE and route.site_count >= rules.vessels[number].max_sites
+    if is_full or not rules.serves[number, task] or not has_room(chain, number, 1):
+        return best
+    energy = route.energy - priced(status, route, route.late, route.overload, route.overrange)
+    # The least that a unit of detour can cost. Waiting may absorb its time.
+    rate = status.distance_weight + (
+        0 if status.is_timed else route.slope / rules.vessels[number].speed
+    )
+    for gap in range(first, last + 1):
+        before, after = order[gap], order[gap + 1]
+        for way in range(1 + (activity.twin != task)):
+            node = activity.twin if way else task
+            detour = leg(chain, before, node) + leg(chain, node, after) - leg(chain, before, after)
+            if rate * detour >= best.energy:
+                continue
+            change = _change(chain, number, gap, node)
+            broken = priced(status, route, change.late, change.overload, change.overrange)
+            added = energy_of(status, route, change.finish, route.distance + change.distance)
+            added += broken - energy
+            if added < best.energy and (best.number == NOWHERE or uniform(chain) >= BLINK_CHANCE):
+                breaks_more = broken > 1e-9 or change.finish > max(status.ceiling, route.finish)
+                best = Place(added, number, gap, node, breaks_more)
+    return best
+
+
+@inlined_kernel
+def _change(chain: Chain, number: int, gap: int, node: int) -> Change:
+    rules, route, order = chain.rules, chain.routes[number], chain.order[number]
+    vessel, activity = rules.vessels[number], rules.nodes[node]
+    trip, before, after = (
+        chain.trips[number, chain.trip_at[number, gap]],
+        order[gap],
+        order[gap + 1],
+    )
+    detour = leg(chain, before, node) + leg(chain, node, after) - leg(chain, before, after)
+    if chain.status[0].is_timed:
+        finish, delay, late = _retimed(chain, number, gap, node)
+    else:
+        delay, late = detour / vessel.speed + work_time(rules, number, node), 0.0
+        finish = max(route.finish, vessel.depart) + delay
+    added = detour + activity.line
+    late += _more(route.finish - vessel.depart, finish - route.finish, vessel.max_duration)
+    late += _more(trip.duration, delay, vessel.max_trip_duration)
+    overrange = _more(route.distance, added, vessel.max_range)
+    overrange += _more(trip.distance, added, vessel.max_trip_range)
+    return Change(
+        finish, added, delay, late, _more(trip.load, activity.catch, vessel.capacity), overrange
+    )
+
+
+@inlined_kernel
+def _more(amount: float, added: float, limit: float) -> float:
+    return over(amount + added, limit) - over(amount, limit)
+
+
+@inlined_kernel
+def _retimed(chain: Chain, number: int, gap: int, node: int) -> tuple[float, float, float]:
+    """The finish, the delay to what follows, and the added lateness."""
+    rules, status, route = chain.rules, chain.status[0], chain.routes[number]
+    order, log, trial = chain.order[number], chain.log[number], chain.trial
+    # The new activity is timed in trial[gap], and those after it at their old positions.
+    position, before, delays = gap, log[gap], 0.0
+    trial[gap].node = node
+    while True:
+        now, activity = trial[position], rules.nodes[node]
+        since = _left(chain, number, gap, activity.after) if activity.after != NO_SITE else np.inf
+        opens = since + activity.min_gap if since < np.inf else 0.0
+        advance(rules, number, before, now, node, opens, True)
+        now.late += over(now.began - since, activity.max_gap)
+        if position > gap:
+            old = log[position]
+            delays += now.left - old.left
+            if now.left == old.left and now.sites_today <= old.sites_today and not status.has_order:
+                return route.finish, 0.0, now.late - old.late
+        position += 1
+        before, node = now, order[position]
+        if position > min(route.count, gap + status.look_ahead) or rules.nodes[node].kind != SITE:
+            break
+    arrived = now.left + travel(rules, number, now.node, node, now.left)[1]
+    old_arrived, tail = (
+        max(log[position].arrived, log[position - 1].left),
+        chain.tails[number, position],
+    )
+    if status.has_days and gap + 1 < position <= route.count:
+        arrived = old_arrived + delays / (position - gap - 1)  # any one delay may hold a night
+    late = (
+        now.late - log[position - 1].late + _more(old_arrived, arrived - old_arrived, tail.latest)
+    )
+    return max(min(arrived, tail.latest) + tail.duration, tail.finish), arrived - old_arrived, late
+
+
+@inlined_kernel
+def _left(chain: Chain, number: int, gap: int, task: Any) -> float:
+    """When a site is left in the trial, or inf if it is in no route."""
+    if chain.route_of[task] == NOWHERE:
+        is_new = chain.rules.nodes[chain.trial[gap].node].site == task
+        return chain.trial[gap].left if is_new else np.inf
+    position = chain.position[task]
+    return (chain.trial[position] if position > gap else chain.log[number, position]).left

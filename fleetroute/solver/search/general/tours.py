@@ -1,0 +1,226 @@
+"""Changing routes, and scoring them. A step touches routes, and is then kept or undone."""
+
+from typing import Any
+
+import numpy as np
+
+from fleetroute.common.compiled import inlined_kernel, inner_kernel
+from fleetroute.solver.problem import NO_END
+from fleetroute.solver.rules import PORT, SITE
+from fleetroute.solver.search.energy import steepness
+from fleetroute.solver.search.general.state import NOWHERE, Chain
+from fleetroute.solver.timing import merge, over, walk
+
+FROM_START = np.int64(0)  # a plain 0 would have numba compile `refresh` once more
+
+
+@inlined_kernel
+def leg(chain: Chain, origin: int, goal: int) -> float:
+    return 0.0 if goal == NO_END else chain.rules.distance[origin, goal]
+
+
+@inlined_kernel
+def energy_of(status: Any, route: Any, finish: float, distance: float) -> float:
+    """Without the price of broken limits."""
+    above = route.late_price * max(finish - status.ceiling, 0.0)
+    return steepness(status, route, finish)[0] + status.distance_weight * distance + above
+
+
+@inlined_kernel
+def priced(status: Any, route: Any, late: float, overload: float, overrange: float) -> float:
+    return (
+        route.late_price * late
+        + route.load_price * status.load_time * overload
+        + route.range_price * status.pace * overrange
+    )
+
+
+@inlined_kernel
+def excess(status: Any, route: Any) -> float:
+    """All that the route breaks, as a time."""
+    late = route.late + max(route.finish - status.ceiling, 0.0)
+    return late + status.load_time * route.overload + status.pace * route.overrange
+
+
+@inlined_kernel
+def trip_price(chain: Chain, number: int, load: float, distance: float, duration: float) -> float:
+    vessel = chain.rules.vessels[number]
+    late, overrange = (
+        over(duration, vessel.max_trip_duration),
+        over(distance, vessel.max_trip_range),
+    )
+    return priced(
+        chain.status[0], chain.routes[number], late, over(load, vessel.capacity), overrange
+    )
+
+
+@inlined_kernel
+def rescore(chain: Chain, number: int) -> None:
+    status, route = chain.status[0], chain.routes[number]
+    route.energy = energy_of(status, route, route.finish, route.distance)
+    route.energy += priced(status, route, route.late, route.overload, route.overrange)
+    route.slope = steepness(status, route, route.finish)[1]
+
+
+@inner_kernel
+def refresh(chain: Chain, number: int, first: Any) -> None:
+    """Work out all about a route from its order, which is as logged before position `first`."""
+    rules, status, route = chain.rules, chain.status[0], chain.routes[number]
+    order, log, trips = chain.order[number], chain.log[number], chain.trips[number]
+    count = route.count
+    if status.has_holds or route.is_stale:
+        first = 0
+    for position in range(max(first, 1), count + 1):
+        log[position].node = order[position]
+        chain.route_of[rules.nodes[order[position]].site] = number
+    walk(rules, number, log, count, chain.position, first, count + 1, True)
+
+    trip = chain.trip_at[number, first - 1] if first else 0
+    trips[0].first = 0
+    for position in range(max(first, 1), count + 2):
+        chain.trip_at[number, position - 1] = trip
+        now, before = log[position], log[position - 1]
+        if now.trip_entry == position:
+            own = trips[trip]
+            own.last, own.load = position, before.load
+            own.distance = before.trip_sailed + now.sailed - before.sailed
+            own.duration = max(now.arrived, before.left) - before.trip_began
+            trip += 1
+            trips[trip].first = position
+    end = log[count + 1]
+    route.trip_count, route.site_count, route.misplaced = trip, end.site_count, end.misplaced
+    route.finish, route.distance, route.is_stale = end.left, end.sailed, False
+    route.late, route.overload, route.overrange = end.late, end.overload, end.overrange
+    rescore(chain, number)
+
+    if status.is_timed:
+        tails = chain.tails[number]
+        last = tails[count + 1]
+        last.latest, last.duration, last.finish, last.late = np.inf, 0.0, 0.0, 0.0
+        for position in range(count, 0, -1):
+            merge(rules, log[position], log[position + 1], tails[position + 1], tails[position])
+
+
+@inlined_kernel
+def touch(chain: Chain, number: int) -> None:
+    """Remember a route before the present step first changes it."""
+    status, route = chain.status[0], chain.routes[number]
+    if not route.is_touched:
+        route.is_touched, route.saved_count = True, route.count
+        route.saved_energy, route.saved_excess = route.energy, excess(status, route)
+        for position in range(route.count + 2):
+            chain.saved[number, position] = chain.order[number, position]
+        chain.touched[status.touched_count] = number
+        status.touched_count += 1
+
+
+@inlined_kernel
+def has_room(chain: Chain, number: int, count: int) -> bool:
+    return chain.routes[number].count + count + 3 <= chain.order.shape[1]
+
+
+@inner_kernel
+def insert(chain: Chain, number: int, gap: int, node: int) -> None:
+    """Put an activity into a touched route, which then needs its sums or a `refresh`."""
+    rules, route, order = chain.rules, chain.routes[number], chain.order[number]
+    activity, trip_at = rules.nodes[node], chain.trip_at[number]
+    for position in range(route.count + 1, gap, -1):
+        order[position + 1], trip_at[position] = order[position], trip_at[position - 1]
+    order[gap + 1] = node
+    route.count += 1
+    route.site_count += activity.kind == SITE
+    if not chain.status[0].is_timed:  # otherwise a walk follows at once
+        for position in range(gap + 1, route.count + 1):
+            chain.position[rules.nodes[order[position]].site] = position
+    if activity.kind != PORT:
+        chain.route_of[activity.site] = number
+        chain.levels[activity.level].missing -= 1
+
+
+@inlined_kernel
+def strike_out(chain: Chain, number: int, position: int) -> None:
+    """Mark an activity for `close_up` to remove. A task goes into the pool."""
+    touch(chain, number)
+    activity = chain.rules.nodes[chain.order[number, position]]
+    chain.order[number, position] = NOWHERE
+    chain.routes[number].is_stale = True
+    if activity.kind != PORT:
+        chain.route_of[activity.site] = NOWHERE
+        chain.levels[activity.level].missing += 1
+        add_to_pool(chain, activity.site)
+
+
+@inlined_kernel
+def add_to_pool(chain: Chain, task: int) -> None:
+    status = chain.status[0]
+    for slot in range(status.pooled_count):
+        if chain.pool[slot].task == task:
+            return
+    chain.pool[status.pooled_count].task, chain.pool[status.pooled_count].is_pending = task, True
+    status.pooled_count += 1
+
+
+@inner_kernel
+def close_up(chain: Chain) -> None:
+    """Remove what is struck out, and bring every touched route's log up to date."""
+    for slot in range(chain.status[0].touched_count):
+        number = chain.touched[slot]
+        route, order, kept = chain.routes[number], chain.order[number], 0
+        if route.is_stale:
+            for position in range(1, route.count + 1):
+                if order[position] != NOWHERE:
+                    kept += 1
+                    order[kept] = order[position]
+            order[kept + 1], route.count = order[route.count + 1], kept
+            refresh(chain, number, FROM_START)
+
+
+@inlined_kernel
+def energy_change(chain: Chain) -> float:
+    change = 0.0
+    for slot in range(chain.status[0].touched_count):
+        route = chain.routes[chain.touched[slot]]
+        change += route.energy - route.saved_energy
+    return change
+
+
+@inlined_kernel
+def is_misplaced(chain: Chain) -> bool:
+    misplaced = 0
+    for slot in range(chain.status[0].touched_count):
+        number = chain.touched[slot]
+        misplaced += chain.routes[number].misplaced
+        misplaced += chain.routes[number].site_count > chain.rules.vessels[number].max_sites
+    return misplaced > 0
+
+
+@inner_kernel
+def end_step(chain: Chain, is_kept: bool) -> bool:
+    """Keep the step or undo it, and make ready for the next. Gives `is_kept`."""
+    status = chain.status[0]
+    for slot in range(0 if is_kept else status.pooled_count):
+        chain.route_of[chain.pool[slot].task] = NOWHERE
+    for level in range(len(chain.levels)):
+        own = chain.levels[level]
+        own.missing = own.saved = own.missing if is_kept else own.saved
+    for slot in range(status.touched_count):
+        number = chain.touched[slot]
+        route = chain.routes[number]
+        route.is_touched = False
+        if not is_kept:
+            route.count, route.is_stale = route.saved_count, True
+            for position in range(route.count + 2):
+                chain.order[number, position] = chain.saved[number, position]
+        if route.is_stale:
+            refresh(chain, number, FROM_START)
+    status.pooled_count = status.touched_count = 0
+    return is_kept
+
+
+@inner_kernel
+def judge(chain: Chain, allowed: float) -> bool:
+    """End a step that has only rearranged the touched routes."""
+    for slot in range(chain.status[0].touched_count):
+        chain.routes[chain.touched[slot]].is_stale = True
+    close_up(chain)
+    return end_step(chain, not is_misplaced(chain) and energy_change(chain) <= allowed)
