@@ -56,10 +56,18 @@ def _compiled(function: Function, **options: Any) -> Function:
     if options.setdefault("cache", True):
         function.__qualname__ += f"_{_source_digest(function.__module__)}"
     try:
-        return cast(Function, numba.njit(**options)(function))
+        dispatcher = numba.njit(**options)(function)
     except RuntimeError:  # no folder is writable, so every run compiles
-        options["cache"] = False
-        return cast(Function, numba.njit(**options)(function))
+        dispatcher = numba.njit(**options | {"cache": False})(function)
+    # numba would compile a callee anew for each constant, and each width of integer, it is given.
+    if template := getattr(dispatcher, "get_call_template", None):
+        dispatcher.get_call_template = lambda args, named: template([*map(_widened, args)], named)
+    return cast(Function, dispatcher)
+
+
+def _widened(argument: Any) -> Any:
+    is_whole = isinstance(argument, numba.types.Integer) and argument.signed
+    return numba.int64 if is_whole else numba.types.unliteral(argument)
 
 
 @cache

@@ -71,7 +71,7 @@ class Problem(NamedTuple):
         return level
 
     def keeping(self, sites: Ints) -> "Problem":
-        """The problem of these sites, less any that is joined by `after` to one that is not there."""
+        """The problem of these sites, less any that `after` joins to one that is not there."""
         is_kept = np.isin(np.arange(len(self.distance)), sites)
         joined = np.flatnonzero(self.after != NO_SITE)
         joined = joined[joined <= self.twin[joined]]

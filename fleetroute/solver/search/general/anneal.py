@@ -7,7 +7,7 @@ from fleetroute.solver.search.energy import beats_best, recentre, tmax_and_dista
 from fleetroute.solver.search.general.ruin_recreate import ruin_and_recreate
 from fleetroute.solver.search.general.segment_moves import move_segments, swap_tours, turn_lines
 from fleetroute.solver.search.general.state import NOWHERE, Chain
-from fleetroute.solver.search.general.tours import FROM_START, excess, refresh, rescore
+from fleetroute.solver.search.general.tours import excess, refresh, rescore
 from fleetroute.solver.search.rng import allowance
 
 SEGMENT_MOVES_PER_STEP = 4
@@ -47,7 +47,7 @@ def _take_stock(chain: Chain) -> None:
     for node in range(len(chain.route_of)):
         chain.route_of[node] = NOWHERE
     for number in range(len(chain.routes)):
-        refresh(chain, number, FROM_START)
+        refresh(chain, number, 0)
     for level in range(len(chain.levels)):
         chain.levels[level].missing = 0
     for task in chain.by_group:
@@ -64,7 +64,7 @@ def _recentre(chain: Chain) -> None:
     recentre(status, chain.routes)
     for number in range(len(chain.routes)):
         rescore(chain, number)
-    # While packing, the levels that are known to fit stay in. The first that does not is worth most.
+    # While packing, levels that are known to fit stay in. The first that does not is worth most.
     worth = 0.0
     for number in range(1, len(chain.levels)):
         level = chain.levels[number]

@@ -72,7 +72,7 @@ def best_place(chain: Chain, task: int, with_harbours: bool, only_route: int) ->
         for rank in range(chain.near.shape[1]):
             neighbour = chain.near[task, rank]
             number, position = chain.route_of[neighbour], chain.position[neighbour]
-            if number == NOWHERE or only_route not in (NOWHERE, number):
+            if number == NOWHERE or (only_route != NOWHERE and only_route != number):
                 continue
             best = _best_of(
                 chain, task, number, max(position - 1, first), min(position, last), best
@@ -230,7 +230,7 @@ def _retimed(chain: Chain, number: int, gap: int, node: int) -> tuple[float, flo
 
 
 @inlined_kernel
-def _left(chain: Chain, number: int, gap: int, task: Any) -> float:
+def _left(chain: Chain, number: int, gap: int, task: int) -> float:
     """When a site is left in the trial, or inf if it is in no route."""
     if chain.route_of[task] == NOWHERE:
         is_new = chain.rules.nodes[chain.trial[gap].node].site == task

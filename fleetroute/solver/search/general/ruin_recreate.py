@@ -19,6 +19,7 @@ from fleetroute.solver.search.general.tours import (
     energy_change,
     excess,
     is_misplaced,
+    is_pooled,
     strike_out,
     touch,
 )
@@ -53,13 +54,12 @@ def ruin_and_recreate(chain: Chain) -> bool:
     mends = len(chain.ports) > 0 and (has_lost_call or is_lenient or uniform(chain) < MEND_CHANCE)
     if has_lost_call and uniform(chain) < CALLS_FIRST_CHANCE:
         mend_trips(chain)
-    if not _recreate(chain, np.inf if mends or is_lenient else allowed, is_lenient):
-        return end_step(chain, np.bool_(False))
+    is_whole = _recreate(chain, np.inf if mends or is_lenient else allowed, is_lenient)
     if status.has_order:
         _drop_broken_groups(chain)
     if mends:
         mend_trips(chain)
-    return end_step(chain, _is_acceptable(chain, allowed))
+    return end_step(chain, is_whole and _is_acceptable(chain, allowed))
 
 
 @inlined_kernel
@@ -144,12 +144,7 @@ def _pool_idle_tasks(chain: Chain, seed: int) -> None:
 
 @inlined_kernel
 def _is_idle(chain: Chain, task: int) -> bool:
-    if chain.route_of[task] != NOWHERE:
-        return False
-    for slot in range(chain.status[0].pooled_count):
-        if chain.pool[slot].task == task:
-            return False
-    return True
+    return chain.route_of[task] == NOWHERE and not is_pooled(chain, task)
 
 
 @inlined_kernel

@@ -32,7 +32,7 @@ def move_segments(chain: Chain, allowed: float) -> bool:
     task = chain.by_group[below(chain, len(chain.by_group))]
     other = _near(chain, task)
     number, rival = chain.route_of[task], chain.route_of[other]
-    if NOWHERE in (number, rival):
+    if min(number, rival) == NOWHERE:
         return False
     is_forward, is_ours_forward = below(chain, 2), below(chain, 2)
     cut, rival_cut = chain.position[task] - 1 + is_ours_forward, chain.position[other] - is_forward
@@ -149,8 +149,7 @@ def turn_lines(chain: Chain, number: int) -> bool:
 
 @inlined_kernel
 def _span(number: int, one: int, other: int) -> Span:
-    # Adding makes each number 64 bits wide, so that numba sees one type of span.
-    return Span(number + 0, min(one, other) + 0, max(one, other) + 0)
+    return Span(number, min(one, other), max(one, other))
 
 
 @inlined_kernel

@@ -11,7 +11,6 @@ from fleetroute.solver.search.energy import steepness
 from fleetroute.solver.search.general.state import NOWHERE, Chain
 from fleetroute.solver.timing import merge, over, walk
 
-FROM_START = np.int64(0)  # a plain 0 would have numba compile `refresh` once more
 
 
 @inlined_kernel
@@ -63,7 +62,7 @@ def rescore(chain: Chain, number: int) -> None:
 
 
 @inner_kernel
-def refresh(chain: Chain, number: int, first: Any) -> None:
+def refresh(chain: Chain, number: int, first: int) -> None:
     """Work out all about a route from its order, which is as logged before position `first`."""
     rules, status, route = chain.rules, chain.status[0], chain.routes[number]
     order, log, trips = chain.order[number], chain.log[number], chain.trips[number]
@@ -151,13 +150,20 @@ def strike_out(chain: Chain, number: int, position: int) -> None:
 
 
 @inlined_kernel
+def is_pooled(chain: Chain, task: int) -> bool:
+    found = False
+    for slot in range(chain.status[0].pooled_count):
+        found |= chain.pool[slot].task == task
+    return found
+
+
+@inlined_kernel
 def add_to_pool(chain: Chain, task: int) -> None:
     status = chain.status[0]
-    for slot in range(status.pooled_count):
-        if chain.pool[slot].task == task:
-            return
-    chain.pool[status.pooled_count].task, chain.pool[status.pooled_count].is_pending = task, True
-    status.pooled_count += 1
+    if not is_pooled(chain, task):
+        entry = chain.pool[status.pooled_count]
+        entry.task, entry.is_pending = task, True
+        status.pooled_count += 1
 
 
 @inner_kernel
@@ -172,7 +178,7 @@ def close_up(chain: Chain) -> None:
                     kept += 1
                     order[kept] = order[position]
             order[kept + 1], route.count = order[route.count + 1], kept
-            refresh(chain, number, FROM_START)
+            refresh(chain, number, 0)
 
 
 @inlined_kernel
@@ -212,7 +218,7 @@ def end_step(chain: Chain, is_kept: bool) -> bool:
             for position in range(route.count + 2):
                 chain.order[number, position] = chain.saved[number, position]
         if route.is_stale:
-            refresh(chain, number, FROM_START)
+            refresh(chain, number, 0)
     status.pooled_count = status.touched_count = 0
     return is_kept
 
