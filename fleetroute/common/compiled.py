@@ -58,7 +58,8 @@ def _compiled(function: Function, **options: Any) -> Function:
     try:
         dispatcher = numba.njit(**options)(function)
     except RuntimeError:  # no folder is writable, so every run compiles
-        dispatcher = numba.njit(**options | {"cache": False})(function)
+        options["cache"] = False
+        dispatcher = numba.njit(**options)(function)
     # numba would compile a callee anew for each constant, and each width of integer, it is given.
     if template := getattr(dispatcher, "get_call_template", None):
         dispatcher.get_call_template = lambda args, named: template([*map(_widened, args)], named)
@@ -66,8 +67,8 @@ def _compiled(function: Function, **options: Any) -> Function:
 
 
 def _widened(argument: Any) -> Any:
-    is_whole = isinstance(argument, numba.types.Integer) and argument.signed
-    return numba.int64 if is_whole else numba.types.unliteral(argument)
+    plain = numba.types.unliteral(argument)
+    return numba.int64 if plain in numba.types.signed_domain else plain
 
 
 @cache

@@ -27,6 +27,7 @@ class Enumeration(NamedTuple):
     bits: Ints  # by activity; 0 for a port
     log: Records
     position: Ints
+    not_before: Floats
     choice: Ints  # by entry of the log: the activity being tried
     tally: Ints  # tours left to try, and the most holds that any needed
     # By subset:
@@ -78,6 +79,7 @@ def _enumerate(
         bits=np.array(list(bits.values()), np.int32),
         log=np.zeros(longest + 1, ENTRY),
         position=np.zeros(len(problem.distance), np.int32),
+        not_before=np.zeros(len(problem.distance)),
         choice=np.zeros(longest + 1, np.int32),
         tally=tally,
         finish=np.full(subsets, np.inf),
@@ -111,7 +113,7 @@ def _try_tours(rules: Rules, vessel: int, ceiling: float, found: Enumeration) ->
         for last in range(count, count + 2):
             if is_sound:
                 found.tally[0] -= last == count
-                walk(rules, vessel, log, count, found.position, 0, last, False)
+                walk(rules, vessel, log, count, found.position, found.not_before, 0, last, False)
                 now = log[last]
                 found.tally[1] = max(found.tally[1], now.holds)
                 is_within = keeps_limits(rules, vessel, now) and (now.left <= ceiling or last == 0)

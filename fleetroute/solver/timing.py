@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fleetroute.common.arrays import Ints
+from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.compiled import inlined_kernel, inner_kernel, lean_kernel
 from fleetroute.solver.problem import ANY_TIME, NO_END, NO_SITE, Problem
 from fleetroute.solver.rules import PORT, SITE, Real, Records, Rules, Whole, record, rules_of
@@ -18,6 +18,7 @@ from fleetroute.solver.rules import PORT, SITE, Real, Records, Rules, Whole, rec
 SLACK = 1e-9  # so that rounding does not break a limit that is met exactly
 NEVER = 1e9  # when work begins that has no shift left; finite, so that sums stay numbers
 MOST_HOLDS = 6  # for one activity; with work hours, each may lead to another for ever
+MOST_HOLDS_IN_SEARCH = 2
 DAY = 24.0
 
 ENTRY = record(
@@ -72,7 +73,9 @@ def timetable(problem: Problem | Rules, vessel: int, tour: Ints) -> Timetable:
     log = np.zeros(len(tour) + 2, ENTRY)
     log["node"][1:-1] = tour
     position = np.zeros(len(rules.nodes), np.int32)
-    return Timetable(log, bool(_walk_exactly(rules, vessel, log, position)))
+    return Timetable(
+        log, bool(_walk_exactly(rules, vessel, log, position, np.zeros(len(position))))
+    )
 
 
 @inlined_kernel
@@ -224,13 +227,14 @@ def walk(
     log: Records,
     count: int,
     position: Ints,
+    not_before: Floats,
     first: int,
     last: int,
     warps: bool,
 ) -> None:
     """Fill in the log of the `count` activities that it names, from entry `first` to `last`.
 
-    `position` gets each site's entry, by node.
+    `position` gets each site's entry, and `not_before` holds activities back. Both are by node.
     """
     if first == 0:
         set_out(rules, vessel, log[0])
@@ -239,20 +243,20 @@ def walk(
     while entry <= last:
         before, now = log[entry - 1], log[entry]
         if entry == reached:
-            now.held_until, now.holds = 0.0, 0
+            now.held_until, now.holds = not_before[now.node] if entry <= count else 0.0, 0
             reached += 1
         cause, excess = 0, 0.0  # the entry that could be held back, and by how much
         if entry > count:
             conclude(rules, vessel, before, now, count == 0)
         else:
-            activity, not_before = rules.nodes[now.node], now.held_until
+            activity, opens = rules.nodes[now.node], now.held_until
             position[activity.site] = entry
             if activity.after != NO_SITE:
                 cause = position[activity.after]
                 if not (0 < cause < entry and rules.nodes[log[cause].node].site == activity.after):
                     cause = 0
-                not_before = max(not_before, log[cause].left + activity.min_gap if cause else 0.0)
-            advance(rules, vessel, before, now, now.node, not_before, warps)
+                opens = max(opens, log[cause].left + activity.min_gap if cause else 0.0)
+            advance(rules, vessel, before, now, now.node, opens, warps)
             now.misplaced += activity.after != NO_SITE and not cause
             if cause:
                 excess = over(now.began - log[cause].left, activity.max_gap)
@@ -264,7 +268,7 @@ def walk(
         entry += 1
         if cause and excess and now.waited - log[cause].waited + SLACK >= excess:
             now.holds += 1
-            if now.holds <= MOST_HOLDS:
+            if now.holds <= (MOST_HOLDS_IN_SEARCH if warps else MOST_HOLDS):
                 log[cause].held_until, entry = log[cause].began + excess, cause
 
 
@@ -286,6 +290,6 @@ def merge(rules: Rules, now: Any, following: Any, rest: Any, tail: Any) -> None:
 
 
 @lean_kernel
-def _walk_exactly(rules: Rules, vessel: int, log: Records, position: Ints) -> bool:
-    walk(rules, vessel, log, len(log) - 2, position, 0, len(log) - 1, False)
+def _walk_exactly(rules: Rules, vessel: int, log: Records, position: Ints, zeros: Floats) -> bool:
+    walk(rules, vessel, log, len(log) - 2, position, zeros, 0, len(log) - 1, False)
     return keeps_limits(rules, vessel, log[-1])

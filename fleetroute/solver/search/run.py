@@ -1,8 +1,10 @@
 """The course of a search, from a first plan to the best one."""
 
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +23,8 @@ from fleetroute.solver.search.population import Population
 from fleetroute.solver.search.stages import Stage
 from fleetroute.solver.solution import Solution, evaluate
 
+PLAIN_SHARE = 0.5
+
 
 def search(
     problem: Problem,
@@ -38,9 +42,37 @@ def search(
     """
     if not len(problem.sites) + len(problem.calls) and initial.feasible:
         return initial, False
+    loose = _without_vessel_limits(problem)
+    if is_plain(problem) or not is_plain(loose) or not _may_all_fit(problem, good_enough):
+        return _anneal(problem, initial, initial, seed, iterations, deadline, good_enough)
+
+    # Such limits often do not bind, and the plain search is the better one on long tours.
+    now = time.monotonic()
+    steps = iterations and int(PLAIN_SHARE * iterations)
+    until = deadline and now + PLAIN_SHARE * (deadline - now)
+    first = evaluate(loose, initial.tours)
+    found, interrupted = _anneal(loose, first, first, seed, steps, until, good_enough)
+    found = evaluate(problem, found.tours)
+    kept = min(found, initial, key=lambda solution: (not solution.feasible, solution.rank))
+    if interrupted:
+        return kept, True
+    steps = iterations and iterations - (steps or 0)
+    return _anneal(problem, found, kept, seed, steps, deadline, good_enough)
+
+
+def _anneal(
+    problem: Problem,
+    start: Solution,
+    fallback: Solution,
+    seed: int,
+    iterations: int | None,
+    deadline: float | None,
+    good_enough: float,
+) -> tuple[Solution, bool]:
+    """Search from `start`. The answer is never worse than `fallback`."""
     population, interrupted = None, False
     try:
-        engine = _engine(problem, initial)
+        engine = _engine(problem, start)
         budget = Budget(engine, steps=iterations, deadline=deadline)
         population = Population(engine, budget.chain_count, seed)
         _run_stages(population, budget, good_enough, _may_all_fit(problem, good_enough))
@@ -50,8 +82,9 @@ def search(
         found = evaluate(problem, population.engine.best_tours(best.chain))
         if not found.feasible:
             raise AssertionError("The search kept a plan that breaks a limit. This is a bug.")
-        return found, interrupted
-    return initial, interrupted
+        if not fallback.feasible or found.rank <= fallback.rank:
+            return found, interrupted
+    return fallback, interrupted
 
 
 def is_plain(problem: Problem) -> bool:
@@ -78,7 +111,8 @@ def is_plain(problem: Problem) -> bool:
 
 def warm_up(problem: Problem) -> None:
     """Compile or load the kernels that the problem needs, so that this eats no time limit."""
-    _warm_up(is_plain(problem))
+    for plainly in {is_plain(problem), is_plain(_without_vessel_limits(problem))}:
+        _warm_up(plainly)
 
 
 @cache
@@ -91,6 +125,14 @@ def _warm_up(plainly: bool) -> None:
 
 def _engine(problem: Problem, initial: Solution) -> Engine:
     return (PlainEngine if is_plain(problem) else GeneralEngine)(problem, initial)
+
+
+def _without_vessel_limits(problem: Problem) -> Problem:
+    limits = "max_duration", "max_range", "capacity", "max_trip_duration", "max_trip_range"
+    if problem.may_call.any():  # calls would change the shape of the tours
+        return problem
+    endless: dict[str, Any] = dict.fromkeys(limits, np.full(len(problem.start), np.inf))
+    return problem._replace(**endless)
 
 
 def _may_all_fit(problem: Problem, least_tmax: float) -> bool:

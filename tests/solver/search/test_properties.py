@@ -56,6 +56,8 @@ def test_a_time_limit_ends_the_search_with_the_best_tour(monkeypatch):
 
 def test_a_plan_that_breaks_a_limit_is_never_passed_over_in_silence(monkeypatch):
     problem, initial = on_a_circle(5)
-    monkeypatch.setattr("fleetroute.solver.search.run.best_tours", lambda *_: [[1, 2, 3, 4, 5, 5]])
+    monkeypatch.setattr(
+        "fleetroute.solver.search.run.PlainEngine.best_tours", lambda *_: [[1, 2, 3, 4, 5, 5]]
+    )
     with pytest.raises(AssertionError, match="breaks a limit"):
         search(problem, initial, seed=0, iterations=10)

@@ -4,7 +4,7 @@ Without waiting, a route's sums give the price exactly. With it, the next few ac
 anew and the route's tail stands for the rest, so the price is a guess that a walk then confirms.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from fleetroute.solver.search.general.tours import (
     refresh,
     rescore,
     touch,
+    urgency,
 )
 from fleetroute.solver.search.rng import below, uniform
 from fleetroute.solver.timing import advance, over, travel, work_time
@@ -29,6 +30,7 @@ NEIGHBOURS_TRIED = 8
 BLINK_CHANCE = 0.02  # of passing over the best place
 FEW_TASKS = 24  # up to here, every gap is tried
 WIDE_SEARCH_BUDGET = 12  # gaps tried, on average, for a task that fits beside no neighbour
+LOOK_AHEAD = 10  # activities that are timed anew, where there are days or gaps
 GAPS_AFTER = 10  # tried after the site that a site must follow
 
 
@@ -49,6 +51,7 @@ class Change(NamedTuple):
     late: float
     overload: float
     overrange: float
+    strain: float
 
 
 @inner_kernel
@@ -141,12 +144,17 @@ def _best_of(chain: Chain, task: int, number: int, first: int, last: int, best: 
     is_full = activity.kind == SITE and route.site_count >= rules.vessels[number].max_sites
     if is_full or not rules.serves[number, task] or not has_room(chain, number, 1):
         return best
-    energy = route.energy - priced(status, route, route.late, route.overload, route.overrange)
+    energy = energy_of(status, route, route.finish, route.distance)
+    closes = np.inf
+    if activity.after != NO_SITE and chain.route_of[activity.after] == number:
+        closes = chain.log[number, chain.position[activity.after]].left + activity.max_gap
     # The least that a unit of detour can cost. Waiting may absorb its time.
     rate = status.distance_weight + (
         0 if status.is_timed else route.slope / rules.vessels[number].speed
     )
     for gap in range(first, last + 1):
+        if gap > first and chain.log[number, gap].left > closes:
+            break
         before, after = order[gap], order[gap + 1]
         for way in range(1 + (activity.twin != task)):
             node = activity.twin if way else task
@@ -156,7 +164,7 @@ def _best_of(chain: Chain, task: int, number: int, first: int, last: int, best: 
             change = _change(chain, number, gap, node)
             broken = priced(status, route, change.late, change.overload, change.overrange)
             added = energy_of(status, route, change.finish, route.distance + change.distance)
-            added += broken - energy
+            added += broken + status.balance_weight * change.strain - energy
             if added < best.energy and (best.number == NOWHERE or uniform(chain) >= BLINK_CHANCE):
                 breaks_more = broken > 1e-9 or change.finish > max(status.ceiling, route.finish)
                 best = Place(added, number, gap, node, breaks_more)
@@ -174,9 +182,9 @@ def _change(chain: Chain, number: int, gap: int, node: int) -> Change:
     )
     detour = leg(chain, before, node) + leg(chain, node, after) - leg(chain, before, after)
     if chain.status[0].is_timed:
-        finish, delay, late = _retimed(chain, number, gap, node)
+        finish, delay, late, strained = _retimed(chain, number, gap, node)
     else:
-        delay, late = detour / vessel.speed + work_time(rules, number, node), 0.0
+        delay, late, strained = detour / vessel.speed + work_time(rules, number, node), 0.0, 0.0
         finish = max(route.finish, vessel.depart) + delay
     added = detour + activity.line
     late += _more(route.finish - vessel.depart, finish - route.finish, vessel.max_duration)
@@ -184,7 +192,13 @@ def _change(chain: Chain, number: int, gap: int, node: int) -> Change:
     overrange = _more(route.distance, added, vessel.max_range)
     overrange += _more(trip.distance, added, vessel.max_trip_range)
     return Change(
-        finish, added, delay, late, _more(trip.load, activity.catch, vessel.capacity), overrange
+        finish,
+        added,
+        delay,
+        late,
+        _more(trip.load, activity.catch, vessel.capacity),
+        overrange,
+        strained,
     )
 
 
@@ -194,27 +208,32 @@ def _more(amount: float, added: float, limit: float) -> float:
 
 
 @inlined_kernel
-def _retimed(chain: Chain, number: int, gap: int, node: int) -> tuple[float, float, float]:
-    """The finish, the delay to what follows, and the added lateness."""
+def _retimed(chain: Chain, number: int, gap: int, node: int) -> tuple[float, float, float, float]:
+    """The finish, the delay to what follows, and the added lateness and strain."""
     rules, status, route = chain.rules, chain.status[0], chain.routes[number]
     order, log, trial = chain.order[number], chain.log[number], chain.trial
     # The new activity is timed in trial[gap], and those after it at their old positions.
+    look_ahead = LOOK_AHEAD if status.has_days or status.has_order else 0
     position, before, delays = gap, log[gap], 0.0
+    strains = chain.strains[number]
+    strained = strains[gap].so_far
     trial[gap].node = node
     while True:
         now, activity = trial[position], rules.nodes[node]
         since = _left(chain, number, gap, activity.after) if activity.after != NO_SITE else np.inf
-        opens = since + activity.min_gap if since < np.inf else 0.0
+        opens = max(since + activity.min_gap if since < np.inf else 0.0, chain.pins[node])
         advance(rules, number, before, now, node, opens, True)
         now.late += over(now.began - since, activity.max_gap)
+        if status.has_days:
+            strained += urgency(chain, before, now) * now.left
         if position > gap:
             old = log[position]
             delays += now.left - old.left
             if now.left == old.left and now.sites_today <= old.sites_today and not status.has_order:
-                return route.finish, 0.0, now.late - old.late
+                return route.finish, 0.0, now.late - old.late, strained - strains[position].so_far
         position += 1
         before, node = now, order[position]
-        if position > min(route.count, gap + status.look_ahead) or rules.nodes[node].kind != SITE:
+        if position > min(route.count, gap + look_ahead) or rules.nodes[node].kind != SITE:
             break
     arrived = now.left + travel(rules, number, now.node, node, now.left)[1]
     old_arrived, tail = (
@@ -226,7 +245,9 @@ def _retimed(chain: Chain, number: int, gap: int, node: int) -> tuple[float, flo
     late = (
         now.late - log[position - 1].late + _more(old_arrived, arrived - old_arrived, tail.latest)
     )
-    return max(min(arrived, tail.latest) + tail.duration, tail.finish), arrived - old_arrived, late
+    delay, rest = arrived - old_arrived, strains[position - 1]
+    strained += delay * (strains[route.count].urgency - rest.urgency) - rest.so_far
+    return max(min(arrived, tail.latest) + tail.duration, tail.finish), delay, late, strained
 
 
 @inlined_kernel

@@ -8,7 +8,7 @@ import numpy as np
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
 from fleetroute.solver.problem import NO_SITE
-from fleetroute.solver.rules import PORT
+from fleetroute.solver.rules import PORT, SITE
 from fleetroute.solver.search.general.calls import mend_trips, strike_out_call
 from fleetroute.solver.search.general.insert import best_place, put
 from fleetroute.solver.search.general.state import NOWHERE, Chain
@@ -25,7 +25,8 @@ from fleetroute.solver.search.general.tours import (
 )
 from fleetroute.solver.search.rng import allowance, below, uniform
 
-MOST_REMOVED = 24
+MOST_REMOVED, MOST_REMOVED_BY_DAYS = 24, 8
+PIN_CHANCE = 0.8
 LONGEST_STRING = 10
 MOST_IDLE_TRIED = 8
 LARGEST_MOVED_GROUP = 8
@@ -41,14 +42,12 @@ RECRUIT_CHANCE = 0.05  # of giving the first site to a route with time to spare
 LENIENT_TASKS, LENIENT_CHANCE = 2.0, 0.02
 # One draw picks the order of the pool, so each of these includes the chances before it.
 FARTHEST_FIRST, NEAREST_FIRST, TIGHTEST_FIRST, LARGEST_FIRST = 0.15, 0.2, 0.35, 0.5
-DAY_LOOK_AHEAD, ORDER_LOOK_AHEAD = 12, 16
 
 
 @inner_kernel
 def ruin_and_recreate(chain: Chain) -> bool:
     """One step, kept by the Metropolis rule or undone. Says whether it was kept."""
     status, allowed = chain.status[0], allowance(chain)
-    status.look_ahead = ORDER_LOOK_AHEAD if status.has_order else DAY_LOOK_AHEAD * status.has_days
     has_lost_call = _ruin(chain)
     is_lenient = uniform(chain) < LENIENT_CHANCE + LENIENT_TASKS / (len(chain.by_group) + 2)
     mends = len(chain.ports) > 0 and (has_lost_call or is_lenient or uniform(chain) < MEND_CHANCE)
@@ -59,6 +58,8 @@ def ruin_and_recreate(chain: Chain) -> bool:
         _drop_broken_groups(chain)
     if mends:
         mend_trips(chain)
+    if status.has_days or status.has_holds:
+        _unpin(chain)
     return end_step(chain, is_whole and _is_acceptable(chain, allowed))
 
 
@@ -79,7 +80,8 @@ def _ruin(chain: Chain) -> bool:
     for level in range(len(chain.levels)):
         is_short |= chain.levels[level].missing > 0
     # Where sites compete for room, a large ruin seldom comes together again.
-    wanted = below(chain, min(MOST_REMOVED // (1 + is_short), count) + 1) + (not is_short)
+    most = MOST_REMOVED_BY_DAYS if status.has_days else MOST_REMOVED // (1 + is_short)
+    wanted = below(chain, min(most, count) + 1) + (not is_short)
     longest = 1 + below(chain, LONGEST_STRING)
     for rank in range(chain.near.shape[1]):
         task = chain.near[seed, rank]
@@ -102,10 +104,37 @@ def _ruin(chain: Chain) -> bool:
             own = chain.tasks[chain.pool[slot].task]
             if own.group_end - own.group_first <= LARGEST_MOVED_GROUP:
                 _pool_group(chain, chain.pool[slot].task)
+    if status.has_days and uniform(chain) < PIN_CHANCE:
+        _pin_days(chain)
     close_up(chain)
     if is_short:
         _pool_idle_tasks(chain, seed)
     return has_lost_call
+
+
+@inlined_kernel
+def _pin_days(chain: Chain) -> None:
+    """Keep what is left on its day, so that the room which the ruin made stays where it is."""
+    for slot in range(chain.status[0].touched_count):
+        number = chain.touched[slot]
+        for position in range(1, chain.routes[number].count + 1):
+            now = chain.log[number, position]
+            if (
+                chain.order[number, position] != NOWHERE
+                and chain.rules.nodes[now.node].kind == SITE
+            ):
+                chain.pins[now.node] = chain.rules.midnights[now.day]
+
+
+@inlined_kernel
+def _unpin(chain: Chain) -> None:
+    """Time the touched routes afresh, with nothing held back that need not be."""
+    for slot in range(chain.status[0].touched_count):
+        number = chain.touched[slot]
+        chain.routes[number].is_stale = True
+        for position in range(1, chain.routes[number].saved_count + 1):
+            chain.pins[chain.saved[number, position]] = 0.0
+    close_up(chain)
 
 
 @inlined_kernel

@@ -202,7 +202,8 @@ def _least_change(chain: Chain, number: int, detour: float, lines: float, work: 
     status, route, vessel = chain.status[0], chain.routes[number], chain.rules.vessels[number]
     finish = max(route.finish, vessel.depart) + detour / vessel.speed + work
     late = route.late_price * over(finish - vessel.depart, vessel.max_duration)
-    return energy_of(status, route, finish, route.distance + detour + lines) + late - route.energy
+    energy = energy_of(status, route, finish, route.distance + detour + lines)
+    return energy + late + status.balance_weight * route.strain - route.energy
 
 
 @inner_kernel

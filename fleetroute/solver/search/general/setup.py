@@ -10,7 +10,17 @@ from fleetroute.solver.problem import NO_SITE, Problem
 from fleetroute.solver.rules import Records, rules_of
 from fleetroute.solver.search.engine import NEAR_COUNT, Best, Engine, Missing
 from fleetroute.solver.search.general.anneal import EXCESS_WEIGHT, anneal
-from fleetroute.solver.search.general.state import LEVEL, POOLED, ROUTE, STATUS, TASK, TRIP, Chain
+from fleetroute.solver.search.general.state import (
+    LEVEL,
+    POOLED,
+    ROUTE,
+    STATUS,
+    STRAIN,
+    TASK,
+    TRIP,
+    Chain,
+)
+from fleetroute.solver.search.general.tours import SITE_URGENCY
 from fleetroute.solver.search.stages import Stage
 from fleetroute.solver.solution import Solution
 from fleetroute.solver.timing import ENTRY, TAIL
@@ -19,6 +29,7 @@ FIRST_PRICE = 1.0
 STRICT_PRICE = 100.0  # for a first plan within the limits, soon
 PRICES = ["late_price", "load_price", "range_price"]
 ROWS_AT_ONCE = 512
+STRAIN_WEIGHT = 1.4  # of the mean hour at which a vessel's work is done, against its finish
 
 
 class GeneralEngine(Engine):
@@ -41,8 +52,8 @@ class GeneralEngine(Engine):
             problem.has_windows or problem.has_days or problem.has_order or bool(len(problem.calls))
         )
         looks_ahead = problem.has_days or problem.has_order
-        self.step_cost = 2 + per_route / (12 if self._is_timed else 60) + 10 * looks_ahead
-        self.effort = 3.0 if self._is_timed else 2.0
+        self.step_cost = 2 + per_route / (12 if self._is_timed else 60) + 4 * looks_ahead
+        self.effort = 2.0 + self._is_timed + 3 * looks_ahead
 
     def new_chain(self, random: NDArray[np.uint64]) -> Chain:
         problem, count = self._problem, len(self._problem.start)
@@ -63,6 +74,7 @@ class GeneralEngine(Engine):
             levels=np.zeros(len(self.least_missing), LEVEL),
             route_of=np.zeros(len(problem.distance), np.int32),
             position=np.zeros(len(problem.distance), np.int32),
+            pins=np.zeros(len(problem.distance)),
             pool=np.zeros(len(problem.distance), POOLED),
             touched=np.zeros(count, np.int32),
             order=by_position(),
@@ -71,6 +83,7 @@ class GeneralEngine(Engine):
             trip_at=by_position(),
             trips=by_position(TRIP),
             log=by_position(ENTRY),
+            strains=by_position(STRAIN),
             tails=by_position(TAIL),
             trial=np.zeros(longest, ENTRY),
             choices=np.zeros(longest, np.int32),
@@ -128,6 +141,10 @@ class GeneralEngine(Engine):
         status["ceiling"], status["pace"], status["softness"] = np.inf, self.pace, 1.0
         catch = problem.catch[problem.sites].sum() / max(self.site_count, 1)
         status["load_time"] = self.site_time / (catch or 1.0)
+        work = problem.service + problem.line / problem.work_speed.mean() + SITE_URGENCY
+        status["strain_weight"] = (
+            STRAIN_WEIGHT * self.route_count / (work[problem.sites].sum() or 1)
+        )
         return status
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetroute.common.arrays import Ints
+from fleetroute.common.arrays import Floats, Ints
 from fleetroute.solver.rules import Real, Records, Rules, Whole, record
 
 NOWHERE = -1
@@ -26,7 +26,7 @@ ROUTE = record(
     best_count=Whole,
     finish=Real,
     distance=Real,
-    load=Real,  # of the last trip
+    strain=Real,
     # The amounts by which it breaks limits, and what a unit of each costs:
     late=Real,
     overload=Real,
@@ -40,6 +40,7 @@ ROUTE = record(
     saved_energy=Real,
     saved_excess=Real,
 )
+STRAIN = record(so_far=Real, urgency=Real)  # sums from the start; see `tours.urgency`
 TRIP = record(first=Whole, last=Whole, load=Real, distance=Real, duration=Real)
 # The sites that `after` joins are a group. In `Chain.by_group` each site comes just before all
 # that must follow it, so both a group and a site's followers are ranges of that array.
@@ -54,7 +55,6 @@ STATUS = record(
     has_lines=Whole,
     has_best=Whole,
     is_packing=Whole,
-    look_ahead=Whole,  # activities that are timed anew to price an insertion
     pooled_count=Whole,
     touched_count=Whole,
     temperature=Real,
@@ -65,6 +65,7 @@ STATUS = record(
     site_prize=Real,
     ceiling=Real,
     reference=Real,
+    strain_weight=Real,
     load_time=Real,  # the time that a unit of load is like, and one of distance
     pace=Real,
     best_tmax=Real,
@@ -87,6 +88,7 @@ class Chain(NamedTuple):
     levels: Records
     route_of: Ints  # by task, or NOWHERE
     position: Ints  # by task
+    pins: Floats  # by node: within a step, the day before which a site is not to begin
     pool: Records
     touched: Ints
     # By route and position:
@@ -97,6 +99,7 @@ class Chain(NamedTuple):
     trips: Records
     log: Records
     tails: Records
+    strains: Records
     # Scratch, by position:
     trial: Records
     choices: Ints

@@ -11,6 +11,7 @@ from fleetroute.solver.search.energy import steepness
 from fleetroute.solver.search.general.state import NOWHERE, Chain
 from fleetroute.solver.timing import merge, over, walk
 
+SITE_URGENCY = 0.5  # hours added to the work of each, since a site also takes up a day's count
 
 
 @inlined_kernel
@@ -23,6 +24,17 @@ def energy_of(status: Any, route: Any, finish: float, distance: float) -> float:
     """Without the price of broken limits."""
     above = route.late_price * max(finish - status.ceiling, 0.0)
     return steepness(status, route, finish)[0] + status.distance_weight * distance + above
+
+
+@inlined_kernel
+def urgency(chain: Chain, before: Any, now: Any) -> float:
+    """The energy of each hour that passes before an activity is done, where there are days.
+
+    The finish then moves in jumps of a night, which gives no hint of the way to a better plan. The
+    mean hour at which work is done moves smoothly. Its share of the energy is the route's *strain*.
+    """
+    work = now.worked - before.worked + SITE_URGENCY
+    return (now.site_count > before.site_count) * chain.status[0].strain_weight * work
 
 
 @inlined_kernel
@@ -57,6 +69,7 @@ def trip_price(chain: Chain, number: int, load: float, distance: float, duration
 def rescore(chain: Chain, number: int) -> None:
     status, route = chain.status[0], chain.routes[number]
     route.energy = energy_of(status, route, route.finish, route.distance)
+    route.energy += status.balance_weight * route.strain
     route.energy += priced(status, route, route.late, route.overload, route.overrange)
     route.slope = steepness(status, route, route.finish)[1]
 
@@ -67,12 +80,12 @@ def refresh(chain: Chain, number: int, first: int) -> None:
     rules, status, route = chain.rules, chain.status[0], chain.routes[number]
     order, log, trips = chain.order[number], chain.log[number], chain.trips[number]
     count = route.count
-    if status.has_holds or route.is_stale:
+    if route.is_stale:
         first = 0
     for position in range(max(first, 1), count + 1):
         log[position].node = order[position]
         chain.route_of[rules.nodes[order[position]].site] = number
-    walk(rules, number, log, count, chain.position, first, count + 1, True)
+    walk(rules, number, log, count, chain.position, chain.pins, first, count + 1, True)
 
     trip = chain.trip_at[number, first - 1] if first else 0
     trips[0].first = 0
@@ -86,6 +99,13 @@ def refresh(chain: Chain, number: int, first: int) -> None:
             own.duration = max(now.arrived, before.left) - before.trip_began
             trip += 1
             trips[trip].first = position
+    if status.has_days:
+        strains = chain.strains[number]
+        for position in range(max(first, 1), count + 1):
+            weight = urgency(chain, log[position - 1], log[position])
+            strains[position].so_far = strains[position - 1].so_far + weight * log[position].left
+            strains[position].urgency = strains[position - 1].urgency + weight
+        route.strain = strains[count].so_far
     end = log[count + 1]
     route.trip_count, route.site_count, route.misplaced = trip, end.site_count, end.misplaced
     route.finish, route.distance, route.is_stale = end.left, end.sailed, False

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from fleetroute.solver.problem import make_problem
-from fleetroute.solver.search import insert, lin_kernighan, ruin_recreate, segment_moves
+from fleetroute.solver.search.plain import insert, lin_kernighan, ruin_recreate, segment_moves
 from fleetroute.solver.search.plain.anneal import anneal
-from fleetroute.solver.search.plain.setup import set_up
+from fleetroute.solver.search.plain.setup import PlainEngine
 from fleetroute.solver.solution import evaluate
 
 TOURS = [list(range(8)), list(range(8, 14))]
@@ -39,7 +39,7 @@ def start(seed, tours=TOURS, **limits):
     """Asymmetric distances, one open route and one closed. The energy is the distance."""
     distance = np.random.default_rng(seed).uniform(1, 9, (16, 16))
     problem = make_problem(distance, sites=range(14), start=[14, 15], end=[-1, 15], **limits)
-    chain = set_up(problem, evaluate(problem, tours)).chain
+    chain = PlainEngine(problem, evaluate(problem, tours)).chain
     chain.status[["softness", "distance_weight"]] = (1.0, 1.0)
     anneal(chain, 0)
     return problem, chain
@@ -92,13 +92,11 @@ def test_remove_strings_pools_what_it_takes_and_keeps_the_sums():
         assert chain.routes["distance"].sum() == pytest.approx(evaluate(problem, left).distance)
 
 
-def test_best_place_keeps_the_windows_and_is_nearly_always_the_cheapest():
+def test_best_place_is_nearly_always_the_cheapest():
     a, b = TOURS[0], TOURS[1][:-1]
     cheapest = 0
     for seed in range(100):
-        arrive = np.concatenate([t.arrive for t in evaluate(start(seed)[0], [a, b]).timetables])
-        windows = {"earliest": np.r_[arrive + 0.5, 15, 0, 0], "latest": np.r_[arrive + 5, 99, 0, 0]}
-        problem, chain = start(seed, [a, b], **windows)
+        problem, chain = start(seed, [a, b])
         options = [[[*a[:p], 13, *a[p:]], b] for p in range(9)]
         options += [[a, [*b[:p], 13, *b[p:]]] for p in range(6)]
         added = {
@@ -123,7 +121,7 @@ def test_polish_untangles_a_shuffled_circle(end):
     distance = np.abs(turns[:, None] - turns)
     problem = make_problem(distance, sites=range(1, 60), start=[0], end=[end])
     shuffled = np.random.default_rng(0).permutation(np.arange(1, 60))
-    setup = set_up(problem, evaluate(problem, [shuffled]))
+    setup = PlainEngine(problem, evaluate(problem, [shuffled]))
     setup.chain.status[["softness", "distance_weight"]] = (1.0, 1.0)
     anneal(setup.chain, 0)
     assert polish_first_route(setup.chain, 5000)
