@@ -28,15 +28,14 @@ def inshore_plan(origin=(5.0, 60.0)):
     coast.chart.fairways = river, fairway(coast, "Branch", BRANCH)
     sea = coast.lonlat([(-8000, 2000), (-4450, 0), (-3550, 0)])
     out = np.vstack([sea, river.line])
-    nm = length_m(out) / 1852
+    nm, turn = length_m(out) / 1852, len(out) - 1
     home, quay = ((lat, lon, 0.0, lat, lon) for lon, lat in out[[0, -1]].tolist())
     voyage = VesselPlan(
         "Terna",
         *(Place(*home), Place(*home), 10.0, 0.0, nm / 5, 2 * nm),
-        stops=(Stop(*quay, "Quay", nm / 10, 0.0, nm / 10, nm, 0.0, {}),),
+        activities=(Stop(*quay, "Quay", nm / 10, 0.0, nm / 10, nm, 0.0, {}, _rows=(turn, turn)),),
         approaches=tuple(Approach(80.0, 900.0, way) for way in (sea[1:], sea[:0:-1])),
         lonlat=np.vstack([out, out[-2::-1]]),
-        _stop_points=(len(out) - 1,),
         fairways=tuple(
             FairwayPart(RIVER_NAME, length_m(way), way) for way in (river.line, river.line[::-1])
         ),
@@ -44,5 +43,5 @@ def inshore_plan(origin=(5.0, 60.0)):
     lon, lat = coast.lonlat([(-4000, 0)])[0].tolist()
     narrows = Narrows(lat, lon, 160.4, 9.26, True, ("Terna",))
     figures = nm / 5, True, nm / 5, nm / 5, 2 * nm
-    plan = Plan("River", "auto", None, *figures, (voyage,), (), (), coast.chart, None, (narrows,))
+    plan = Plan("River", "auto", None, *figures, (voyage,), (), (), coast.chart, narrows=(narrows,))
     return plan, coast

@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import groupby
 from typing import Any
 
 from fleetroute.common.arrays import Floats
@@ -12,11 +13,13 @@ from fleetroute.result.plan import (
     Narrows,
     Place,
     PlanData,
+    PortCall,
     Stop,
     Unvisited,
     VesselHistory,
     VesselPlan,
 )
+from fleetroute.write.dates import zone_name
 from fleetroute.write.precision import CATCH, DEGREES, HOURS, METRES, MILES
 
 # A line break is never part of a JSON string, so this cannot match within a user's text.
@@ -30,6 +33,7 @@ def plan_json(plan: PlanData) -> str:
         "name": plan.name,
         "method": plan.method,
         "depart": plan.depart and plan.depart.isoformat().replace("+00:00", "Z"),
+        "timezone": zone_name(plan),
         "tmax_h": round(plan.tmax_h, HOURS),
         "optimal": plan.optimal,
         "lower_bound_h": round(plan.lower_bound_h, HOURS),
@@ -77,6 +81,8 @@ def _voyage(voyage: VesselPlan) -> dict[str, Any]:
         "start": _place(voyage.start),
         "end": voyage.end and _place(voyage.end),
         "stops": [_stop(stop) for stop in voyage.stops],
+        "port_calls": [port_call_record(call) for call in voyage.port_calls],
+        "progress": _progress(voyage),
         "approaches": [_approach(approach) for approach in voyage.approaches],
         "fairways": [_fairway(part) for part in voyage.fairways],
         "track": _track(voyage.lonlat),
@@ -84,15 +90,35 @@ def _voyage(voyage: VesselPlan) -> dict[str, Any]:
 
 
 def _stop(stop: Stop) -> dict[str, Any]:
+    record = {"site": stop.site, **_activity(stop), "catch": stop.catch}
+    if stop.end_lat is not None and stop.end_lon is not None:
+        record["end_lat"] = round(stop.end_lat, DEGREES)
+        record["end_lon"] = round(stop.end_lon, DEGREES)
+        record["line_nm"] = round(stop.line_nm, MILES)
+    if stop.pauses:
+        record["pauses"] = [[round(hour, HOURS) for hour in pause] for pause in stop.pauses]
+    return record
+
+
+def port_call_record(call: PortCall) -> dict[str, Any]:
+    landed = round(call.landed, CATCH)
+    return {"port": call.port, **_activity(call), "landed": landed, "dated": call.is_dated}
+
+
+def _activity(activity: Stop | PortCall) -> dict[str, float]:
     return {
-        "site": stop.site,
-        **_place(stop),
-        "arrive_h": round(stop.arrive_h, HOURS),
-        "wait_h": round(stop.wait_h, HOURS),
-        "leave_h": round(stop.leave_h, HOURS),
-        "sailed_nm": round(stop.sailed_nm, MILES),
-        "catch": stop.catch,
+        **_place(activity),
+        "arrive_h": round(activity.arrive_h, HOURS),
+        "wait_h": round(activity.wait_h, HOURS),
+        "leave_h": round(activity.leave_h, HOURS),
+        "sailed_nm": round(activity.sailed_nm, MILES),
     }
+
+
+def _progress(voyage: VesselPlan) -> list[list[float]]:
+    knots = voyage.progress.tolist() if voyage.sails else []
+    rounded = ([round(hour, HOURS), round(nm, MILES)] for hour, nm in knots)
+    return [knot for knot, _ in groupby(rounded)]
 
 
 def _unvisited(site: Unvisited) -> dict[str, Any]:
