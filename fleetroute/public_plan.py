@@ -24,12 +24,14 @@ class Plan(PlanData):
         name: The job's name.
         method: The solver's method.
         depart: The date of hour 0 in UTC, or None if the job has no dates.
+        timezone: The job's time zone, as a `tzinfo`.
         tmax_h: The hour at which the last vessel is done.
         optimal: Whether it is proved that no plan is better.
         lower_bound_h: A Tmax that no plan with as many sites can beat.
-        greedy_tmax_h: The greedy rule's Tmax, or None if that rule visits fewer sites.
+        greedy_tmax_h: The greedy rule's Tmax, or None if that rule visits fewer sites or cannot
+            keep the job's rules.
         total_distance_nm: The distance that all vessels sail together.
-        vessels: For each vessel its `name`, `stops`, `distance_nm` and `finish_h`.
+        vessels: For each vessel its `name`, `stops`, `port_calls`, `distance_nm` and `finish_h`.
         unvisited: Each `site` that no vessel visits, with its `reason`.
         narrows: Each narrows that is passed, with its `lat`, `lon`, `width_m` and `saves_nm`.
         warnings: What a planner should know before using the plan.

@@ -1,11 +1,13 @@
 """Results as text: a plan's summary, and the routes and steps of `paths`."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from fleetroute.cli.console import format_table, printable
 from fleetroute.result.narrows_text import named, saving_text, width_text
+from fleetroute.write.dates import date_at, is_long, zone_name
 
 if TYPE_CHECKING:
     from fleetroute.result.plan import PlanData
@@ -15,14 +17,6 @@ _MOST_ROWS_SHOWN = 10
 
 def format_plan(plan: "PlanData") -> str:
     """A row for each vessel, then Tmax and how good it is, then the sites that are left out."""
-    rows = [["Vessel", "Sites", "Distance (nm)", "Done at (h)"]]
-    rows += [
-        [vessel.name, str(len(vessel.stops)), f"{vessel.distance_nm:.1f}", f"{vessel.finish_h:.2f}"]
-        for vessel in plan.vessels
-    ]
-    if any(vessel.catch for vessel in plan.vessels):
-        catches = ["Catch", *(f"{vessel.catch:.10g}" for vessel in plan.vessels)]
-        rows = [[*row, catch] for row, catch in zip(rows, catches, strict=True)]
     visited = sum(len(vessel.stops) for vessel in plan.vessels)
     visited += len(plan.done)
     scope = "in all" if plan.replanned_at_h is None else "still to sail"
@@ -30,11 +24,8 @@ def format_plan(plan: "PlanData") -> str:
         f"Tmax {plan.tmax_h:.2f} h, {plan.total_distance_nm:.1f} nm {scope}, "
         f"{visited} of {visited + len(plan.unvisited)} sites visited"
     )
-    verdict = [totals, _format_saving(plan), _format_gap(plan)]
-    if plan.depart:
-        verdict.append(f"Hours count from {plan.depart:%Y-%m-%d %H:%M} UTC.")
-    table = format_table(rows, align="<>>>>")
-    parts = [printable(plan.name), table, "\n".join(filter(None, verdict))]
+    verdict = [totals, _format_saving(plan), _format_gap(plan), *_format_dates(plan)]
+    parts = [printable(plan.name), _format_vessels(plan), "\n".join(filter(None, verdict))]
     if plan.replanned_at_h is not None:
         parts.insert(
             1,
@@ -42,16 +33,89 @@ def format_plan(plan: "PlanData") -> str:
             "What is left:",
         )
         parts.append(_format_handovers(plan))
+    parts += [_format_priorities(plan), _format_port_calls(plan)]
     if plan.narrows:
         parts.append(_format_narrows(plan))
-    return "\n\n".join([*parts, _format_unvisited(plan)] if plan.unvisited else parts)
+    if plan.unvisited:
+        parts.append(_format_unvisited(plan))
+    return "\n\n".join(filter(None, parts))
 
 
-def _format_first(titles: list[str], rows: list[list[str]], *, align: str) -> str:
+def _format_vessels(plan: "PlanData") -> str:
+    vessels = plan.vessels
+    columns = {
+        "Vessel": [vessel.name for vessel in vessels],
+        "Sites": [str(len(vessel.stops)) for vessel in vessels],
+        "Distance (nm)": [f"{vessel.distance_nm:.1f}" for vessel in vessels],
+        "Done at (h)": [f"{vessel.finish_h:.2f}" for vessel in vessels],
+    }
+    if is_long(plan):
+        columns["Days"] = [f"{vessel.finish_h / 24:.1f}" for vessel in vessels]
+    if any(vessel.catch for vessel in vessels):
+        columns["Catch"] = [f"{vessel.catch:.10g}" for vessel in vessels]
+    if any(vessel.port_calls for vessel in vessels):
+        columns["Calls"] = [str(len(vessel.port_calls)) for vessel in vessels]
+    landed = [math.fsum(call.landed for call in vessel.port_calls) for vessel in vessels]
+    if any(landed):
+        columns["Landed"] = [f"{amount:.10g}" for amount in landed]
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    return format_table(rows, align="<".ljust(len(columns), ">"))
+
+
+def _format_dates(plan: "PlanData") -> list[str]:
+    def both(hour: float) -> str:
+        local = f"{_format_time(plan, hour)} {printable(zone_name(plan))}"
+        utc = date_at(plan, hour)
+        return f"{local} ({utc:%Y-%m-%d %H:%M} UTC)" if utc and is_local else local
+
+    is_local = zone_name(plan) != "UTC"
+    lines = [f"Hours count from {both(0.0)}."] if plan.depart else []
+    end = [f"after {plan.tmax_h / 24:.1f} days"] if is_long(plan) else []
+    if (end or is_local) and date_at(plan, plan.tmax_h, plan.timezone):
+        end.append(f"at {both(plan.tmax_h)}")
+    return [*lines, f"All are done {', '.join(end)}."] if end else lines
+
+
+def _format_time(plan: "PlanData", hour: float) -> str:
+    """Local time, or the hour where the plan has no dates."""
+    date = date_at(plan, hour, plan.timezone)
+    return f"{date:%Y-%m-%d %H:%M}" if date else f"{hour:.2f} h"
+
+
+def _format_priorities(plan: "PlanData") -> str:
+    sites = plan._area.sites if plan._area else ()
+    unvisited = {entry.site for entry in plan.unvisited}
+    listed = Counter(site.priority for site in sites)
+    visited = Counter(site.priority for site in sites if site.name not in unvisited)
+    rows = [
+        [f"{priority:g}", f"{visited[priority]:,} of {count:,}"]
+        for priority, count in sorted(listed.items(), reverse=True)
+    ]
+    if len(rows) < 2:
+        return ""
+    return _format_first(["Priority", "Visited"], rows, align=">>", where="the site list")
+
+
+def _format_port_calls(plan: "PlanData") -> str:
+    calls = [(call, vessel.name) for vessel in plan.vessels for call in vessel.port_calls]
+    rows = [
+        [
+            call.port,
+            vessel,
+            *(_format_time(plan, hour) for hour in (call.arrive_h, call.leave_h)),
+            f"{call.landed:.10g}",
+        ]
+        for call, vessel in sorted(calls, key=lambda pair: pair[0].arrive_h)
+    ]
+    titles = ["Port call", "Vessel", "Arrives", "Leaves", "Landed"]
+    return _format_first(titles, rows, align="<<>>>") if rows else ""
+
+
+def _format_first(titles: list[str], rows: list[list[str]], *, align: str, where: str = "plan.json") -> str:
     """A table of the first few rows, with a count of the rest."""
     table = format_table([titles, *rows[:_MOST_ROWS_SHOWN]], align=align)
     rest = len(rows) - _MOST_ROWS_SHOWN
-    return table + (f"\nand {rest:,} more in plan.json" if rest > 0 else "")
+    return table + (f"\nand {rest:,} more in {where}" if rest > 0 else "")
 
 
 def _format_narrows(plan: "PlanData") -> str:

@@ -41,6 +41,7 @@ def merge_with_past(
         warnings=(*replan_warnings(now, fleet), *rest.warnings),
         replanned_at_h=now.at_h,
         done=now.done,
+        _area=now.area,
         used=tuple(used.values()),
         changed_vessel=tuple(_handovers(now, rest)),
     )

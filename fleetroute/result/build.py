@@ -17,6 +17,7 @@ from fleetroute.result.narrows import (
     narrows_taken,
     narrows_warnings,
 )
+from fleetroute.result.nights import tour_nights
 from fleetroute.result.plan import (
     Approach,
     FairwayPart,
@@ -65,6 +66,7 @@ def build_plan(job: Job, problem: Problem, outcome: Outcome) -> PlanData:
         narrows=narrows,
         _chart=job.chart,
         _plotter=job.area.plotter,
+        _area=job.area,
     )
 
 
@@ -108,6 +110,7 @@ def _voyage(
         approaches=leg_approaches(legs),
         lonlat=_track(legs),
         fairways=leg_fairways(legs),
+        _nights=tour_nights(problem, timetable),
     )
 
 
@@ -145,7 +148,9 @@ def _activities(
             landed, is_dated = float(before["load"]), node in job.call_nodes
             yield PortCall(**shared, port=port.name, landed=landed, is_dated=is_dated)
             continue
+        shared["_load"] = float(now["load"])
         if points[1:]:
+            shared["_inner_rows"] = tuple(row - own_rows[0] for row in own_rows[1:-1])
             last = _place(job, points[-1])
             shared |= {"end_lat": last.lat, "end_lon": last.lon, "line_nm": line_nm}
         site, pauses = job.site(node), _pauses(problem, node, now["began"], now["left"])

@@ -13,7 +13,7 @@ import numpy as np
 if TYPE_CHECKING:
     from fleetroute.chart.chart import Chart
     from fleetroute.common.arrays import Floats
-    from fleetroute.read.area.schema import PlotterSettings
+    from fleetroute.read.area.schema import Area, PlotterSettings
     from fleetroute.read.values.positions import Position
 
 
@@ -45,6 +45,8 @@ class Stop(Place):
     line_nm: float = 0.0
     pauses: tuple[tuple[float, float], ...] = ()  # from and to, in work that is longer than a day's
     _rows: tuple[int, int] = field(default=(0, 0), repr=False)  # of the track: arrival and leaving
+    _inner_rows: tuple[int, ...] = field(default=(), repr=False)  # of a line, from the arrival's
+    _load: float | None = field(default=None, repr=False)  # in the hold, on leaving
 
 
 @dataclass(frozen=True)
@@ -142,6 +144,7 @@ class VesselPlan:
     approaches: tuple[Approach, ...]
     lonlat: Floats = field(repr=False)  # the track, (n, 2); empty if the vessel stays put
     fairways: tuple[FairwayPart, ...] = field(default=(), repr=False)
+    _nights: tuple[tuple[float, float], ...] = field(default=(), repr=False)  # outside work hours
 
     @property
     def stops(self) -> tuple[Stop, ...]:
@@ -150,10 +153,6 @@ class VesselPlan:
     @property
     def port_calls(self) -> tuple[PortCall, ...]:
         return tuple(each for each in self.activities if isinstance(each, PortCall))
-
-    @property
-    def _stop_points(self) -> tuple[int, ...]:
-        return tuple(stop._rows[0] for stop in self.stops)
 
     @property
     def progress(self) -> Floats:
@@ -197,6 +196,7 @@ class PlanData:
     warnings: tuple[str, ...] = field(repr=False)
     _chart: Chart = field(repr=False)  # the map draws the coast that was used
     _plotter: PlotterSettings | None = field(default=None, repr=False)
+    _area: Area | None = field(default=None, repr=False)  # for its ports, lines and priorities
     timezone: tzinfo = UTC  # in which times are shown beside UTC
     narrows: tuple[Narrows, ...] = field(default=(), repr=False)
     replanned_at_h: float | None = None  # None: planned before the fleet sailed

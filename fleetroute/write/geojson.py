@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import split_at_antimeridian
-from fleetroute.result.plan import Narrows, Place, PlanData, Stop, Unvisited, VesselPlan
+from fleetroute.result.plan import Narrows, Place, PlanData, PortCall, Stop, Unvisited, VesselPlan
+from fleetroute.write.lines import given_lines, sailed_line
 from fleetroute.write.plan_json import narrows_record
-from fleetroute.write.precision import DEGREES, HOURS, METRES, MILES
+from fleetroute.write.precision import CATCH, DEGREES, HOURS, METRES, MILES
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -49,11 +50,13 @@ def _features(plan: PlanData) -> Iterator[Json]:
             yield _feature("approach", line, vessel=voyage.name, least_clearance_m=least_m)
         for part in voyage.fairways:
             yield _feature("fairway", _line(part.lonlat), vessel=voyage.name, name=part.name)
+    yield from _site_lines(plan)
     for voyage in plan.vessels:
         moved_m = round(voyage.start.moved_m, METRES)
         yield _feature("start", _point(voyage.start), vessel=voyage.name, moved_m=moved_m)
         for order, stop in enumerate(voyage.stops, start=1):
             yield _site(stop, vessel=voyage.name, order=order)
+        yield from (_port_call(call, voyage.name) for call in voyage.port_calls)
         if voyage.end:
             moved_m = round(voyage.end.moved_m, METRES)
             yield _feature("end", _point(voyage.end), vessel=voyage.name, moved_m=moved_m)
@@ -75,6 +78,37 @@ def _route(voyage: VesselPlan) -> Json:
         distance_nm=round(voyage.distance_nm, MILES),
         finish_h=round(voyage.finish_h, HOURS),
         sites=[stop.site for stop in voyage.stops],
+    )
+
+
+def _site_lines(plan: PlanData) -> Iterator[Json]:
+    """Each runs the way that it is sailed. One that is not visited is as it was given."""
+    for voyage in plan.vessels:
+        for order, stop in enumerate(voyage.stops, start=1):
+            if len(line := sailed_line(voyage, stop)):
+                yield _feature(
+                    "line",
+                    _line(line),
+                    name=stop.site,
+                    vessel=voyage.name,
+                    order=order,
+                    line_nm=round(stop.line_nm, MILES),
+                )
+    given = given_lines(plan)
+    for name in (site.site for site in plan.unvisited if site.site in given):
+        yield _feature("line", _line(given[name]), name=name, vessel=None, order=None, line_nm=None)
+
+
+def _port_call(call: PortCall, vessel: str) -> Json:
+    return _feature(
+        "port_call",
+        _point(call),
+        name=call.port,
+        vessel=vessel,
+        arrive_h=round(call.arrive_h, HOURS),
+        leave_h=round(call.leave_h, HOURS),
+        landed=round(call.landed, CATCH),
+        moved_m=round(call.moved_m, METRES),
     )
 
 

@@ -81,7 +81,7 @@ def _voyage(voyage: VesselPlan) -> dict[str, Any]:
         "start": _place(voyage.start),
         "end": voyage.end and _place(voyage.end),
         "stops": [_stop(stop) for stop in voyage.stops],
-        "port_calls": [port_call_record(call) for call in voyage.port_calls],
+        "port_calls": [_port_call(call) for call in voyage.port_calls],
         "progress": _progress(voyage),
         "approaches": [_approach(approach) for approach in voyage.approaches],
         "fairways": [_fairway(part) for part in voyage.fairways],
@@ -100,7 +100,7 @@ def _stop(stop: Stop) -> dict[str, Any]:
     return record
 
 
-def port_call_record(call: PortCall) -> dict[str, Any]:
+def _port_call(call: PortCall) -> dict[str, Any]:
     landed = round(call.landed, CATCH)
     return {"port": call.port, **_activity(call), "landed": landed, "dated": call.is_dated}
 

@@ -1,28 +1,36 @@
-"""schedule.csv: a row for each start, visit and end. A row's leg is the one that ends there."""
+"""schedule.csv: a row for each start, site, night, port call and end.
+
+A row's leg is the one that ends there.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
-from itertools import pairwise
+from datetime import UTC, tzinfo
 from typing import Any
 
 from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import WGS84
-from fleetroute.result.plan import Place, PlanData, Stop, VesselPlan
+from fleetroute.result.plan import Place, PlanData, PortCall, Stop, VesselPlan
 from fleetroute.write.csv import as_text_however_split, csv_bytes
-from fleetroute.write.precision import DEGREES, HOURS, METRES, MILES
+from fleetroute.write.dates import date_at, zone_name
+from fleetroute.write.precision import CATCH, DEGREES, HOURS, METRES, MILES
+from fleetroute.write.timeline import night_place, nights_at
 
 COLUMNS = (
     *("vessel", "kind", "order", "site", "label", "lat", "lon", "lat_dm", "lon_dm"),
     *("leg_nm", "sailed_nm", "course_deg", "arrive_h", "wait_h", "leave_h"),
     *("arrive_utc", "leave_utc", "catch", "moved_m"),
 )
+# Only a job that needs these has them, so that they push aside no other job's own columns.
+LINE_COLUMNS = ("end_lat", "end_lon", "end_lat_dm", "end_lon_dm", "line_nm")
+PORT_COLUMNS = ("trip", "hold", "landed")
+DAY_COLUMNS = ("begin_utc", "arrive_local", "begin_local", "leave_local")
 SHORTEST_STRETCH_M = 0.5  # a shorter one is rounding, and points anywhere
 
 
 @dataclass(frozen=True)
-class _Call:
-    """One row. None is an empty cell."""
+class _Row:
+    """None is an empty cell."""
 
     vessel: str
     kind: str
@@ -31,6 +39,7 @@ class _Call:
     arrive_h: float | None = None
     leave_h: float | None = None
     leg: Mapping[str, str] = field(default_factory=dict)
+    trip: int | None = None
 
     @property
     def extra(self) -> Mapping[str, Any]:
@@ -38,14 +47,15 @@ class _Call:
 
 
 def schedule_csv(plan: PlanData) -> bytes:
-    calls = list(_calls(plan))
-    titles = list(dict.fromkeys(title for call in calls for title in call.extra))
-    rows = []
-    for call in calls:
-        cells = _cells(call, plan.depart)
-        own = (_text(call.extra.get(title)) for title in titles)
-        rows.append([*(cells.get(column, "") for column in COLUMNS), *own])
-    return csv_bytes([*COLUMNS, *_free_titles(titles)], rows)
+    rows = list(_rows(plan))
+    columns = _columns(plan, rows)
+    titles = list(dict.fromkeys(title for row in rows for title in row.extra))
+    table = []
+    for row in rows:
+        cells = _cells(row, plan)
+        own = (_text(row.extra.get(title)) for title in titles)
+        table.append([*(cells.get(column, "") for column in columns), *own])
+    return csv_bytes([*columns, *_free_titles(titles, columns)], table)
 
 
 def degrees_and_minutes(angle: float, *, sides: str) -> str:
@@ -56,39 +66,65 @@ def degrees_and_minutes(angle: float, *, sides: str) -> str:
     return f"{degrees:0{2 if sides == 'NS' else 3}d}°{rest / 1000:06.3f}'{side}"
 
 
-def _calls(plan: PlanData) -> Iterator[_Call]:
+def _columns(plan: PlanData, rows: Sequence[_Row]) -> list[str]:
+    area = plan._area
+    has_days = area and (area.work_hours or area.sites_per_day)
+    groups = {
+        COLUMNS: True,
+        LINE_COLUMNS: any(isinstance(r.place, Stop) and r.place.end_lat is not None for r in rows),
+        PORT_COLUMNS: area and area.ports,
+        DAY_COLUMNS: has_days or zone_name(plan) != "UTC",
+    }
+    return [column for group, is_needed in groups.items() if is_needed for column in group]
+
+
+def _rows(plan: PlanData) -> Iterator[_Row]:
     """Vessel by vessel. One that a replan took out of the fleet comes last, with what it did."""
     voyages = {voyage.name: voyage for voyage in plan.vessels}
     for name in dict.fromkeys([*voyages, *(visit.vessel for visit in plan.done)]):
         done = (visit for visit in plan.done if visit.vessel == name)
         for visit in sorted(done, key=lambda visit: visit.arrive_h):
-            yield _Call(name, "done", visit, arrive_h=visit.arrive_h, leave_h=visit.leave_h)
+            yield _Row(name, "done", visit, arrive_h=visit.arrive_h, leave_h=visit.leave_h)
         if name in voyages:
-            yield from _voyage_calls(voyages[name], now_h=plan.replanned_at_h or 0.0)
+            yield from _voyage_rows(voyages[name], now_h=plan.replanned_at_h or 0.0)
 
 
-def _voyage_calls(voyage: VesselPlan, *, now_h: float) -> Iterator[_Call]:
-    name, legs = voyage.name, _legs(voyage)
+def _voyage_rows(voyage: VesselPlan, *, now_h: float) -> Iterator[_Row]:
+    name, legs, order, trip = voyage.name, _legs(voyage), 0, 1
     at_work = voyage.depart_h < now_h  # a replan found it at a site, whose row says when it leaves
     leave_h = voyage.depart_h if voyage.sails and not at_work else None
-    yield _Call(name, "start", voyage.start, leave_h=leave_h, leg={"sailed_nm": "0"})
-    for order, stop in enumerate(voyage.stops, start=1):
-        yield _Call(name, "site", stop, order, stop.arrive_h, stop.leave_h, next(legs))
+    yield _Row(name, "start", voyage.start, leave_h=leave_h, leg={"sailed_nm": "0"}, trip=trip)
+    for each in voyage.activities:
+        if isinstance(each, PortCall):
+            yield _Row(name, "port", each, None, each.arrive_h, each.leave_h, next(legs), trip)
+            trip += 1
+            continue
+        order += 1
+        yield _Row(name, "site", each, order, each.arrive_h, each.leave_h, next(legs), trip)
+        for night in nights_at(voyage, each):
+            place = night_place(voyage, each, night)
+            yield _Row(name, "night", place, None, night.since_h, night.until_h, trip=trip)
     if voyage.end:
         arrive_h = voyage.finish_h if voyage.sails else None
-        yield _Call(name, "end", voyage.end, arrive_h=arrive_h, leg=next(legs))
+        yield _Row(name, "end", voyage.end, arrive_h=arrive_h, leg=next(legs), trip=trip)
 
 
 def _legs(voyage: VesselPlan) -> Iterator[dict[str, str]]:
-    """The cells of the leg to each stop, and then of the one to the end."""
-    points = [0, *voyage._stop_points, len(voyage.lonlat)]
-    sailed = [0.0, *(stop.sailed_nm for stop in voyage.stops), voyage.distance_nm]
-    for (first, last), (from_nm, to_nm) in zip(pairwise(points), pairwise(sailed), strict=True):
-        yield {
+    """The cells of the leg to each activity, and then of the one to the end."""
+
+    def cells(leg: Floats, from_nm: float, to_nm: float) -> dict[str, str]:
+        return {
             "leg_nm": _number(to_nm - from_nm, MILES),
             "sailed_nm": _number(to_nm, MILES),
-            "course_deg": _number(_initial_course_deg(voyage.lonlat[first : last + 1]), 1),
+            "course_deg": _number(_initial_course_deg(leg), 1),
         }
+
+    left_row, left_nm = 0, 0.0
+    for each in voyage.activities:
+        yield cells(voyage.lonlat[left_row : each._rows[0] + 1], left_nm, each.sailed_nm)
+        left_row = each._rows[1]
+        left_nm = each.sailed_nm + (each.line_nm if isinstance(each, Stop) else 0.0)
+    yield cells(voyage.lonlat[left_row:], left_nm, voyage.distance_nm)
 
 
 def _initial_course_deg(leg: Floats) -> float | None:
@@ -100,55 +136,68 @@ def _initial_course_deg(leg: Floats) -> float | None:
     return None
 
 
-def _cells(call: _Call, depart: datetime | None) -> dict[str, str]:
-    place = call.place
+def _cells(row: _Row, plan: PlanData) -> dict[str, str]:
+    place = row.place
+    hours = {"arrive": row.arrive_h, "leave": row.leave_h}
     cells = {
-        "vessel": _text(call.vessel),
-        "kind": call.kind,
-        "order": _text(call.order),
-        "label": call.kind.capitalize(),
-        "lat": _number(place.lat, DEGREES),
-        "lon": _number(place.lon, DEGREES),
-        "lat_dm": degrees_and_minutes(place.lat, sides="NS"),
-        "lon_dm": degrees_and_minutes(place.lon, sides="EW"),
-        "arrive_h": _number(call.arrive_h, HOURS),
-        "leave_h": _number(call.leave_h, HOURS),
-        "arrive_utc": _clock_time(depart, call.arrive_h),
-        "leave_utc": _clock_time(depart, call.leave_h),
+        "vessel": _text(row.vessel),
+        "kind": row.kind,
+        "order": _text(row.order),
+        "label": row.kind.capitalize(),
+        **_position_cells(place.lat, place.lon),
+        "arrive_h": _number(row.arrive_h, HOURS),
+        "leave_h": _number(row.leave_h, HOURS),
         "moved_m": _number(place.moved_m, METRES),
-        **call.leg,
+        "trip": _text(row.trip),
+        **row.leg,
     }
-    if isinstance(place, Stop):
+    if isinstance(place, Stop | PortCall):
         # CSV cannot mark 007 or 12-49 as text, and a script needs `site` as typed. Behind a
         # prefix, no spreadsheet takes the name for a number or a date.
-        prefix = f"#{call.order}" if call.order else "Done"
-        cells["label"] = _text(f"{prefix} {place.site}")
-        cells["site"] = _text(place.site)
-        cells["wait_h"] = _number(place.wait_h, HOURS)
-        cells["catch"] = f"{place.catch:.15g}"
+        name = place.site if isinstance(place, Stop) else place.port
+        prefix = f"#{row.order}" if row.order else cells["label"]
+        cells |= {"label": _text(f"{prefix} {name}"), "site": _text(name), **_work_cells(place)}
+        hours["begin"] = place.arrive_h + place.wait_h
+    for event, hour in hours.items():
+        cells[f"{event}_utc"] = _clock_time(plan, hour, UTC)
+        cells[f"{event}_local"] = _clock_time(plan, hour, plan.timezone)
     return cells
 
 
-def _free_titles(titles: Sequence[str]) -> Iterator[str]:
+def _work_cells(activity: Stop | PortCall) -> dict[str, str]:
+    cells = {"wait_h": _number(activity.wait_h, HOURS)}
+    if isinstance(activity, PortCall):
+        return cells | {"hold": "0", "landed": _number(activity.landed, CATCH)}
+    if activity.end_lat is not None and activity.end_lon is not None:
+        cells |= _position_cells(activity.end_lat, activity.end_lon, prefix="end_")
+        cells["line_nm"] = _number(activity.line_nm, MILES)
+    return cells | {"catch": f"{activity.catch:.15g}", "hold": _number(activity._load, CATCH)}
+
+
+def _position_cells(lat: float, lon: float, prefix: str = "") -> dict[str, str]:
+    return {
+        f"{prefix}lat": _number(lat, DEGREES),
+        f"{prefix}lon": _number(lon, DEGREES),
+        f"{prefix}lat_dm": degrees_and_minutes(lat, sides="NS"),
+        f"{prefix}lon_dm": degrees_and_minutes(lon, sides="EW"),
+    }
+
+
+def _free_titles(titles: Sequence[str], columns: Sequence[str]) -> Iterator[str]:
     """The user's titles. Their `vessel` must not pass for the plan's, so it gets a prefix."""
-    taken = {*COLUMNS, *map(str.casefold, titles)}
+    taken = {*columns, *map(str.casefold, titles)}
     for title in titles:
-        if title.casefold() in COLUMNS:
+        if title.casefold() in columns:
             while title.casefold() in taken:
                 title = f"site_{title}"
             taken.add(title.casefold())
         yield _text(title)
 
 
-def _clock_time(depart: datetime | None, hours: float | None) -> str:
+def _clock_time(plan: PlanData, hour: float | None, zone: tzinfo) -> str:
     """With a space and no zone, which is the ISO form that Excel takes for a time."""
-    if depart is None or hours is None:
-        return ""
-    try:
-        moment = depart + timedelta(hours=hours, seconds=0.5)  # the format cuts; this rounds
-    except OverflowError:  # past the year 9999
-        return ""
-    return moment.replace(tzinfo=None).isoformat(" ", "seconds")
+    date = date_at(plan, hour, zone)
+    return date.replace(tzinfo=None).isoformat(" ") if date else ""
 
 
 def _number(value: float | None, decimals: int) -> str:

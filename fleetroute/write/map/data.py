@@ -18,10 +18,12 @@ from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import METRES_PER_NM, from_vectors, to_vectors, unwrap, wrap_degrees
 from fleetroute.common.mercator import turning_points
 from fleetroute.result.narrows_text import UNKNOWNS, named, saving_text, width_text
-from fleetroute.result.plan import Narrows, Place, PlanData, Stop, Unvisited, VesselPlan
+from fleetroute.result.plan import Narrows, Place, PlanData, PortCall, Stop, Unvisited, VesselPlan
+from fleetroute.write.dates import is_long, utc_offsets, zone_name
+from fleetroute.write.lines import given_lines, sailed_line
 from fleetroute.write.map.coast import Box, coast_rings, named_closures
-from fleetroute.write.map.timeline import progress, spells
-from fleetroute.write.precision import DEGREES, HOURS
+from fleetroute.write.precision import CATCH, DEGREES, HOURS, MILES
+from fleetroute.write.timeline import night_place, nights_at, spells, track_miles
 
 MERCATOR_LIMIT = 89.9  # the pole itself is infinitely far up the page
 LEAST_SPAN_DEGREES = 0.05
@@ -38,10 +40,14 @@ def map_data(plan: PlanData, chart: Chart) -> dict[str, Any]:
     view = _view(np.vstack([places, *tracks]), unvisited)
     detailed = [*tracks, *np.vstack([places, unvisited])[:, np.newaxis]]
     charted, surroundings = _with_margin(view), Surroundings(chart)
+    lines = {name: _points(_unbroken(line, meridian)) for name, line in given_lines(plan).items()}
     return {
         "name": plan.name,
         "method": plan.method,
         "depart_ms": plan.depart and 1000 * plan.depart.timestamp(),
+        "timezone": zone_name(plan),
+        "utc_offsets": utc_offsets(plan),
+        "is_long": is_long(plan),
         "replanned_at_h": plan.replanned_at_h,
         "tmax_h": plan.tmax_h,
         "optimal": bool(plan.optimal),
@@ -52,8 +58,15 @@ def map_data(plan: PlanData, chart: Chart) -> dict[str, Any]:
             _voyage(voyage, meridian, surroundings) | _times(voyage, plan)
             for voyage in plan.vessels
         ],
-        "done": [_stop(stop, meridian) | {"vessel": stop.vessel} for stop in plan.done],
-        "unvisited": [_site(site, meridian) | {"reason": site.reason} for site in plan.unvisited],
+        "done": [
+            _stop(stop, meridian) | {"vessel": stop.vessel, "line": lines.get(stop.site, [])}
+            for stop in plan.done
+        ],
+        "unvisited": [
+            _site(site, meridian) | {"reason": site.reason, "line": lines.get(site.site, [])}
+            for site in plan.unvisited
+        ],
+        "ports": list(_ports(plan, meridian)),
         "narrows": [_narrows(name, narrows, meridian) for name, narrows in named(plan.narrows)],
         "fairways": list(_fairways(chart, charted, meridian)),
         "warnings": plan.warnings,
@@ -74,7 +87,7 @@ def _voyage(voyage: VesselPlan, meridian: float, surroundings: Surroundings) -> 
         "start": _place(voyage.start, meridian),
         "end": voyage.end and _place(voyage.end, meridian),
         "track": _points(_unbroken(voyage.lonlat, meridian)),
-        "stops": [_stop(stop, meridian) for stop in voyage.stops],
+        "activities": [_activity(voyage, each, meridian) for each in voyage.activities],
         "approaches": [
             {
                 "track": _points(_unbroken(approach.lonlat, meridian)),
@@ -116,18 +129,46 @@ def _fairways(chart: Chart, charted: Box, meridian: float) -> Iterator[dict[str,
 
 def _times(voyage: VesselPlan, plan: PlanData) -> dict[str, Any]:
     found = spells(voyage, begin_h=plan.replanned_at_h or 0.0)
-    rows, hours = progress(voyage)
     return {
         "spells": [
             (kind, round(since, HOURS), round(until, HOURS)) for kind, since, until in found
         ],
-        "progress": {"rows": rows, "hours": hours.round(HOURS).tolist()},
+        "nights": np.round(voyage._nights, HOURS).tolist(),
+        "progress": voyage.progress.round(HOURS).tolist() if voyage.sails else [],
+        "track_nm": track_miles(voyage).round(MILES).tolist(),
     }
 
 
+def _activity(voyage: VesselPlan, activity: Stop | PortCall, meridian: float) -> dict[str, Any]:
+    if isinstance(activity, PortCall):
+        call = {"is_call": True, "name": activity.port, "landed": round(activity.landed, CATCH)}
+        return call | _place(activity, meridian) | _hours(activity)
+    nights = [
+        {
+            "at": _place(night_place(voyage, activity, night), meridian)["at"],
+            "since_h": night.since_h,
+            "until_h": night.until_h,
+        }
+        for night in nights_at(voyage, activity)
+    ]
+    line = _points(_unbroken(sailed_line(voyage, activity), meridian))
+    return _stop(activity, meridian) | {"line": line, "nights": nights}
+
+
+def _ports(plan: PlanData, meridian: float) -> Iterator[dict[str, Any]]:
+    """Every port of the job: where a vessel calls at it, or else where it was given."""
+    calls = {call.port: call for voyage in plan.vessels for call in voyage.port_calls}
+    for port in plan._area.ports if plan._area else ():
+        given = Place(port.lat, port.lon, 0.0, port.lat, port.lon)
+        yield {"name": port.name, **_place(calls.get(port.name, given), meridian)}
+
+
+def _hours(activity: Stop | PortCall) -> dict[str, float]:
+    return {"arrive_h": activity.arrive_h, "wait_h": activity.wait_h, "leave_h": activity.leave_h}
+
+
 def _stop(stop: Stop, meridian: float) -> dict[str, Any]:
-    times = {"arrive_h": stop.arrive_h, "wait_h": stop.wait_h, "leave_h": stop.leave_h}
-    return {**_site(stop, meridian), **times, "catch": stop.catch}
+    return {**_site(stop, meridian), **_hours(stop), "catch": stop.catch, "line_nm": stop.line_nm}
 
 
 def _site(site: Stop | Unvisited, meridian: float) -> dict[str, Any]:

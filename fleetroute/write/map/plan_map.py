@@ -14,8 +14,8 @@ from fleetroute.write.map.data import map_data
 
 # Each module imports only those before it.
 MODULES = (
-    "text", "looks", "sheet", "chart", "routes", "boats", "popups", "harbours", "inshore", "clock",
-    "panel", "map",
+    "text", "looks", "sheet", "chart", "work", "routes", "boats", "popups", "harbours", "inshore",
+    "clock", "panel", "map",
 )  # fmt: skip
 
 

@@ -1,6 +1,6 @@
 """The files in gpx/, rtz/ and olex/."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from fleetroute.chart.chart import Chart
@@ -10,12 +10,12 @@ from fleetroute.write.plotters.gpx import gpx_bytes
 from fleetroute.write.plotters.names import LONGEST_NAME, distinct, file_stems, latin_1, one_line
 from fleetroute.write.plotters.olex import olex_bytes
 from fleetroute.write.plotters.rtz import rtz_bytes, rtz_parts
-from fleetroute.write.plotters.waypoints import Route, find_routes, renamed, split
+from fleetroute.write.plotters.waypoints import Route, find_routes, renamed, split, trips
 
 
 class _RoutePart(NamedTuple):
     vessel: str
-    tail: str  # the part's number, to follow its name; empty if the route is whole
+    tail: str  # the numbers of its trip and part, to follow its name; empty if the route is whole
     points: Route
 
 
@@ -26,10 +26,10 @@ def plotter_files(plan: PlanData, chart: Chart, settings: PlotterSettings) -> di
     routes = find_routes(voyages, plan.narrows, chart)
     length, max_points = settings.name_length or LONGEST_NAME, settings.max_points
     in_unicode = renamed(routes, one_line, length)
-    olex = [
-        (f"olex/{stem}.gz", olex_bytes(split(route, max_points), plan.depart))
-        for stem, route in zip(file_stems(vessels), renamed(routes, latin_1, length), strict=True)
-    ]
+    olex = []
+    for stem, route in zip(file_stems(vessels), renamed(routes, latin_1, length), strict=True):
+        parts = [part for trip in trips(route) for part in split(trip, max_points)]
+        olex.append((f"olex/{stem}.gz", olex_bytes(parts, plan.depart)))
     gpx = _gpx_files(vessels, in_unicode, length, max_points)
     rtz = _rtz_files(vessels, in_unicode, length, max_points)
     return dict([*gpx, *rtz, *olex])
@@ -38,7 +38,7 @@ def plotter_files(plan: PlanData, chart: Chart, settings: PlotterSettings) -> di
 def _gpx_files(
     vessels: Sequence[str], routes: Sequence[Route], length: int, max_points: int | None
 ) -> Iterator[tuple[str, bytes]]:
-    parts = _numbered(vessels, [split(route, max_points) for route in routes])
+    parts = _parts(vessels, routes, lambda trip: split(trip, max_points))
     names = distinct([one_line(p.vessel) for p in parts], length, tails=[p.tail for p in parts])
     for vessel, stem, route in zip(vessels, file_stems(vessels), routes, strict=True):
         own = {name: p.points for name, p in zip(names, parts, strict=True) if p.vessel == vessel}
@@ -48,18 +48,25 @@ def _gpx_files(
 def _rtz_files(
     vessels: Sequence[str], routes: Sequence[Route], length: int, max_points: int | None
 ) -> Iterator[tuple[str, bytes]]:
-    parts = _numbered(vessels, [rtz_parts(route, max_points) for route in routes])
+    parts = _parts(vessels, routes, lambda trip: rtz_parts(trip, max_points))
     stems = file_stems([p.vessel for p in parts], length, tails=[p.tail for p in parts])
     for stem, part in zip(stems, parts, strict=True):
         yield f"rtz/{stem}.rtz", rtz_bytes(part.points, name=stem, vessel=part.vessel)
 
 
-def _numbered(
-    vessels: Sequence[str], parts_by_vessel: Sequence[Sequence[Route]]
+def _parts(
+    vessels: Sequence[str], routes: Sequence[Route], fit: Callable[[Route], list[Route]]
 ) -> list[_RoutePart]:
-    """Numbers are padded with zeros, so that a plotter lists the parts in order."""
+    """A route for each trip, in the parts that `fit` makes of it."""
     return [
-        _RoutePart(vessel, f" {number:0{len(str(len(parts)))}}" if len(parts) > 1 else "", points)
-        for vessel, parts in zip(vessels, parts_by_vessel, strict=True)
-        for number, points in enumerate(parts, start=1)
+        _RoutePart(vessel, trip_tail + part_tail, part)
+        for vessel, route in zip(vessels, routes, strict=True)
+        for trip_tail, trip in _numbered(trips(route), " T")
+        for part_tail, part in _numbered(fit(trip), " ")
     ]
+
+
+def _numbered(routes: Sequence[Route], prefix: str) -> Iterator[tuple[str, Route]]:
+    """Numbers are padded with zeros, so that a plotter lists the routes in order."""
+    for number, route in enumerate(routes, start=1):
+        yield f"{prefix}{number:0{len(str(len(routes)))}}" if len(routes) > 1 else "", route

@@ -1,4 +1,4 @@
-"""GPX 1.1: a vessel's sites and narrows as waypoints, and its track as a route for each part."""
+"""GPX 1.1: a vessel's sites, ports and narrows as waypoints, and a route for each part."""
 
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement
@@ -11,9 +11,10 @@ NAMESPACE = "http://www.topografix.com/GPX/1/1"
 
 def gpx_bytes(route: Route, parts_by_name: Mapping[str, Route]) -> bytes:
     root = Element("gpx", xmlns=NAMESPACE, version="1.1", creator="fleetroute")
-    first_passes = {p.full_name: p for p in reversed(route) if p.kind == "narrows"}
+    first_passes = {(p.kind, p.full_name): p for p in reversed(route)}
     for point in route:
-        if point.kind == "site" or point is first_passes.get(point.full_name):
+        is_first = point is first_passes[point.kind, point.full_name]
+        if point.kind in ("site", "line") or (point.kind in ("port", "narrows") and is_first):
             _add_point(root, "wpt", point)
     for name, part in parts_by_name.items():
         element = SubElement(root, "rte")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from itertools import count
+from itertools import count, pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,16 +12,20 @@ from fleetroute.common.geodesy import distance_m
 from fleetroute.read.route_file import APPROACH_NOTE
 from fleetroute.result.fairway_legs import fairway_of_legs
 from fleetroute.result.narrows_text import UNKNOWNS, named, saving_text, width_text
-from fleetroute.result.plan import Narrows, VesselPlan
+from fleetroute.result.plan import Narrows, PortCall, Stop, VesselPlan
+from fleetroute.write.lines import point_rows
 from fleetroute.write.plotters.names import LONGEST_NAME, distinct
 from fleetroute.write.plotters.narrows_marks import passes
 from fleetroute.write.plotters.thinning import Turns, thin
 
 SAME_TURN_M = 25.0
 
+# A line's first point is a "site", and its others are of kind "line".
+PointKind = Literal["site", "line", "port", "harbour", "narrows", "turn"]
+
 
 class Waypoint(NamedTuple):
-    kind: Literal["site", "harbour", "narrows", "turn"]
+    kind: PointKind
     name: str  # as the plotter shows it
     full_name: str
     lat: float
@@ -50,7 +54,8 @@ def find_routes(
 ) -> list[Route]:
     """The whole way of each voyage, with names that are not yet fitted to a format."""
     fairways = [fairway_of_legs(voyage) for voyage in voyages]
-    thinned = thin([v.lonlat for v in voyages], [v._stop_points for v in voyages], fairways, chart)
+    kept = [[row for each in v.activities for row in point_rows(each)] for v in voyages]
+    thinned = thin([v.lonlat for v in voyages], kept, fairways, chart)
     routes = [list(_waypoints(*each)) for each in zip(voyages, thinned, fairways, strict=True)]
     for name, passed in named(narrows):
         for voyage, route in zip(voyages, routes, strict=True):
@@ -77,13 +82,17 @@ def _mark_narrows(route: list[Waypoint], name: str, narrows: Narrows) -> None:
 
 
 def _waypoints(voyage: VesselPlan, turns: Turns, fairways: Sequence[str]) -> Iterator[Waypoint]:
-    def at(point: int, kind: Literal["site", "harbour", "turn"], name: str) -> Waypoint:
+    def at(point: int, kind: PointKind, name: str, remark: str = "") -> Waypoint:
         lon, lat = turns.lonlat[point].tolist()
         fairway = fairways[turns.origin[point] - 1][:LONGEST_NAME] if point else ""
-        return Waypoint(kind, name, name, lat, lon, bool(turns.ends_approach[point]), fairway)
+        is_inshore = bool(turns.ends_approach[point])
+        return Waypoint(kind, name, name, lat, lon, is_inshore, fairway, remark)
 
-    points = np.searchsorted(turns.origin, voyage._stop_points).tolist()
-    calls = [(p, at(p, "site", stop.site)) for p, stop in zip(points, voyage.stops, strict=True)]
+    calls = []
+    for activity in voyage.activities:
+        points = np.searchsorted(turns.origin, point_rows(activity)).tolist()
+        marks = _marks(activity, len(points))
+        calls += [(point, at(point, *mark)) for point, mark in zip(points, marks, strict=True)]
     if voyage.end:
         last = len(turns.lonlat) - 1
         calls.append((last, at(last, "harbour", f"End {voyage.name}")))
@@ -96,6 +105,20 @@ def _waypoints(voyage: VesselPlan, turns: Turns, fairways: Sequence[str]) -> Ite
         reached = point
 
 
+def _marks(activity: Stop | PortCall, point_count: int) -> list[tuple[PointKind, str, str]]:
+    """The kind, name and remark of each of an activity's points."""
+    if isinstance(activity, PortCall):
+        return [("port", activity.port, "Port call")]
+    name = activity.site
+    if point_count == 1:
+        return [("site", name, "")]
+    return [
+        ("site", name, f"A line of {activity.line_nm:.1f} nm begins"),
+        *(("line", f"{name} point {number}", "") for number in range(2, point_count)),
+        ("line", f"{name} end", "The line ends"),
+    ]
+
+
 def renamed(routes: Sequence[Route], spell: Callable[[str], str], length: int) -> list[Route]:
     """The routes with names that are spelt for a format and unique in the fleet. Sites go first."""
     points = [point for route in routes for point in route]
@@ -106,6 +129,18 @@ def renamed(routes: Sequence[Route], spell: Callable[[str], str], length: int) -
         points[index] = points[index]._replace(name=name, full_name=full_name, ends_fairway=fairway)
     in_order = iter(points)
     return [[next(in_order) for _ in route] for route in routes]
+
+
+def trips(route: Route) -> list[Route]:
+    """The route cut at its port calls, each of which ends one trip and begins the next."""
+    cuts = [index for index, point in enumerate(route[:-1]) if point.kind == "port"]
+    ends = pairwise([0, *cuts, len(route) - 1])
+    return [[_as_first(route[first]), *route[first + 1 : last + 1]] for first, last in ends]
+
+
+def _as_first(point: Waypoint) -> Waypoint:
+    """No leg leads to the first point of a route."""
+    return point._replace(ends_approach=False, ends_fairway="")
 
 
 def split(
@@ -121,7 +156,7 @@ def split(
     for point in route[1:]:
         filled += size(point)
         if len(parts[-1]) == max_points or filled > max_size:
-            joint = parts[-1][-1]._replace(ends_approach=False, ends_fairway="")  # no leg to it
+            joint = _as_first(parts[-1][-1])
             parts.append([joint])
             filled = size(joint) + size(point)
         parts[-1].append(point)

@@ -1,40 +1,79 @@
 // Time: a bar for each vessel, and the slider that runs through the plan.
 
-import { byId, drawing, hoursText, timeText } from "./text.js";
+import { byId, drawing, element, figure, hoursText, timeTexts } from "./text.js";
 
 const PLAY_MS = 20_000; // for the whole plan
-const BAR_HEIGHTS = { waiting: 10, sailing: 3, work: 10 };
+const BAR_HEIGHTS = { waiting: 10, sailing: 3, work: 10, port: 10, night: 0 }; // night is the ground
+const MOST_DAY_MARKS = 8;
 
 export const firstHour = (plan) => plan.replanned_at_h ?? 0;
 const lastHour = (plan) => Math.max(plan.tmax_h, firstHour(plan));
 const shareOf = (plan, hour) => (hour - firstHour(plan)) / (lastHour(plan) - firstHour(plan) || 1);
 
-export function timeBar(plan, { spells, look }) {
-  const x = (hour) => 1000 * shareOf(plan, hour);
+const xOf = (plan, hour) => 1000 * Math.max(shareOf(plan, hour), 0);
+
+function blocks(plan, kind, spans, height) {
+  const block = ([since, until]) =>
+    `M${xOf(plan, since)} ${-height / 2}H${xOf(plan, until)}v${height}H${xOf(plan, since)}z`;
+  return drawing("path", { class: kind, d: spans.map(block).join("") });
+}
+
+function strip(attributes, ...parts) {
+  const shape = { viewBox: "0 -5 1000 10", preserveAspectRatio: "none" };
+  return drawing("svg", { ...shape, ...attributes }, ...parts);
+}
+
+// A call may take no time, so its block has a rim by which it still shows.
+const callSpans = ({ calls }) => calls.map((call) => [call.arrive_h + call.wait_h, call.leave_h]);
+
+export function timeBar(plan, vessel) {
   const totals = [];
   const parts = Object.entries(BAR_HEIGHTS).map(([kind, height]) => {
-    const own = spells.filter(([each]) => each === kind);
-    const hours = own.reduce((sum, [, since, until]) => sum + until - since, 0);
-    totals.push(`${kind} ${hoursText(hours)}`);
-    const block = ([, since, until]) =>
-      `M${x(since)} ${-height / 2}H${x(until)}v${height}H${x(since)}z`;
-    return drawing("path", { class: kind, d: own.map(block).join("") });
+    const own = vessel.spells.filter(([each]) => each === kind).map(([, ...span]) => span);
+    const hours = own.reduce((sum, [since, until]) => sum + until - since, 0);
+    const isUsual = !["port", "night"].includes(kind);
+    if (isUsual || hours) totals.push(`${kind} ${hoursText(hours)}`);
+    return blocks(plan, kind, kind === "port" ? callSpans(vessel) : own, height);
   });
-  const shape = { viewBox: "0 -5 1000 10", preserveAspectRatio: "none", fill: look.colour };
-  return drawing(
-    "svg",
-    { ...shape, role: "img" },
+  return strip(
+    { fill: vessel.look.colour, role: "img" },
     drawing("title", {}, totals.join(", ")),
+    blocks(plan, "night", vessel.nights, 10),
     ...parts,
   );
+}
+
+// Under the slider: the nights of the vessel that is out longest, the port calls, and the days.
+export function markSlider(plan, vessels) {
+  const longest = vessels.reduce((a, b) => (b.finish_h > a.finish_h ? b : a));
+  const calls = vessels.flatMap(callSpans);
+  const marks = [blocks(plan, "night", longest.nights, 10), blocks(plan, "port", calls, 10)];
+  const isMarked = longest.nights.length || calls.length;
+  byId("marks").replaceChildren(...(isMarked ? [strip({}, ...marks)] : []), ...dayMarks(plan));
+}
+
+function dayMarks(plan) {
+  if (!plan.is_long) return [];
+  const [first, last] = [firstHour(plan) / 24, lastHour(plan) / 24];
+  const room = Math.min(byId("marks").clientWidth / 45, MOST_DAY_MARKS);
+  const least = Math.max((last - first) / Math.max(room, 1), 1);
+  const steps = [1, 2, 5, 10].map((each) => each * 10 ** Math.floor(Math.log10(least)));
+  const step = steps.find((each) => each >= least);
+  const marks = [];
+  for (let day = step * Math.ceil(first / step); day <= last; day += step) {
+    const mark = element("span", `${figure(day)} d`);
+    mark.style.left = `${100 * shareOf(plan, 24 * day)}%`;
+    marks.push(mark);
+  }
+  return marks;
 }
 
 export function startClock(plan, onHour) {
   const slider = Object.assign(byId("slider"), { min: firstHour(plan), max: lastHour(plan) });
   const show = (hour) => {
     slider.value = hour;
-    slider.ariaValueText = timeText(plan, hour);
-    byId("hour").textContent = timeText(plan, hour).replace(" · ", "\n");
+    slider.ariaValueText = timeTexts(plan, hour).join(", ");
+    byId("hour").textContent = timeTexts(plan, hour).join("\n");
     byId("vessels").style.setProperty("--now", `${100 * shareOf(plan, hour)}%`);
     onHour(hour);
   };

@@ -1,9 +1,38 @@
-// Starts and ends. Those at one position stand side by side, so that none hides another.
+// Ports, starts and ends. Pins at one position stand side by side, so that none hides another.
 
-import { card, placeFacts, siteCard } from "./popups.js";
-import { element, figure, timeText } from "./text.js";
+import { card, placeFacts, portCard, siteCard } from "./popups.js";
+import { drawing, element, figure, timeText } from "./text.js";
 
 const PIN_PX = 14;
+const PORT_PX = 20;
+const UNUSED_PORT_PX = 13;
+const ANCHOR = "M0-3V5M-2.5-1.5h5M-4.5 1.5Q-4 5 0 5T4.5 1.5M0-3a1.2 1.2 0 1 1 .01 0";
+
+export function portSign() {
+  const anchor = drawing("path", { d: ANCHOR });
+  return element("i.port", drawing("svg", { viewBox: "-7.5 -7.5 15 15" }, anchor));
+}
+
+// Gives a function that opens the popup of a port, by its name.
+export function drawPorts(map, plan) {
+  const markers = new Map();
+  for (const port of plan.ports) {
+    const isUsed = port.calls.length > 0;
+    const size = isUsed ? PORT_PX : UNUSED_PORT_PX;
+    // The sign stands above its position, so that it hides neither a start nor the way in.
+    const icon = L.divIcon({
+      html: portSign(),
+      className: isUsed ? "" : "no-calls",
+      iconSize: [size, size],
+      iconAnchor: [size / 2, size + 3],
+      popupAnchor: [0, -size],
+    });
+    const marker = L.marker(port.at, { icon, title: port.name, zIndexOffset: isUsed ? 0 : -500 });
+    marker.bindPopup(() => portCard(plan, port), { maxHeight: Math.min(300, map.getSize().y - 90) });
+    markers.set(port.name, marker.addTo(map));
+  }
+  return (name) => markers.get(name).openPopup();
+}
 
 export function drawHarbours(map, plan) {
   const harbours = new Map();

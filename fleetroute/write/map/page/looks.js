@@ -10,6 +10,7 @@ export const CLOSURE = "#b5367f";
 export const CAUTION = "#ffd400";
 export const FAIRWAY = "#3fdccb";
 export const UNUSED_FAIRWAY = "#0b8577";
+export const NIGHT = "#3b3f8f";
 export const ALERT = "#9c2b1e";
 export const INK = "#16262f";
 export const GREY = "#5b6b75";

@@ -2,8 +2,8 @@
 
 import { drawBoats } from "./boats.js";
 import { drawChart } from "./chart.js";
-import { firstHour, startClock } from "./clock.js";
-import { drawHarbours } from "./harbours.js";
+import { firstHour, markSlider, startClock } from "./clock.js";
+import { drawHarbours, drawPorts } from "./harbours.js";
 import { drawInshore, drawNarrows } from "./inshore.js";
 import { lookOf } from "./looks.js";
 import { fillPanel, showChosen } from "./panel.js";
@@ -31,9 +31,14 @@ export function drawPlan(map, data) {
       fit(map, [narrows.at]);
       openNarrows(narrows);
     },
+    goToCall: (call) => {
+      map.setView(call.at, Math.max(map.getZoom(), LEAST_SITE_ZOOM), { animate: false });
+      openPort(call.name);
+    },
     choose: (vessel) => {
       scene.chosen = vessel === scene.chosen ? null : vessel;
       showChosen(plan, scene.chosen, actions);
+      markSlider(plan, scene.chosen ? [scene.chosen] : plan.vessels);
       map.closePopup();
       fit(map, scene.chosen ? [vessel.start.at, ...vessel.track] : plan.view);
     },
@@ -47,6 +52,7 @@ export function drawPlan(map, data) {
   const lines = drawInshore(map, plan, scene);
   const openNarrows = drawNarrows(map, plan);
   drawRoutes(map, plan, scene);
+  const openPort = drawPorts(map, plan);
   drawHarbours(map, plan);
   const repaintBoats = drawBoats(map, plan, scene);
   answerClicks(map, plan, scene, { closures, lines, choose: actions.choose });
@@ -54,19 +60,33 @@ export function drawPlan(map, data) {
     scene.hour = hour;
     repaintBoats();
   });
+  markSlider(plan, plan.vessels);
+  map.invalidateSize({ pan: false }); // the marks and the hour take their room from the map
   fitToPaper(map, () => (scene.chosen?.track.length ? scene.chosen.track : plan.view));
   return { plan, scene };
 }
 
+const withWorld = (site) => ({ ...site, world: toWorld(site.line ?? []) });
+
 function prepare(data) {
-  const vessels = data.vessels.map((vessel, index) => ({
-    ...vessel,
-    look: lookOf(index),
-    world: toWorld(vessel.track),
-    stops: vessel.stops.map((stop, order) => ({ ...stop, vessel: vessel.name, number: order + 1 })),
+  const vessels = data.vessels.map(prepareVessel);
+  const [done, unvisited] = [data.done, data.unvisited].map((sites) => sites.map(withWorld));
+  const sites = [...vessels.flatMap((vessel) => vessel.stops), ...done, ...unvisited];
+  const calls = vessels.flatMap((vessel) => vessel.calls).sort((a, b) => a.arrive_h - b.arrive_h);
+  const ports = data.ports.map((port) => ({
+    ...port,
+    calls: calls.filter((call) => call.name === port.name),
   }));
-  const sites = [...vessels.flatMap((vessel) => vessel.stops), ...data.done, ...data.unvisited];
-  return { ...data, vessels, sites };
+  const hasLines = sites.some((site) => site.line.length);
+  return { ...data, vessels, done, unvisited, sites, calls, ports, hasLines };
+}
+
+function prepareVessel(vessel, index) {
+  const activities = vessel.activities.map((each) => withWorld({ ...each, vessel: vessel.name }));
+  const stops = activities.filter((each) => !each.is_call);
+  for (const [order, stop] of stops.entries()) stop.number = order + 1;
+  const calls = activities.filter((each) => each.is_call);
+  return { ...vessel, look: lookOf(index), world: toWorld(vessel.track), activities, stops, calls };
 }
 
 function fit(map, points) {

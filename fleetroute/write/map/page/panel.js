@@ -1,13 +1,15 @@
 // The panel beside the map: the plan's figures, its vessels, and what needs attention.
 
 import { timeBar } from "./clock.js";
+import { portSign } from "./harbours.js";
 import { swatch } from "./looks.js";
-import { button, byId, element, figure, hoursText, metresText, timeText } from "./text.js";
+import { briefTimeText, button, byId, dateTexts, daysText, element, figure, hoursText, metresText } from "./text.js";
 
 const MOST_ITEMS_UNFOLDED = 5;
 const MOST_LETTERS_UNFOLDED = 700;
 
-// `actions` are `choose(vessel)`, `goToSite(site)`, `goToNarrows(narrows)` and `goToLine(points)`.
+// `actions` are `choose(vessel)`, `goToSite(site)`, `goToCall(call)`, `goToNarrows(narrows)` and
+// `goToLine(points)`.
 export function fillPanel(plan, actions) {
   const visited = plan.sites.length - plan.unvisited.length;
   const sites = `${figure(visited)} of ${figure(plan.sites.length)} sites`;
@@ -15,7 +17,12 @@ export function fillPanel(plan, actions) {
   byId("name").textContent = plan.name;
   byId("totals").textContent = `${sites} · ${figure(plan.total_distance_nm, 1)} nm ${miles}`;
   byId("dates").append(...datesOf(plan).map((line) => element("div", line)));
-  byId("tmax").textContent = hoursText(plan.tmax_h);
+  byId("tmax").textContent = (plan.is_long ? daysText : hoursText)(plan.tmax_h);
+  if (plan.is_long) {
+    byId("tmax").nextElementSibling.textContent = hoursText(plan.tmax_h);
+    byId("unit").textContent = "Days";
+  }
+  fillKey(plan);
   fillFigure("saving", savingOf(plan));
   fillFigure("gap", gapOf(plan));
   byId("vessels").append(...plan.vessels.map((vessel) => vesselRow(plan, vessel, actions)));
@@ -26,9 +33,18 @@ export function fillPanel(plan, actions) {
 function datesOf(plan) {
   const lines = [];
   if (plan.replanned_at_h !== null)
-    lines.push(`Replanned at ${timeText(plan, plan.replanned_at_h)}`);
-  if (plan.depart_ms !== null) lines.push(`All done at ${timeText(plan, plan.tmax_h)}`);
+    lines.push(`Replanned at ${briefTimeText(plan, plan.replanned_at_h)}`);
+  const [date, inUtc] = dateTexts(plan, plan.tmax_h);
+  if (date) lines.push(`All done at ${date}`);
+  if (inUtc) lines.push(`That is ${inUtc}. Local is ${plan.timezone}.`);
   return lines;
+}
+
+function fillKey(plan) {
+  const add = (sign, text) => byId("key").append(element("span", sign, text), " ");
+  if (plan.calls.length) add(portSign(), "port call");
+  if (plan.vessels.some(({ nights }) => nights.length)) add(element("i.night"), "off hours");
+  if (plan.hasLines) add(element("i.line"), "line");
 }
 
 function fillFigure(id, [value, note]) {
@@ -58,7 +74,7 @@ function vesselRow(plan, vessel, { choose }) {
   const figures = [
     figure(vessel.stops.length),
     figure(vessel.distance_nm, 1),
-    figure(vessel.finish_h, 2),
+    plan.is_long ? figure(vessel.finish_h / 24, 1) : figure(vessel.finish_h, 2),
   ];
   const cells = figures.map((text) => element("span", text));
   const row = button(
@@ -72,19 +88,21 @@ function vesselRow(plan, vessel, { choose }) {
   return row;
 }
 
-export function showChosen(plan, chosen, { goToSite }) {
+export function showChosen(plan, chosen, { goToSite, goToCall }) {
   for (const [index, vessel] of plan.vessels.entries()) {
     byId("vessels").children[index].ariaPressed = vessel === chosen;
   }
   byId("all").hidden = !chosen;
-  const stops = (chosen?.stops ?? []).map((stop) =>
-    item(() => goToSite(stop), `${stop.number}. ${stop.name}`, timeText(plan, stop.arrive_h)),
-  );
+  const stops = (chosen?.activities ?? []).map((each) => {
+    const arrival = briefTimeText(plan, each.arrive_h);
+    if (each.is_call) return item(() => goToCall(each), element("b", portSign(), each.name), arrival);
+    return item(() => goToSite(each), `${each.number}. ${each.name}`, arrival);
+  });
   fillList("stops", `Stops of ${chosen?.name}`, stops);
   byId("stops").open = true;
 }
 
-function fillLists(plan, { goToSite, goToNarrows, goToLine }) {
+function fillLists(plan, { goToSite, goToCall, goToNarrows, goToLine }) {
   const siteItems = (sites, note) =>
     sites.map((site) => item(() => goToSite(site), site.name, note(site)));
   const approaches = plan.vessels.flatMap(({ name, approaches }) =>
@@ -96,7 +114,7 @@ function fillLists(plan, { goToSite, goToNarrows, goToLine }) {
     { ...start, name: `Start of ${name}` },
     { ...end, name: `End of ${name}` },
   ]);
-  const moved = [...harbours, ...plan.sites]
+  const moved = [...harbours, ...plan.ports, ...plan.sites]
     .filter((place) => place.moved_m > 0)
     .map(({ name, at, given, moved_m }) =>
       item(() => goToLine([at, given]), name, `${metresText(moved_m)} to water`),
@@ -116,6 +134,10 @@ function fillLists(plan, { goToSite, goToNarrows, goToLine }) {
       item(() => goToLine(track), name, `${vessel.name}, ${figure(length_nm, 1)} nm`),
     ),
   );
+  const calls = plan.calls.map((call) =>
+    item(() => goToCall(call), `${call.name}: ${call.vessel}`, briefTimeText(plan, call.arrive_h)),
+  );
+  fillList("calls", "Port calls", calls);
   fillList("narrows", "Narrows", narrows);
   fillList("fairways", "Fairways followed", fairways);
   fillList("approaches", "Approaches inside the clearance", approaches);

@@ -1,6 +1,6 @@
 // What a click on the map finds, and what is said of it.
 
-import { element, hoursText, metresText, positionText, timeText } from "./text.js";
+import { briefTimeText, element, figure, hoursText, metresText, positionText, timeText } from "./text.js";
 
 const SITE_REACH_PX = 13;
 const TRACK_REACH_PX = 7;
@@ -33,12 +33,35 @@ export function siteCard(plan, site) {
   const role = site.number ? `${site.vessel}, stop ${site.number}` : `Done by ${site.vessel}`;
   return card(site.name, role, [
     ...placeFacts(site),
-    ["Arrival", timeText(plan, site.arrive_h)],
-    ["Wait", site.wait_h > 0 && hoursText(site.wait_h)],
-    ["Departure", site.leave_h > site.arrive_h && timeText(plan, site.leave_h)],
+    ["Line", site.line_nm > 0 && `${figure(site.line_nm, 1)} nm`],
+    ["Line ends", site.number && site.line.length > 0 && positionText(site.line.at(-1))],
+    ...timeFacts(plan, site),
     ["Catch", site.catch > 0 && String(site.catch)],
     ...site.columns,
   ]);
+}
+
+function timeFacts(plan, { arrive_h, wait_h, leave_h, nights = [] }) {
+  const nightText = ({ since_h, until_h }) =>
+    `${hoursText(until_h - since_h)} from ${briefTimeText(plan, since_h)}`;
+  return [
+    ["Arrival", timeText(plan, arrive_h)],
+    ["Wait", wait_h > 0 && hoursText(wait_h)],
+    ["Begins", wait_h > 0 && leave_h > arrive_h + wait_h && timeText(plan, arrive_h + wait_h)],
+    ["Off hours", nights.map(nightText).join("\n")],
+    ["Departure", leave_h > arrive_h && timeText(plan, leave_h)],
+  ];
+}
+
+export function portCard(plan, port) {
+  const calls = port.calls.map((call) =>
+    card(call.vessel, "Port call", [
+      ...timeFacts(plan, call),
+      ["Landed", call.landed > 0 && String(call.landed)],
+    ]),
+  );
+  const role = calls.length ? "Port" : "Port, with no call in this plan";
+  return element("div", card(port.name, role, placeFacts(port)), ...calls);
 }
 
 function openCard(map, at, content) {
@@ -78,20 +101,24 @@ export function answerClicks(map, plan, scene, { closures, lines, choose }) {
 
 // A number lies on top of any dots, so it is tried first.
 function siteAt(map, plan, scene, latlng) {
-  const nearest = (sites, reach) => {
-    const click = map.project(latlng);
-    const gaps = sites.map((site) => map.project(site.at).distanceTo(click));
-    return sites[gaps.indexOf(gaps.reduce((a, b) => Math.min(a, b), reach))];
-  };
+  const click = map.project(latlng);
+  const nearest = (sites, gaps, reach) =>
+    sites[gaps.indexOf(gaps.reduce((a, b) => Math.min(a, b), reach))];
+  const gapTo = ({ at, line }) => gapToLine(map, line.length ? line : [at, at], click);
   const numbered = scene.numbered.map(({ stop }) => stop);
-  return nearest(numbered, 9) ?? nearest(plan.sites, SITE_REACH_PX);
+  const numberGaps = scene.numbered.map(({ pixel }) => scene.corner.add(pixel).distanceTo(click));
+  return (
+    nearest(numbered, numberGaps, 9) ?? nearest(plan.sites, plan.sites.map(gapTo), SITE_REACH_PX)
+  );
 }
 
 function vesselAt(map, plan, latlng) {
   const click = map.project(latlng);
-  return plan.vessels.find(({ track }) => {
-    const points = track.map((at) => map.project(at));
-    const gap = (point, index) => L.LineUtil.pointToSegmentDistance(click, points[index], point);
-    return points.slice(1).some((point, index) => gap(point, index) < TRACK_REACH_PX);
-  });
+  return plan.vessels.find(({ track }) => gapToLine(map, track, click) < TRACK_REACH_PX);
+}
+
+function gapToLine(map, line, pixel) {
+  const points = line.map((at) => map.project(at));
+  const gap = (point, index) => L.LineUtil.pointToSegmentDistance(pixel, points[index], point);
+  return points.slice(1).reduce((least, ...each) => Math.min(least, gap(...each)), Infinity);
 }

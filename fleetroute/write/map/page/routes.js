@@ -1,17 +1,19 @@
 // The tracks, with their direction, and the sites: numbered where there is room, else as dots.
 
 import { ALERT, FONT, GREY, INK } from "./looks.js";
-import { addSheet, Crowd, trace } from "./sheet.js";
+import { addSheet, Crowd, stamp, trace } from "./sheet.js";
+import { paintIdleLines, paintLines, paintNights } from "./work.js";
 
 const ARROW_SPACING_PX = 70;
+const SHORT_LINE_PX = 40;
 const DIMMED = 0.2;
 const CROWDED_SITES = 250; // in view; with more, lines and dots are finer and numbers fewer
 const CROSS = new Path2D("M-2.5-2.5l5 5m0-5l-5 5");
 const TICK = new Path2D("M-3.5 0L-1 2.5 3.5-2.5");
 const ARROW = new Path2D("M5 0L-4 4.5-2 0-4-4.5z");
 
-// `scene.chosen` is the highlighted vessel, if any. Each paint leaves its `crowd` and its
-// `numbered` sites in the scene.
+// `scene.chosen` is the highlighted vessel, if any. Each paint leaves its `crowd`, its
+// `numbered` sites and the `corner` from which their pixels count in the scene.
 export function drawRoutes(map, plan, scene) {
   return addSheet(map, "routes", 450, (pen, frame) => {
     const shown = scene.chosen ? [scene.chosen] : plan.vessels;
@@ -22,20 +24,32 @@ export function drawRoutes(map, plan, scene) {
     for (const vessel of dimmed) paintTrack(pen, frame, vessel, 1.5);
     for (const mark of marksOf(frame, dimmed)) paintDot(pen, mark, 2);
     pen.globalAlpha = 1;
-    for (const vessel of shown) paintTrack(pen, frame, vessel, isCrowded ? 1.6 : 2.5);
+    // Where there are lines, the way between them is fine, so that the work stands out.
+    const trackWidth = (isCrowded ? 1.6 : 2.5) * (plan.hasLines ? 0.55 : 1);
+    for (const vessel of shown) paintTrack(pen, frame, vessel, trackWidth);
+    paintIdleLines(pen, frame, plan.done, GREY);
+    paintIdleLines(pen, frame, plan.unvisited, ALERT);
+    for (const vessel of shown) paintLines(pen, frame, vessel, isCrowded ? 3.2 : 5);
     paintMoves(pen, frame, plan, shown);
 
     const crowd = new Crowd();
     for (const { start, end } of plan.vessels) {
       for (const place of end ? [start, end] : [start]) crowd.take(...frame.place(place.at), 8);
     }
-    const numbered = chooseNumbered(marks, crowd, isCrowded ? 14 : 0);
+    for (const { at } of plan.ports.filter(({ calls }) => calls.length)) {
+      const [x, y] = frame.place(at);
+      crowd.take(x, y - 13, 10);
+    }
+    const numbers = marks.map((mark) => ({ ...mark, pixel: numberPixel(frame, mark) }));
+    const numbered = chooseNumbered(numbers, crowd, isCrowded ? 14 : 0);
+    if (!isCrowded) for (const vessel of shown) paintNights(pen, frame, vessel, crowd);
     for (const vessel of shown) paintArrows(pen, frame, vessel, crowd);
-    for (const mark of marks) paintDot(pen, mark, isCrowded ? 1.9 : 3);
+    const dots = marks.filter(({ stop }) => !stop.line.length);
+    for (const mark of dots) paintDot(pen, mark, isCrowded ? 1.9 : 3);
     for (const site of plan.done) paintBadge(pen, frame.place(site.at), TICK, "#fff", GREY);
     for (const site of plan.unvisited) paintBadge(pen, frame.place(site.at), CROSS, "#fff", ALERT);
     for (const mark of numbered) paintNumber(pen, mark);
-    Object.assign(scene, { crowd, numbered });
+    Object.assign(scene, { crowd, numbered, corner: L.point(frame.left, frame.top) });
   });
 }
 
@@ -44,6 +58,15 @@ function marksOf(frame, vessels) {
     stops.map((stop) => ({ stop, look, pixel: frame.place(stop.at) })),
   );
   return marks.filter(({ pixel }) => frame.holds(...pixel));
+}
+
+// The number of a short line stands astern of it, where it hides none of the work.
+function numberPixel(frame, { stop, pixel: [x, y] }) {
+  if (!stop.line.length) return [x, y];
+  const [endX, endY] = frame.place(stop.line.at(-1));
+  const length = Math.hypot(endX - x, endY - y);
+  const back = length > 0 && length < SHORT_LINE_PX ? radiusOf(stop) / length : 0;
+  return [x - back * (endX - x), y - back * (endY - y)];
 }
 
 const radiusOf = ({ number }) => Math.max(9, 3.2 * String(number).length + 1.5);
@@ -99,18 +122,6 @@ function paintArrows(pen, frame, { world, look }, crowd) {
   }
 }
 
-// Strokes a shape and fills it, so that the stroke shows as a rim.
-export function stamp(pen, shape, pixel, { angle = 0, size = 1 }) {
-  pen.save();
-  pen.translate(...pixel);
-  pen.rotate(angle);
-  pen.scale(size, size);
-  pen.lineWidth /= size;
-  pen.stroke(shape);
-  pen.fill(shape);
-  pen.restore();
-}
-
 function paintDot(pen, { pixel, look }, size) {
   Object.assign(pen, { fillStyle: look.colour, strokeStyle: "#fff", lineWidth: size / 2 });
   stamp(pen, new Path2D(look.shape), pixel, { size });
@@ -136,7 +147,7 @@ function paintBadge(pen, pixel, sign, colour, ground) {
 
 // A dashed line from where a position was given to where it is used.
 function paintMoves(pen, frame, plan, vessels) {
-  const places = vessels.flatMap(({ start, stops, end }) => [start, ...stops, end]);
+  const places = vessels.flatMap(({ start, activities, end }) => [start, ...activities, end]);
   Object.assign(pen, { strokeStyle: GREY, lineWidth: 1.3 });
   for (const place of [...places, ...plan.unvisited].filter((each) => each?.moved_m > 0)) {
     const [given, used] = [place.given, place.at].map(frame.place);

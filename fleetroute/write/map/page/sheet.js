@@ -79,6 +79,18 @@ export function trace(path, { scale, left, top }, world) {
   }
 }
 
+// Strokes a shape and fills it, so that the stroke shows as a rim.
+export function stamp(pen, shape, pixel, { angle = 0, size = 1 }) {
+  pen.save();
+  pen.translate(...pixel);
+  pen.rotate(angle);
+  pen.scale(size, size);
+  pen.lineWidth /= size;
+  pen.stroke(shape);
+  pen.fill(shape);
+  pen.restore();
+}
+
 // The boxes that are taken on a sheet, so that nothing is written over anything else.
 export class Crowd {
   static CELL_PX = 4;

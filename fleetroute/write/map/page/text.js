@@ -34,14 +34,36 @@ export function figure(value, decimals = 0) {
 export const metresText = (metres) => `${figure(metres, metres < 10 ? 1 : 0)} m`;
 export const hoursText = (hours) => `${figure(hours, 2)} h`;
 
-// The hour of the plan, and the date and time too if the plan has them.
-export function timeText(plan, hour) {
-  if (plan.depart_ms === null) return hoursText(hour);
-  const toNearestMinute = new Date(plan.depart_ms + hour * MS_PER_HOUR + 30_000);
-  if (Number.isNaN(toNearestMinute.getTime())) return hoursText(hour);
-  const clock = toNearestMinute.toISOString().slice(0, -8).replace("T", " ");
-  return `${hoursText(hour)} · ${clock} UTC`;
+export const daysText = (hours) => `${figure(hours / 24, 1)} days`;
+
+// An hour of the plan. A long plan counts in days and hours.
+export function elapsedText(plan, hour) {
+  if (!plan.is_long) return hoursText(hour);
+  const tenths = Math.round(10 * hour);
+  return `${figure(Math.floor(tenths / 240))} d ${figure((tenths % 240) / 10, 1)} h`;
 }
+
+// The local date and time, if the plan has a zone, and then UTC. None if it has no dates.
+export function dateTexts(plan, hour) {
+  if (plan.depart_ms === null) return [];
+  const [, offset_h] = plan.utc_offsets.findLast(([since]) => since <= hour) ?? plan.utc_offsets[0];
+  const zones = plan.timezone === "UTC" ? { UTC: 0 } : { local: offset_h, UTC: 0 };
+  return Object.entries(zones).flatMap(([name, ahead_h]) => {
+    const toNearestMinute = new Date(plan.depart_ms + (hour + ahead_h) * MS_PER_HOUR + 30_000);
+    if (Number.isNaN(toNearestMinute.getTime())) return [];
+    return `${toNearestMinute.toISOString().slice(0, -8).replace("T", " ")} ${name}`;
+  });
+}
+
+export const timeTexts = (plan, hour) => [elapsedText(plan, hour), ...dateTexts(plan, hour)];
+
+// UTC gets a line of its own where it follows the local time.
+export function timeText(plan, hour) {
+  const texts = timeTexts(plan, hour);
+  return [texts.slice(0, 2).join(" · "), ...texts.slice(2)].join("\n");
+}
+
+export const briefTimeText = (plan, hour) => timeTexts(plan, hour).slice(0, 2).join(" · ");
 
 export function positionText([lat, lon]) {
   const wrapped = lon - 360 * Math.round(lon / 360);
