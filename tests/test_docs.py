@@ -27,7 +27,7 @@ from fleetroute.read.area import load_area
 from fleetroute.read.area.schema import AreaFile, Closure, FairwayEntry, Section, SiteFile
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES
 from fleetroute.read.values.positions import parse_longitude
-from fleetroute.write.schedule import COLUMNS
+from fleetroute.write.schedule import COLUMNS, DAY_COLUMNS, LINE_COLUMNS, PORT_COLUMNS
 from scripts.run import TASKS
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -111,9 +111,9 @@ OWN_FILES = {
 
 
 def shorten_search(path):
-    """Several pages plan this job, and none depends on how good the plan is."""
+    """No page depends on how good the plan is."""
     area = YAML().load(path)
-    area["solver"]["iterations"] = 500
+    area.setdefault("solver", {})["iterations"] = 500
     YAML().dump(area, path)
 
 
@@ -173,7 +173,8 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys, request):
     all_code = "".join(code for _, code in examples(page))
     for folder in ("configs", "data"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    shorten_search(tmp_path / "configs/area.yaml")
+    for example in ("area", "cruise"):
+        shorten_search(tmp_path / f"configs/{example}.yaml")
     for name, write in OWN_FILES.items():
         if name in all_code:
             write(tmp_path / name)
@@ -249,7 +250,8 @@ def test_each_command_is_described_with_its_options(name):
 
 
 def test_the_schedule_has_the_columns_in_the_manual():
-    assert first_cells(section("outputs/files.md", "schedule.csv")) == set(COLUMNS)
+    columns = {*COLUMNS, *LINE_COLUMNS, *PORT_COLUMNS, *DAY_COLUMNS}
+    assert first_cells(section("outputs/files.md", "schedule.csv")) == columns
 
 
 def test_the_notations_mean_what_they_show():

@@ -58,6 +58,17 @@ def test_example_visits_its_sites_and_keeps_off_the_land(
     assert route_faults(tmp_path / "routes.geojson") == []
 
 
+def test_the_cruise_keeps_its_rules_and_does_all_that_matters_most(
+    tmp_path, route_faults, plan_faults
+):
+    path = ROOT / "configs/cruise.yaml"
+    record, _ = written(fleetroute.plan(path), tmp_path)
+    assert plan_faults(path, tmp_path / "plan.json") == []
+    assert route_faults(tmp_path / "routes.geojson") == []
+    assert all(site["site"].startswith(("CTD", "Transect")) for site in record["unvisited"])
+    assert any(not call["dated"] for vessel in record["vessels"] for call in vessel["port_calls"])
+
+
 def test_hours_are_geodesic_miles_over_knots():
     job = area({"far": (60.0, 6.0), "near": (60.0, 5.0)}, [(60.5, 4.0)])
     job["vessels"][0]["speed_kn"] = 8

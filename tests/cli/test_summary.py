@@ -4,6 +4,7 @@ import pytest
 
 from fleetroute.cli.summary import format_plan
 from fleetroute.result.plan import Place, PlanData, Stop, Unvisited, VesselPlan
+from tests.cruise_plan import cruise_plan
 
 HERE = (68.0, 14.0, 0.0, 68.0, 14.0)
 STOP = Stop(*HERE, "Bank", 1.5, 0.0, 1.5, 15.0, 0.0, {})
@@ -32,3 +33,17 @@ def test_summary_counts_all_unvisited_sites_and_lists_the_first():
 )
 def test_summary_says_how_good_the_plan_is(changes, words):
     assert words in format_plan(replace(PLAN, **changes))
+
+
+def test_summary_of_a_cruise_gives_days_local_time_priorities_and_calls():
+    lines = [" ".join(line.split()) for line in format_plan(cruise_plan()).splitlines()]
+    expected = [
+        "Vessel Sites Distance (nm) Done at (h) Days Catch Calls Landed",
+        "Terna 3 480.9 74.00 3.1 7 2 6",
+        "Hours count from 2027-03-27 07:00 Europe/Oslo (2027-03-27 06:00 UTC).",
+        "All are done after 3.1 days, at 2027-03-30 10:00 Europe/Oslo (2027-03-30 08:00 UTC).",
+        "1 2 of 2",
+        "0 1 of 2",
+        "Quay Terna 2027-03-27 15:00 2027-03-27 18:00 4",
+    ]
+    assert [line for line in lines if line in expected] == expected

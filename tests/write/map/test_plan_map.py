@@ -14,6 +14,7 @@ import fleetroute
 from fleetroute.chart.sources.layer import Kind, ShapeLayer
 from fleetroute.result.plan import Done
 from fleetroute.write.map.plan_map import MODULES, _bundle
+from tests.cruise_plan import cruise_plan
 from tests.inshore_plan import RIVER_NAME, inshore_plan
 
 NAME = "</script></title><!-- <img src=x onerror=alert(1)> `${x}` {{ 7*7 }} {% if \"'& Værøy"
@@ -234,3 +235,24 @@ def test_narrows_and_fairways_are_drawn_and_explained(show):
     assert RIVER_NAME in popup_at(page, lat, lon).inner_text()
     page.locator("#narrows button").click()
     assert "saves at least 9.2 nm" in page.locator(".leaflet-popup").last.inner_text()
+
+
+def test_a_cruise_shows_its_lines_calls_and_nights_in_local_time(show):
+    page = show(cruise_plan())
+    assert page.inner_text("#tmax") == "3.1 days"
+    assert page.text_content(".bar title") == (
+        "waiting 0.00 h, sailing 11.00 h, work 26.00 h, port 3.00 h, night 34.00 h"
+    )
+    for hour, lon in ((4, 1.2), (10, 2), (40, 4.2), (51, 4.6)):
+        page.locator("#slider").fill(str(hour))
+        world = page.evaluate("boatAt(shown.plan.vessels[0], shown.scene.hour).world")
+        assert world == pytest.approx(page.evaluate("(lon) => toWorld([[0, lon]])", lon), abs=1e-4)
+    assert page.inner_text("#hour") == "2 d 3.0 h\n2027-03-29 11:00 local\n2027-03-29 09:00 UTC"
+    near_the_pause = {colour_at(page, "routes", 0, 4.2 - step / 100) for step in range(5)}
+    assert page.evaluate("NIGHT") in near_the_pause
+    assert "12.00 h from 1 d 11.0 h · 2027-03-28 19:00 local" in popup_at(page, 0, 4.7).inner_text()
+    assert popup_at(page, 1, 3.5).locator("strong").all_inner_texts() == ["Heavy"]
+    page.locator("#calls button").first.click()
+    call = page.locator(".leaflet-popup").last
+    assert call.locator("strong").all_inner_texts() == ["Quay", "Terna"]
+    assert "2027-03-27 15:00 local" in call.inner_text()
