@@ -65,7 +65,7 @@ def _format_vessels(plan: "PlanData") -> str:
 def _format_dates(plan: "PlanData") -> list[str]:
     def both(hour: float) -> str:
         local = f"{_format_time(plan, hour)} {printable(zone_name(plan))}"
-        utc = date_at(plan, hour)
+        utc = date_at(plan, hour, to_minute=True)
         return f"{local} ({utc:%Y-%m-%d %H:%M} UTC)" if utc and is_local else local
 
     is_local = zone_name(plan) != "UTC"
@@ -78,7 +78,7 @@ def _format_dates(plan: "PlanData") -> list[str]:
 
 def _format_time(plan: "PlanData", hour: float) -> str:
     """Local time, or the hour where the plan has no dates."""
-    date = date_at(plan, hour, plan.timezone)
+    date = date_at(plan, hour, plan.timezone, to_minute=True)
     return f"{date:%Y-%m-%d %H:%M}" if date else f"{hour:.2f} h"
 
 
@@ -111,7 +111,9 @@ def _format_port_calls(plan: "PlanData") -> str:
     return _format_first(titles, rows, align="<<>>>") if rows else ""
 
 
-def _format_first(titles: list[str], rows: list[list[str]], *, align: str, where: str = "plan.json") -> str:
+def _format_first(
+    titles: list[str], rows: list[list[str]], *, align: str, where: str = "plan.json"
+) -> str:
     """A table of the first few rows, with a count of the rest."""
     table = format_table([titles, *rows[:_MOST_ROWS_SHOWN]], align=align)
     rest = len(rows) - _MOST_ROWS_SHOWN

@@ -7,7 +7,7 @@ from fleetroute.solver.timing import Timetable
 
 
 def tour_nights(problem: Problem, timetable: Timetable) -> tuple[tuple[float, float], ...]:
-    """From and to, in hours. Daylight differs by site, so the site that is next to be left counts."""
+    """From and to, in hours. Daylight differs by site, so that of the next site to leave counts."""
     activities = timetable.log[1:-1]
     bound = activities[problem.calendar[activities["node"]] != ANY_TIME]
     turns_h = [0.0, *bound["left"][:-1], timetable.finish]

@@ -43,7 +43,7 @@ _WORDING = {
 
 def unvisited_reasons(job: Job, problem: Problem, solution: Solution) -> dict[int, str]:
     """The reason for each site that is in no tour, by node."""
-    visited = {node for tour in solution.tours for node in tour.tolist()}
+    visited = set(solution.visited.tolist())
     nodes = np.array([node for node in job.site_nodes if node not in visited], dtype=np.int32)
     if not len(nodes):
         return {}

@@ -15,13 +15,17 @@ def zone_name(plan: PlanData) -> str:
     return str(plan.timezone).removeprefix("UTC") or "UTC"
 
 
-def date_at(plan: PlanData, hour: float | None, zone: tzinfo = UTC) -> datetime | None:
-    """To the nearest second. None if the plan has no dates, or the hour is past the year 9999."""
+def date_at(
+    plan: PlanData, hour: float | None, zone: tzinfo = UTC, *, to_minute: bool = False
+) -> datetime | None:
+    """To the nearest second or minute. None with no dates, or past the year 9999."""
     if plan.depart is None or hour is None:
         return None
     try:
-        moment = plan.depart + timedelta(hours=hour, seconds=0.5)
-        return moment.replace(microsecond=0).astimezone(zone)
+        moment = plan.depart + timedelta(hours=hour, seconds=30 if to_minute else 0.5)
+        return moment.replace(second=0 if to_minute else moment.second, microsecond=0).astimezone(
+            zone
+        )
     except OverflowError:
         return None
 
@@ -42,6 +46,8 @@ def utc_offsets(plan: PlanData) -> list[tuple[float, float]]:
     for day in range(min(math.ceil(plan.tmax_h / 24), _MOST_DAYS)):
         seconds = range(day * 86_400, (day + 1) * 86_400 + 1)
         if offset_h(seconds[-1]) != offsets[-1][1]:
-            change = seconds[bisect_left(seconds, True, key=lambda s: offset_h(s) != offsets[-1][1])]
+            change = seconds[
+                bisect_left(seconds, True, key=lambda s: offset_h(s) != offsets[-1][1])
+            ]
             offsets.append((change / 3600, offset_h(change)))
     return offsets

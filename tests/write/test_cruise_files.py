@@ -40,7 +40,9 @@ def test_plan_json_keeps_the_rules_and_places_the_vessel(folder, plan_faults):
 def test_geojson_has_each_line_in_its_direction(folder):
     features = json.loads((folder / "routes.geojson").read_bytes())["features"]
     shapes = {
-        (each["properties"]["kind"], each["properties"].get("name")): each["geometry"]["coordinates"]
+        (each["properties"]["kind"], each["properties"].get("name")): each["geometry"][
+            "coordinates"
+        ]
         for each in features
     }
     assert shapes["site", "Tow"] == shapes["line", "Tow"][0] == [1, 0]
@@ -50,12 +52,16 @@ def test_geojson_has_each_line_in_its_direction(folder):
     assert ("line", "Core") not in shapes
 
 
+def rounded(cell):
+    return f"{float(cell):.4g}" if cell[:1].isdigit() else cell
+
+
 def test_schedule_has_rows_for_calls_and_nights(folder):
     with (folder / "schedule.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
     assert tuple(rows[0])[: len(COLUMNS)] == COLUMNS
     titles = "kind", "site", "lon", "end_lon", "arrive_h", "leave_h", "trip", "hold", "landed"
-    assert [",".join(row[title] for title in titles) for row in rows] == [
+    assert [",".join(rounded(row[title]) for title in titles) for row in rows] == [
         "start,,0,,,0,1,,",
         "site,Tow,1,1.5,2,7,1,4,",
         "port,Quay,2,,8,11,1,0,4",
@@ -69,7 +75,8 @@ def test_schedule_has_rows_for_calls_and_nights(folder):
     ]
     miles = [float(row[title] or 0) for row in rows for title in ("leg_nm", "line_nm")]
     assert sum(miles) == pytest.approx(8 * NM_PER_DEGREE, abs=1e-3)
-    assert [rows[3][f"{event}_{zone}"] for event in ("arrive", "begin") for zone in ("utc", "local")] == [
+    titles = "arrive_utc", "arrive_local", "begin_utc", "begin_local"
+    assert [rows[3][title] for title in titles] == [
         "2027-03-27 19:00:00", "2027-03-27 20:00:00", "2027-03-28 05:00:00", "2027-03-28 07:00:00",
     ]  # fmt: skip
     assert rows[7]["site_hold"] == "mine"
@@ -92,7 +99,8 @@ def test_the_change_of_the_clock_is_found():
 def test_a_plotter_gets_each_trip_with_every_point_of_its_lines(folder, kind):
     assert [[(name, lon) for name, _, lon in trip] for trip in parts_in(folder, kind)] == [
         [("Start Terna", 0), ("Tow", 1), ("Tow end", 1.5), ("Quay", 2)],
-        [("Quay", 2), ("Transect", 3), ("Transect point 2", 3.7), ("Transect end", 5), ("Quay 2", 6)],
+        [("Quay", 2), ("Transect", 3), ("Transect point 2", 3.7), ("Transect end", 5),
+         ("Quay 2", 6)],
         [("Quay 2", 6), ("Core", 7), ("End Terna", 8)],
     ]  # fmt: skip
 

@@ -250,8 +250,8 @@ def test_a_cruise_shows_its_lines_calls_and_nights_in_local_time(show):
     assert page.inner_text("#hour") == "2 d 3.0 h\n2027-03-29 11:00 local\n2027-03-29 09:00 UTC"
     near_the_pause = {colour_at(page, "routes", 0, 4.2 - step / 100) for step in range(5)}
     assert page.evaluate("NIGHT") in near_the_pause
-    assert "12.00 h from 1 d 11.0 h · 2027-03-28 19:00 local" in popup_at(page, 0, 4.7).inner_text()
     assert popup_at(page, 1, 3.5).locator("strong").all_inner_texts() == ["Heavy"]
+    assert "12.00 h from 1 d 11.0 h · 2027-03-28 19:00 local" in popup_at(page, 0, 4.7).inner_text()
     page.locator("#calls button").first.click()
     call = page.locator(".leaflet-popup").last
     assert call.locator("strong").all_inner_texts() == ["Quay", "Terna"]

@@ -4,6 +4,7 @@ import { byId, drawing, element, figure, hoursText, timeTexts } from "./text.js"
 
 const PLAY_MS = 20_000; // for the whole plan
 const BAR_HEIGHTS = { waiting: 10, sailing: 3, work: 10, port: 10, night: 0 }; // night is the ground
+const LEAST_CALL_SHARE = 0.01;
 const MOST_DAY_MARKS = 8;
 
 export const firstHour = (plan) => plan.replanned_at_h ?? 0;
@@ -23,8 +24,14 @@ function strip(attributes, ...parts) {
   return drawing("svg", { ...shape, ...attributes }, ...parts);
 }
 
-// A call may take no time, so its block has a rim by which it still shows.
-const callSpans = ({ calls }) => calls.map((call) => [call.arrive_h + call.wait_h, call.leave_h]);
+// A call may take no time, so its block has a least width.
+function callSpans(plan, { calls }) {
+  const least_h = LEAST_CALL_SHARE * (lastHour(plan) - firstHour(plan));
+  return calls.map(({ arrive_h, wait_h, leave_h }) => [
+    Math.min(arrive_h + wait_h, leave_h - least_h),
+    leave_h,
+  ]);
+}
 
 export function timeBar(plan, vessel) {
   const totals = [];
@@ -33,7 +40,7 @@ export function timeBar(plan, vessel) {
     const hours = own.reduce((sum, [since, until]) => sum + until - since, 0);
     const isUsual = !["port", "night"].includes(kind);
     if (isUsual || hours) totals.push(`${kind} ${hoursText(hours)}`);
-    return blocks(plan, kind, kind === "port" ? callSpans(vessel) : own, height);
+    return blocks(plan, kind, kind === "port" ? callSpans(plan, vessel) : own, height);
   });
   return strip(
     { fill: vessel.look.colour, role: "img" },
@@ -46,7 +53,7 @@ export function timeBar(plan, vessel) {
 // Under the slider: the nights of the vessel that is out longest, the port calls, and the days.
 export function markSlider(plan, vessels) {
   const longest = vessels.reduce((a, b) => (b.finish_h > a.finish_h ? b : a));
-  const calls = vessels.flatMap(callSpans);
+  const calls = vessels.flatMap((vessel) => callSpans(plan, vessel));
   const marks = [blocks(plan, "night", longest.nights, 10), blocks(plan, "port", calls, 10)];
   const isMarked = longest.nights.length || calls.length;
   byId("marks").replaceChildren(...(isMarked ? [strip({}, ...marks)] : []), ...dayMarks(plan));
@@ -73,7 +80,8 @@ export function startClock(plan, onHour) {
   const show = (hour) => {
     slider.value = hour;
     slider.ariaValueText = timeTexts(plan, hour).join(", ");
-    byId("hour").textContent = timeTexts(plan, hour).join("\n");
+    const [elapsed, ...dates] = timeTexts(plan, hour);
+    byId("hour").replaceChildren(element("strong", elapsed), dates.join("\n"));
     byId("vessels").style.setProperty("--now", `${100 * shareOf(plan, hour)}%`);
     onHour(hour);
   };

@@ -28,7 +28,9 @@ export function drawPorts(map, plan) {
       popupAnchor: [0, -size],
     });
     const marker = L.marker(port.at, { icon, title: port.name, zIndexOffset: isUsed ? 0 : -500 });
-    marker.bindPopup(() => portCard(plan, port), { maxHeight: Math.min(300, map.getSize().y - 90) });
+    marker.bindPopup(() => portCard(plan, port), {
+      maxHeight: Math.min(300, map.getSize().y - 90),
+    });
     markers.set(port.name, marker.addTo(map));
   }
   return (name) => markers.get(name).openPopup();

@@ -3,7 +3,17 @@
 import { timeBar } from "./clock.js";
 import { portSign } from "./harbours.js";
 import { swatch } from "./looks.js";
-import { briefTimeText, button, byId, dateTexts, daysText, element, figure, hoursText, metresText } from "./text.js";
+import {
+  briefTimeText,
+  button,
+  byId,
+  dateTexts,
+  daysText,
+  element,
+  figure,
+  hoursText,
+  metresText,
+} from "./text.js";
 
 const MOST_ITEMS_UNFOLDED = 5;
 const MOST_LETTERS_UNFOLDED = 700;
@@ -35,8 +45,9 @@ function datesOf(plan) {
   if (plan.replanned_at_h !== null)
     lines.push(`Replanned at ${briefTimeText(plan, plan.replanned_at_h)}`);
   const [date, inUtc] = dateTexts(plan, plan.tmax_h);
+  if (inUtc) lines.push(`Local time is ${plan.timezone}`);
   if (date) lines.push(`All done at ${date}`);
-  if (inUtc) lines.push(`That is ${inUtc}. Local is ${plan.timezone}.`);
+  if (inUtc) lines.push(`which is ${inUtc}`);
   return lines;
 }
 
@@ -95,7 +106,8 @@ export function showChosen(plan, chosen, { goToSite, goToCall }) {
   byId("all").hidden = !chosen;
   const stops = (chosen?.activities ?? []).map((each) => {
     const arrival = briefTimeText(plan, each.arrive_h);
-    if (each.is_call) return item(() => goToCall(each), element("b", portSign(), each.name), arrival);
+    if (each.is_call)
+      return item(() => goToCall(each), element("b", portSign(), each.name), arrival);
     return item(() => goToSite(each), `${each.number}. ${each.name}`, arrival);
   });
   fillList("stops", `Stops of ${chosen?.name}`, stops);

@@ -1,6 +1,14 @@
 // What a click on the map finds, and what is said of it.
 
-import { briefTimeText, element, figure, hoursText, metresText, positionText, timeText } from "./text.js";
+import {
+  briefTimeText,
+  element,
+  figure,
+  hoursText,
+  metresText,
+  positionText,
+  timeText,
+} from "./text.js";
 
 const SITE_REACH_PX = 13;
 const TRACK_REACH_PX = 7;

@@ -43,6 +43,7 @@ export function drawRoutes(map, plan, scene) {
     const numbers = marks.map((mark) => ({ ...mark, pixel: numberPixel(frame, mark) }));
     const numbered = chooseNumbered(numbers, crowd, isCrowded ? 14 : 0);
     if (!isCrowded) for (const vessel of shown) paintNights(pen, frame, vessel, crowd);
+    for (const { stop } of marks) for (const at of stop.line) crowd.take(...frame.place(at), 5);
     for (const vessel of shown) paintArrows(pen, frame, vessel, crowd);
     const dots = marks.filter(({ stop }) => !stop.line.length);
     for (const mark of dots) paintDot(pen, mark, isCrowded ? 1.9 : 3);

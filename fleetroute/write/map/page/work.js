@@ -5,7 +5,7 @@ import { stamp, trace } from "./sheet.js";
 
 const HEAD = new Path2D("M3 0L-7 5.5V-5.5z");
 const MOON = new Path2D("M1-5A5 5 0 1 0 5 1.5 4.2 4.2 0 0 1 1-5z");
-const LEAST_HEADED_PX = 9;
+const LEAST_HEADED_PX = 14;
 const MOON_OFFSET_PX = 16;
 
 // Each line is a broad stroke that ends in an arrowhead, once it is long enough to bear one.
