@@ -43,8 +43,9 @@ export function drawRoutes(map, plan, scene) {
     const numbers = marks.map((mark) => ({ ...mark, pixel: numberPixel(frame, mark) }));
     const numbered = chooseNumbered(numbers, crowd, isCrowded ? 14 : 0);
     if (!isCrowded) for (const vessel of shown) paintNights(pen, frame, vessel, crowd);
-    for (const { stop } of marks) for (const at of stop.line) crowd.take(...frame.place(at), 5);
-    for (const vessel of shown) paintArrows(pen, frame, vessel, crowd);
+    const lines = new Crowd(); // arrows keep off these, but a vessel's name may cover them
+    for (const { stop } of marks) for (const at of stop.line) lines.take(...frame.place(at), 5);
+    for (const vessel of shown) paintArrows(pen, frame, vessel, crowd, lines);
     const dots = marks.filter(({ stop }) => !stop.line.length);
     for (const mark of dots) paintDot(pen, mark, isCrowded ? 1.9 : 3);
     for (const site of plan.done) paintBadge(pen, frame.place(site.at), TICK, "#fff", GREY);
@@ -103,7 +104,7 @@ function paintTrack(pen, frame, { world, look }, width) {
   pen.setLineDash([]);
 }
 
-function paintArrows(pen, frame, { world, look }, crowd) {
+function paintArrows(pen, frame, { world, look }, crowd, lines) {
   Object.assign(pen, { fillStyle: look.colour, strokeStyle: "#fff", lineWidth: 1.5 });
   let since = ARROW_SPACING_PX / 2;
   for (let at = 2; at < world.length; at += 2) {
@@ -115,7 +116,7 @@ function paintArrows(pen, frame, { world, look }, crowd) {
     for (let index = 0; index < count && since > ARROW_SPACING_PX && length > 5; index++) {
       const share = (index + 0.5) / count;
       const pixel = [x0 + share * (x1 - x0), y0 + share * (y1 - y0)];
-      if (!frame.holds(...pixel) || !crowd.isFree(...pixel, 5)) continue;
+      if (!frame.holds(...pixel) || ![crowd, lines].every((c) => c.isFree(...pixel, 5))) continue;
       stamp(pen, ARROW, pixel, { angle: Math.atan2(y1 - y0, x1 - x0) });
       crowd.take(...pixel, 5);
       if (count === 1) since = length / 2;
