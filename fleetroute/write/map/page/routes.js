@@ -1,17 +1,19 @@
 // The tracks, with their direction, and the sites: numbered where there is room, else as dots.
 
 import { ALERT, FONT, GREY, INK } from "./looks.js";
-import { addSheet, Crowd, trace } from "./sheet.js";
+import { addSheet, Crowd, stamp, trace } from "./sheet.js";
+import { paintIdleLines, paintLines, paintNights } from "./work.js";
 
 const ARROW_SPACING_PX = 70;
+const SHORT_LINE_PX = 40;
 const DIMMED = 0.2;
 const CROWDED_SITES = 250; // in view; with more, lines and dots are finer and numbers fewer
 const CROSS = new Path2D("M-2.5-2.5l5 5m0-5l-5 5");
 const TICK = new Path2D("M-3.5 0L-1 2.5 3.5-2.5");
 const ARROW = new Path2D("M5 0L-4 4.5-2 0-4-4.5z");
 
-// `scene.chosen` is the highlighted vessel, if any. Each paint leaves its `crowd` and its
-// `numbered` sites in the scene.
+// `scene.chosen` is the highlighted vessel, if any. Each paint leaves its `crowd`, its
+// `numbered` sites and the `corner` from which their pixels count in the scene.
 export function drawRoutes(map, plan, scene) {
   return addSheet(map, "routes", 450, (pen, frame) => {
     const shown = scene.chosen ? [scene.chosen] : plan.vessels;
@@ -22,20 +24,34 @@ export function drawRoutes(map, plan, scene) {
     for (const vessel of dimmed) paintTrack(pen, frame, vessel, 1.5);
     for (const mark of marksOf(frame, dimmed)) paintDot(pen, mark, 2);
     pen.globalAlpha = 1;
-    for (const vessel of shown) paintTrack(pen, frame, vessel, isCrowded ? 1.6 : 2.5);
+    // Where there are lines, the way between them is fine, so that the work stands out.
+    const trackWidth = (isCrowded ? 1.6 : 2.5) * (plan.hasLines ? 0.55 : 1);
+    for (const vessel of shown) paintTrack(pen, frame, vessel, trackWidth);
+    paintIdleLines(pen, frame, plan.done, GREY);
+    paintIdleLines(pen, frame, plan.unvisited, ALERT);
+    for (const vessel of shown) paintLines(pen, frame, vessel, isCrowded ? 3.2 : 5);
     paintMoves(pen, frame, plan, shown);
 
     const crowd = new Crowd();
     for (const { start, end } of plan.vessels) {
       for (const place of end ? [start, end] : [start]) crowd.take(...frame.place(place.at), 8);
     }
-    const numbered = chooseNumbered(marks, crowd, isCrowded ? 14 : 0);
-    for (const vessel of shown) paintArrows(pen, frame, vessel, crowd);
-    for (const mark of marks) paintDot(pen, mark, isCrowded ? 1.9 : 3);
+    for (const { at } of plan.ports.filter(({ calls }) => calls.length)) {
+      const [x, y] = frame.place(at);
+      crowd.take(x, y - 13, 10);
+    }
+    const numbers = marks.map((mark) => ({ ...mark, pixel: numberPixel(frame, mark) }));
+    const numbered = chooseNumbered(numbers, crowd, isCrowded ? 14 : 0);
+    if (!isCrowded) for (const vessel of shown) paintNights(pen, frame, vessel, crowd);
+    const lines = new Crowd(); // arrows keep off these, but a vessel's name may cover them
+    for (const { stop } of marks) for (const at of stop.line) lines.take(...frame.place(at), 5);
+    for (const vessel of shown) paintArrows(pen, frame, vessel, crowd, lines);
+    const dots = marks.filter(({ stop }) => !stop.line.length);
+    for (const mark of dots) paintDot(pen, mark, isCrowded ? 1.9 : 3);
     for (const site of plan.done) paintBadge(pen, frame.place(site.at), TICK, "#fff", GREY);
     for (const site of plan.unvisited) paintBadge(pen, frame.place(site.at), CROSS, "#fff", ALERT);
     for (const mark of numbered) paintNumber(pen, mark);
-    Object.assign(scene, { crowd, numbered });
+    Object.assign(scene, { crowd, numbered, corner: L.point(frame.left, frame.top) });
   });
 }
 
@@ -44,6 +60,15 @@ function marksOf(frame, vessels) {
     stops.map((stop) => ({ stop, look, pixel: frame.place(stop.at) })),
   );
   return marks.filter(({ pixel }) => frame.holds(...pixel));
+}
+
+// The number of a short line stands astern of it, where it hides none of the work.
+function numberPixel(frame, { stop, pixel: [x, y] }) {
+  if (!stop.line.length) return [x, y];
+  const [endX, endY] = frame.place(stop.line.at(-1));
+  const length = Math.hypot(endX - x, endY - y);
+  const back = length > 0 && length < SHORT_LINE_PX ? radiusOf(stop) / length : 0;
+  return [x - back * (endX - x), y - back * (endY - y)];
 }
 
 const radiusOf = ({ number }) => Math.max(9, 3.2 * String(number).length + 1.5);
@@ -79,7 +104,7 @@ function paintTrack(pen, frame, { world, look }, width) {
   pen.setLineDash([]);
 }
 
-function paintArrows(pen, frame, { world, look }, crowd) {
+function paintArrows(pen, frame, { world, look }, crowd, lines) {
   Object.assign(pen, { fillStyle: look.colour, strokeStyle: "#fff", lineWidth: 1.5 });
   let since = ARROW_SPACING_PX / 2;
   for (let at = 2; at < world.length; at += 2) {
@@ -91,24 +116,12 @@ function paintArrows(pen, frame, { world, look }, crowd) {
     for (let index = 0; index < count && since > ARROW_SPACING_PX && length > 5; index++) {
       const share = (index + 0.5) / count;
       const pixel = [x0 + share * (x1 - x0), y0 + share * (y1 - y0)];
-      if (!frame.holds(...pixel) || !crowd.isFree(...pixel, 5)) continue;
+      if (!frame.holds(...pixel) || ![crowd, lines].every((c) => c.isFree(...pixel, 5))) continue;
       stamp(pen, ARROW, pixel, { angle: Math.atan2(y1 - y0, x1 - x0) });
       crowd.take(...pixel, 5);
       if (count === 1) since = length / 2;
     }
   }
-}
-
-// Strokes a shape and fills it, so that the stroke shows as a rim.
-export function stamp(pen, shape, pixel, { angle = 0, size = 1 }) {
-  pen.save();
-  pen.translate(...pixel);
-  pen.rotate(angle);
-  pen.scale(size, size);
-  pen.lineWidth /= size;
-  pen.stroke(shape);
-  pen.fill(shape);
-  pen.restore();
 }
 
 function paintDot(pen, { pixel, look }, size) {
@@ -136,7 +149,7 @@ function paintBadge(pen, pixel, sign, colour, ground) {
 
 // A dashed line from where a position was given to where it is used.
 function paintMoves(pen, frame, plan, vessels) {
-  const places = vessels.flatMap(({ start, stops, end }) => [start, ...stops, end]);
+  const places = vessels.flatMap(({ start, activities, end }) => [start, ...activities, end]);
   Object.assign(pen, { strokeStyle: GREY, lineWidth: 1.3 });
   for (const place of [...places, ...plan.unvisited].filter((each) => each?.moved_m > 0)) {
     const [given, used] = [place.given, place.at].map(frame.place);
