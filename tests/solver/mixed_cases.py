@@ -1,4 +1,4 @@
-"""Small problems that mix all the rules, and a reading of those that uses none of the solver's code.
+"""Small problems that mix all the rules, and a reading of them without the solver's code.
 
 Times are whole numbers, so the reading can simply try each hour in turn.
 """
@@ -27,7 +27,7 @@ def mixed_problem(seed, *, sites=4):
 
     def by_site(values, default=0):
         filled = np.full(nodes, default, dtype=float)
-        filled[own] = filled[own + sites] = values
+        filled[own] = filled[twin[own]] = values
         return filled
 
     is_line = (rng.random(sites) < 0.4) & uses()
@@ -72,7 +72,7 @@ def mixed_problem(seed, *, sites=4):
 
 
 def work_period(p, node, ready, work):
-    """The first hour from `ready` at which the work may begin, and the hour at which it then ends."""
+    """The first hour from `ready` at which the work may begin, and when it then ends."""
     if p.calendar[node] < 0:
         return ready, ready + work
     hours = [hour for hour in range(int(ready), int(ready) + 200) if 6 <= hour % 24 < 14]

@@ -166,9 +166,8 @@ def exchange(
     old_energy, broken_before = chain.routes[a].energy + chain.routes[b].energy, status.broken_count
     save_route(chain, a, 0)
     save_route(chain, b, 1)
-    for (number, i, j), segment in ((ours, incoming), (theirs, outgoing)):
-        last = _splice(chain, chain.order[number, i], segment)
-        chain.nodes[last].next = chain.order[number, j + 1]
+    _replace(chain, ours[0], ours[1], ours[2], incoming)
+    _replace(chain, theirs[0], theirs[1], theirs[2], outgoing)
     index_route(chain, a)
     index_route(chain, b)
     change = chain.routes[a].energy + chain.routes[b].energy - old_energy
@@ -223,6 +222,12 @@ def _bridge(chain: Chain, before: int, a: Segment, b: Segment, after: int) -> fl
     if b.size:
         here, distance = b.last, distance + chain.distance[here, b.first] + b.distance
     return distance + chain.distance[here, after]
+
+
+@inlined_kernel
+def _replace(chain: Chain, number: int, i: int, j: int, segment: Segment) -> None:
+    last = _splice(chain, chain.order[number, i], segment)
+    chain.nodes[last].next = chain.order[number, j + 1]
 
 
 @inner_kernel
