@@ -1,6 +1,7 @@
 """The whole pipeline: area -> chart -> network -> tours -> plan."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -22,11 +23,12 @@ from fleetroute.read.area import (
     Vessel,
     load_area,
 )
-from fleetroute.read.area.clock import Clock, in_utc
+from fleetroute.read.area.clock import in_utc
 from fleetroute.read.values.times import Moment
+from fleetroute.replanning.fleet import resumed_job, vessel_state
 from fleetroute.replanning.merge import merge_with_past, old_tours
 from fleetroute.replanning.old_plan import read_plan
-from fleetroute.replanning.state import replan_state
+from fleetroute.replanning.state import ReplanState
 from fleetroute.replanning.validate import check_positions, check_same_job, replan_hour, stranded
 from fleetroute.result.build import build_plan
 from fleetroute.result.warnings import matrix_warnings
@@ -61,16 +63,18 @@ def replan(area: Area, old_plan: Path, *, at: Moment, positions: Mapping[str, Po
     old = read_plan(old_plan)
     check_same_job(area, old, path=old_plan)
     check_positions(area, positions)
-    clock = Clock(in_utc(old.depart), area.clock.zone) if old.depart else area.clock
-    now = replan_state(area, old, clock, replan_hour(at, clock, old), positions)
-    fleet = [now.state(vessel) for vessel in area.vessels]
-    job = place_on_chart(now.rest_of_area(fleet), [state.spent for state in fleet])
+    clock = replace(area.clock, start=in_utc(old.depart)) if old.depart else area.clock
+    now = ReplanState(area, old, clock, replan_hour(at, clock, old), positions)
+    job = place_on_chart(now.rest_of_area())
     refuse_all(list(stranded(job, now)) or list(unusable_harbours(job)))
+    fleet = [vessel_state(now, job, number) for number in range(len(area.vessels))]
+    job = resumed_job(now, job, fleet)
     problem = fleet_problem(job)
-    busy_until_h = max((s.in_hand.leave_h for s in fleet if s.in_hand), default=0.0)
+    in_hand = {number: s.in_hand.activity for number, s in enumerate(fleet) if s.in_hand}
+    busy_until_h = max((activity.leave_h for activity in in_hand.values()), default=0.0)
     outcome = _solve(job, problem, old_tours(now, job), busy_until_h)
-    rest = build_plan(job, problem, outcome)
-    return Plan(**vars(merge_with_past(rest, now, fleet, job, outcome)))
+    rest = build_plan(job, problem, outcome, in_hand)
+    return Plan(**vars(merge_with_past(rest, now, fleet, outcome)))
 
 
 def _solve(

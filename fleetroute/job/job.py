@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -37,6 +38,13 @@ class Follower(NamedTuple):
     until_h: float
 
 
+class WorkInHand(NamedTuple):
+    """The work or port call that a vessel finishes before it is free, as in a replan."""
+
+    site: str  # empty for a port call
+    points: tuple[int, ...]  # the nodes from its start to where it is free; two at least
+
+
 @dataclass(frozen=True, eq=False)
 class Job:
     """A site's node is its first point. A line that is sailed backwards has its last point's."""
@@ -51,11 +59,35 @@ class Job:
     end_nodes: tuple[int, ...]  # by vessel, or NO_END; an end at a start shares its node
     line_nodes: Mapping[int, tuple[int, ...]]  # by the node at either end: all, in order from there
     port_nodes: range  # by port
-    call_nodes: Mapping[
-        int, tuple[int, Call]
-    ]  # by node: the vessel, and the call that it must make
+    call_nodes: Mapping[int, tuple[int, Call]]  # by node: the vessel, and its dated call
     spent: tuple[UsedLimits, ...]  # by vessel
     followers: Mapping[str, Follower] = field(default_factory=dict)  # by site
+    in_hand: Mapping[int, WorkInHand] = field(default_factory=dict)  # by vessel
+
+    @cached_property
+    def free_nodes(self) -> list[int]:
+        """By vessel: where its tour sets out from."""
+        return [
+            self.in_hand[vessel].points[-1] if vessel in self.in_hand else start
+            for vessel, start in enumerate(self.start_nodes)
+        ]
+
+    @cached_property
+    def open_sites(self) -> list[int]:
+        """The nodes of the sites that are to be shared out."""
+        begun = {work.site for work in self.in_hand.values()}
+        return [node for node in self.site_nodes if self.site(node).name not in begun]
+
+    @cached_property
+    def usable_ports(self) -> list[int]:
+        starts = list(self.start_nodes)
+        return [
+            port for port in self.port_nodes if np.isfinite(self.distance_nm[starts, port]).any()
+        ]
+
+    def may_call(self, vessel: int, port: int) -> bool:
+        allowed = self.area.vessels[vessel].ports
+        return allowed is None or self.area.ports[self.port_nodes.index(port)].name in allowed
 
     def site(self, node: int) -> Site:
         first = node if node in self.site_nodes else self.line_nodes[node][-1]
@@ -82,7 +114,28 @@ class Job:
                 return f"has a point, number {number}, that {problem}" if points[1:] else problem
         if np.isinf(self.line_nm(node)):
             return "has points with no way by sea between them"
-        return None
+        return self._why_orphaned(self.site(node))
+
+    def why_cut_off(self, nodes: Sequence[int]) -> dict[int, str]:
+        """A clause for each of the nodes, which are afloat, that no start has a way to."""
+        starts = sorted(set(self.start_nodes))
+        goals = [node for node in nodes if np.isinf(self.distance_nm[starts, node]).all()]
+        return {
+            node: f"lies in water that is cut off from every start{barrier}"
+            for node, barrier in zip(goals, self.closures_between(starts, goals), strict=True)
+        }
+
+    def _why_orphaned(self, site: Site) -> str | None:
+        if not (follower := self.followers.get(site.name)):
+            return None
+        bound = f"comes after {quoted(site.after)}, done by {quoted(follower.vessel)},"
+        if all(vessel.name != follower.vessel for vessel in self.area.vessels):
+            fault = "which is no longer in the fleet"
+        elif site.assigned_to not in (None, follower.vessel):
+            fault = f"but is assigned to {quoted(site.assigned_to)}"
+        else:
+            return None
+        return f"{bound} {fault}; remove its `after`, so that another vessel may do it"
 
     def vessel_positions(self) -> Iterator[tuple[str, int]]:
         """How a message names each start, and each end that lies elsewhere, with its node."""
@@ -117,12 +170,12 @@ class Job:
 
 def build_job(area: Area) -> Job:
     """Find the sea distances between all positions. Refuses a start or end that is not afloat."""
-    job = place_on_chart(area, [UsedLimits()] * len(area.vessels))
+    job = place_on_chart(area)
     refuse_all(list(unusable_harbours(job)))
     return job
 
 
-def place_on_chart(area: Area, spent: Sequence[UsedLimits]) -> Job:
+def place_on_chart(area: Area) -> Job:
     harbours = list(dict.fromkeys(vessel.start for vessel in area.vessels))
     ends = [vessel.end_position for vessel in area.vessels]
     landings = list(dict.fromkeys(end for end in ends if end and end not in harbours))
@@ -152,7 +205,7 @@ def place_on_chart(area: Area, spent: Sequence[UsedLimits]) -> Job:
         line_nodes=line_nodes,
         port_nodes=range(first_port, first_port + len(ports)),
         call_nodes=dict(enumerate(calls, start=first_port + len(ports))),
-        spent=tuple(spent),
+        spent=(UsedLimits(),) * len(area.vessels),
     )
 
 

@@ -1,33 +1,54 @@
-"""From the plan for what was left to the replan: with the past, and the work in hand."""
+"""From the plan for what was left to the replan: with the past, and what changed hands."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from fleetroute.job.job import Job
-from fleetroute.replanning.state import ReplanState, VesselState
+from fleetroute.replanning.dated_calls import matching_call
+from fleetroute.replanning.dead_reckoning import apart_m
+from fleetroute.replanning.fleet import VesselState
+from fleetroute.replanning.old_plan import OldCall
+from fleetroute.replanning.state import ReplanState, call_fields, ends_of
 from fleetroute.replanning.warnings import replan_warnings
-from fleetroute.result.build import leg_approaches, leg_fairways
-from fleetroute.result.plan import Handover, PlanData, VesselPlan
+from fleetroute.result.plan import Handover, PlanData, PortCall
 from fleetroute.solver.solve import Outcome
 
 
 def old_tours(now: ReplanState, job: Job) -> list[list[int]]:
-    """For each vessel, the nodes of the sites that the old plan still had for it."""
-    nodes = {site.name: node for site, node in zip(job.area.sites, job.site_nodes, strict=True)}
-    voyages = (now.voyages.get(vessel.name) for vessel in job.area.vessels)
-    return [[nodes[s.site] for s in v.stops if s.site in nodes] if v else [] for v in voyages]
+    """For each vessel, the nodes of the sites and calls that the old plan still had for it."""
+    nodes = {job.site(node).name: node for node in job.open_sites}
+    return [list(_old_tour(now, job, number, nodes)) for number in range(len(job.start_nodes))]
+
+
+def _old_tour(now: ReplanState, job: Job, number: int, nodes: Mapping[str, int]) -> Iterator[int]:
+    name = job.area.vessels[number].name
+    due = {node: call for node, (vessel, call) in job.call_nodes.items() if vessel == number}
+    ports = {p.name: n for n in job.usable_ports if job.may_call(number, n) and (p := job.port(n))}
+    for each in now.voyages[name].activities if name in now.voyages else ():
+        if isinstance(each, OldCall):
+            if each.begin_h < now.at_h or each.leave_h <= now.at_h or each is now.in_hand.get(name):
+                continue
+            call = PortCall(**call_fields(each))
+            if (which := matching_call(call, list(due.values()), now.area, now.clock)) is not None:
+                yield (node := list(due)[which])
+                del due[node]
+            elif each.port in ports:
+                yield ports[each.port]
+        elif each.site in nodes:
+            site, node = now.sites[each.site], nodes[each.site]
+            away_m = [apart_m(each.exit.given, end) for end in ends_of(site)]
+            yield job.points(node)[-1] if away_m[0] < away_m[-1] and not site.one_way else node
 
 
 def merge_with_past(
-    rest: PlanData, now: ReplanState, fleet: Sequence[VesselState], job: Job, outcome: Outcome
+    rest: PlanData, now: ReplanState, fleet: Sequence[VesselState], outcome: Outcome
 ) -> PlanData:
     voyages = tuple(
-        _resumed(voyage, state, job, start)
-        for voyage, state, start in zip(rest.vessels, fleet, job.start_nodes, strict=True)
+        replace(own, finish_h=own.finish_h if own.sails else state.rest_h, _resumed_h=now.at_h)
+        for own, state in zip(rest.vessels, fleet, strict=True)
     )
-    tmax_h = max([voyage.finish_h for voyage in voyages] + [done.leave_h for done in now.done])
+    ended_h = [stop.leave_h for stop in now.done] + [call.leave_h for call in now.done_calls]
+    tmax_h = max([voyage.finish_h for voyage in voyages] + ended_h)
     greedy_h = outcome.greedy_tmax
     if greedy_h is not None:
         greedy_h = max(greedy_h, tmax_h) if greedy_h > outcome.solution.tmax else tmax_h
@@ -41,32 +62,10 @@ def merge_with_past(
         warnings=(*replan_warnings(now, fleet), *rest.warnings),
         replanned_at_h=now.at_h,
         done=now.done,
+        done_calls=now.done_calls,
         _area=now.area,
         used=tuple(used.values()),
         changed_vessel=tuple(_handovers(now, rest)),
-    )
-
-
-def _resumed(voyage: VesselPlan, state: VesselState, job: Job, start: int) -> VesselPlan:
-    """Work in hand is the first stop, after a leg of no length, with the hour that it began."""
-    if not voyage.sails:
-        voyage = replace(voyage, finish_h=state.rest_h)
-    if not state.in_hand:
-        return voyage
-    [stay] = job.network.legs([(start, start)])
-    return replace(
-        voyage,
-        depart_h=state.in_hand.arrive_h,
-        activities=(
-            replace(state.in_hand, **vars(voyage.start), _rows=(1, 1)),
-            *(
-                replace(each, _rows=(each._rows[0] + 1, each._rows[1] + 1))
-                for each in voyage.activities
-            ),
-        ),
-        approaches=voyage.approaches if voyage.sails else leg_approaches([stay]),
-        fairways=(*leg_fairways([stay]), *voyage.fairways),
-        lonlat=np.vstack([stay.line, voyage.lonlat[1:]]),
     )
 
 

@@ -2,7 +2,8 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from heapq import merge
 from pathlib import Path
 from typing import Annotated
 
@@ -18,6 +19,9 @@ from fleetroute.read.values.positions import Position
 
 FORMAT = 1
 MAX_PLAN_BYTES = 200_000_000
+# plan.json rounds its figures, which must not break a limit that the old plan met exactly.
+SPARE_H = 5e-5
+SPARE_NM = 2e-4
 _REMEDY = "Give the plan.json that `fleetroute plan` or `replan` wrote, unedited."
 
 Latitude = Annotated[float, Field(ge=-90, le=90)]
@@ -48,16 +52,68 @@ class OldSite(OldPlace):
     site: str
 
 
-class OldStop(OldSite):
+class OldActivity(OldPlace):
     arrive_h: Amount
     wait_h: Amount
     leave_h: Amount
     sailed_nm: Amount
+
+    @property
+    def begin_h(self) -> float:
+        return self.arrive_h + self.wait_h
+
+    @property
+    def exit(self) -> OldPlace:
+        return self
+
+    @property
+    def left_nm(self) -> float:
+        """The miles sailed as it is left."""
+        return self.sailed_nm
+
+
+class OldStop(OldSite, OldActivity):
     catch: Amount
+    end_lat: Latitude | None = None
+    end_lon: Longitude | None = None
+    line_nm: Amount = 0.0
+    pauses: tuple[tuple[Amount, Amount], ...] = ()
+
+    @property
+    def exit(self) -> OldPlace:
+        if self.end_lat is None or self.end_lon is None:
+            return self
+        return OldPlace(lat=self.end_lat, lon=self.end_lon)
+
+    @property
+    def left_nm(self) -> float:
+        return self.sailed_nm + self.line_nm
+
+
+class OldCall(OldActivity):
+    port: str
+    landed: Amount
+    dated: bool
 
 
 class OldDone(OldStop):
     vessel: str
+
+
+class OldDoneCall(OldCall):
+    vessel: str
+
+
+class _Tracked(_Record):
+    track: tuple[tuple[Latitude, Longitude], ...]
+
+    @property
+    def lonlat(self) -> Floats:
+        return np.array(self.track, dtype=np.float64).reshape(-1, 2)[:, ::-1]
+
+
+class OldLine(OldPlace, _Tracked):
+    """Where a line in hand was entered, and the track from there."""
 
 
 class OldUse(_Record):
@@ -65,9 +121,10 @@ class OldUse(_Record):
     home: OldPlace
     departed_h: Amount | None
     sailed_nm: Amount
+    begun_line: OldLine | None = None
 
 
-class OldVesselPlan(_Record):
+class OldVesselPlan(_Tracked):
     name: str
     start: OldPlace
     end: OldPlace | None
@@ -75,17 +132,26 @@ class OldVesselPlan(_Record):
     finish_h: Amount
     distance_nm: Amount
     stops: tuple[OldStop, ...]
-    track: tuple[tuple[Latitude, Longitude], ...]
+    port_calls: tuple[OldCall, ...] = ()
+    progress: tuple[tuple[Amount, Amount], ...] = ()
 
     @property
-    def lonlat(self) -> Floats:
-        return np.array(self.track, dtype=np.float64).reshape(-1, 2)[:, ::-1]
+    def activities(self) -> list[OldStop | OldCall]:
+        both: tuple[Iterable[OldStop | OldCall], ...] = self.stops, self.port_calls
+        return list(merge(*both, key=lambda each: (each.arrive_h, each.leave_h)))
+
+    @property
+    def marks(self) -> Floats:
+        """Rows of hour and miles sailed: as it departs, arrives, leaves and finishes."""
+        rows = [(self.depart_h, 0.0)]
+        for each in self.activities:
+            rows += [(each.arrive_h, each.sailed_nm), (each.leave_h, each.left_nm)]
+        return np.array([*rows, (self.finish_h, self.distance_nm)])
 
     @property
     def log(self) -> Floats:
-        """Rows of hour and miles sailed, between which a vessel that sails keeps a steady pace."""
-        calls = [(h, stop.sailed_nm) for stop in self.stops for h in (stop.arrive_h, stop.leave_h)]
-        return np.array([(self.depart_h, 0.0), *calls, (self.finish_h, self.distance_nm)])
+        """The rows between which it keeps a steady pace. A plan with no `progress` has no lines."""
+        return np.array(self.progress) if self.progress else self.marks
 
 
 class OldPlan(_Record):
@@ -95,6 +161,7 @@ class OldPlan(_Record):
     unvisited: tuple[OldSite, ...]
     replanned_at_h: Amount | None = None
     done: tuple[OldDone, ...] = ()
+    done_calls: tuple[OldDoneCall, ...] = ()
     used: tuple[OldUse, ...] = ()
 
     @property
@@ -141,7 +208,7 @@ def _contradictions(plan: OldPlan) -> Iterator[str]:
     for names in (vessels, [site.site for site in plan.sites]):
         yield from (f"{quoted(n)} is listed twice" for n, k in Counter(names).items() if k > 1)
     if plan.replanned_at_h is None:
-        if plan.done or plan.used:
+        if plan.done or plan.done_calls or plan.used:
             yield "replanned_at_h is missing"
     elif "done" not in plan.model_fields_set or set(vessels) - {use.vessel for use in plan.used}:
         yield "it does not say what each vessel had done and used"
@@ -153,13 +220,19 @@ def _contradictions(plan: OldPlan) -> Iterator[str]:
 def _voyage_fault(voyage: OldVesselPlan) -> str | None:
     track = voyage.lonlat
     if len(track) < 2:
-        return "its track is missing" if voyage.stops or voyage.distance_nm or len(track) else None
-    if (np.diff(voyage.log, axis=0) < -1e-4).any():
+        is_needed = voyage.activities or voyage.distance_nm or len(track)
+        return "its track is missing" if is_needed else None
+    marks, log = voyage.marks, voyage.log
+    if any((np.diff(rows, axis=0) < -2e-4).any() for rows in (marks, log)):
         return "its hours or miles run backwards"
+    if not voyage.progress and any(stop.line_nm for stop in voyage.stops):
+        return "its progress is missing"
+    if np.abs(np.interp(marks[:, 0], *log.T) - marks[:, 1]).max() > 0.01:
+        return "its progress does not agree with its stops"
     if abs(length_m(track) / METRES_PER_NM - voyage.distance_nm) > 0.01 + voyage.distance_nm / 1e3:
         return "its track is not as long as its distance_nm"
     points = set(voyage.track)
-    for place in (voyage.start, *voyage.stops):
+    for place in (voyage.start, *voyage.activities, *(stop.exit for stop in voyage.stops)):
         is_listed = (place.lat, place.lon) in points
         if not is_listed and distance_m(track, np.array([place.lon, place.lat])).min() > 1:
             return f"its track does not pass {place.lat}, {place.lon}"

@@ -1,31 +1,26 @@
-"""The state of the job at the hour of a replan: what is done, and how each vessel stands."""
+"""The state of the job at the hour of a replan: what is done, and where each vessel is."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
-from fleetroute.job.job import UsedLimits
-from fleetroute.read.area import Area, Position, Site, Vessel
+from fleetroute.common.geodesy import METRES_PER_NM, length_m
+from fleetroute.read.area import Area, Call, Port, Position, Site, Vessel
 from fleetroute.read.area.clock import Clock
 from fleetroute.replanning import dead_reckoning
-from fleetroute.replanning.dead_reckoning import SAME_PLACE_M, apart_m
-from fleetroute.replanning.old_plan import OldPlan, OldStop, OldVesselPlan
-from fleetroute.result.plan import Done, Stop, VesselHistory
-
-# plan.json rounds its figures, which must not break a limit that the old plan met exactly.
-SPARE_H = 5e-5
-SPARE_NM = 2e-4
-
-
-@dataclass(frozen=True)
-class VesselState:
-    """One vessel of the edited area, at the hour."""
-
-    vessel: Vessel  # starts where the vessel is, and departs when it is free to
-    used: VesselHistory
-    in_hand: Stop | None  # the work that it finishes first
-    spent: UsedLimits  # by the time that it is free, the work in hand included
-    rest_h: float  # when it was done, should it sail no more
+from fleetroute.replanning.dated_calls import matching_call
+from fleetroute.replanning.dead_reckoning import SAME_PLACE_M, activity_at, apart_m
+from fleetroute.replanning.old_plan import (
+    SPARE_H,
+    OldCall,
+    OldLine,
+    OldPlace,
+    OldPlan,
+    OldStop,
+    OldVesselPlan,
+)
+from fleetroute.result.plan import Done, DoneCall, PortCall, VesselHistory
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,51 +32,145 @@ class ReplanState:
     clock: Clock
     at_h: float
     positions: Mapping[str, Position]
-    sites: Mapping[str, Site]  # of the area, by name
-    voyages: Mapping[str, OldVesselPlan]  # of the old plan, by name
-    done: tuple[Done, ...]
-    used: Mapping[str, VesselHistory]  # for every vessel that any earlier plan had
 
-    def state(self, vessel: Vessel) -> VesselState:
-        used = self._used(vessel)
-        end = _exact(used.home, vessel.start) if vessel.end == "start" else vessel.end_position
-        in_hand = self._in_hand(vessel)
-        start = self._position(vessel, used)
-        if in_hand:
-            start = Position(in_hand.given_lat, in_hand.given_lon)
-        free_h = in_hand.leave_h if in_hand else self.at_h
-        if used.departed_h is None:
-            given = vessel.depart if vessel.depart is not None else self.area.depart
-            free_h = max(free_h, self.clock.hours(given or 0.0))
-        taken = [*(d for d in self.done if d.vessel == vessel.name), *filter(None, [in_hand])]
-        spent = UsedLimits(
-            hours=0.0 if used.departed_h is None else max(free_h - used.departed_h - SPARE_H, 0.0),
-            sailed_nm=max(used.sailed_nm - SPARE_NM, 0.0),
-            catch=sum(stop.catch for stop in taken),
-            sites=len(taken),
-        )
-        onward = {"start": _exact(start, end), "end": end, "depart": free_h}
-        rest_h = max((stop.leave_h for stop in taken), default=0.0)
-        if end and not in_hand:
-            rest_h = self._at_end_since_h(used, free_h)
-        return VesselState(vessel.model_copy(update=onward), used, in_hand, spent, rest_h)
+    @cached_property
+    def sites(self) -> dict[str, Site]:
+        return {site.name: site for site in self.area.sites}
 
-    def rest_of_area(self, fleet: list[VesselState]) -> Area:
-        """What is left to share out, on the old plan's clock."""
-        settled = {stop.site for stop in (*self.done, *(s.in_hand for s in fleet)) if stop}
-        rest = {
-            "sites": tuple(site for site in self.area.sites if site.name not in settled),
-            "vessels": tuple(state.vessel for state in fleet),
-            "depart": self.clock.start,
+    @cached_property
+    def ports(self) -> dict[str, Port]:
+        return {port.name: port for port in self.area.ports}
+
+    @cached_property
+    def voyages(self) -> dict[str, OldVesselPlan]:
+        return {voyage.name: voyage for voyage in self.old.vessels}
+
+    @cached_property
+    def used(self) -> dict[str, VesselHistory]:
+        """For every vessel that any earlier plan had."""
+        sailed = {n: _used_by(v, self._before[n], self.at_h) for n, v in self.voyages.items()}
+        return self._before | sailed
+
+    @cached_property
+    def done(self) -> tuple[Done, ...]:
+        found = [self._as_done(stop, stop.vessel) for stop in self.old.done]
+        for name, voyage in self.voyages.items():
+            over = (stop for stop in voyage.stops if stop.leave_h <= self.at_h)
+            found += [self._as_done(self._from_home(stop, name), name) for stop in over]
+        return tuple(sorted(found, key=lambda stop: stop.leave_h))
+
+    @cached_property
+    def done_calls(self) -> tuple[DoneCall, ...]:
+        """A call that has begun and cannot go on ends at the hour."""
+        found = [DoneCall(**call_fields(call), vessel=call.vessel) for call in self.old.done_calls]
+        for name, voyage in self.voyages.items():
+            for call in voyage.port_calls:
+                has_begun = call.begin_h < self.at_h or call.leave_h <= self.at_h
+                if has_begun and call is not self.in_hand.get(name):
+                    fields = call_fields(call)
+                    fields["leave_h"] = min(call.leave_h, self.at_h)
+                    fields["sailed_nm"] += self._before[name].sailed_nm
+                    found.append(DoneCall(**fields, vessel=name))
+        return tuple(sorted(found, key=lambda call: call.leave_h))
+
+    @cached_property
+    def begun(self) -> dict[str, OldStop | OldCall]:
+        """By vessel: the work that the old plan has it in the middle of, or the port it lies in."""
+        found = {name: activity_at(voyage, self.at_h) for name, voyage in self.voyages.items()}
+        return {
+            name: each
+            for name, each in found.items()
+            if each and (isinstance(each, OldCall) or each.begin_h < self.at_h)
         }
-        return self.area.model_copy(update=rest)
 
-    def _used(self, vessel: Vessel) -> VesselHistory:
+    @cached_property
+    def in_hand(self) -> dict[str, OldStop | OldCall]:
+        """What is begun goes on, unless the vessel, the site or the port has been put elsewhere."""
+        staying = {vessel.name for vessel in self.area.vessels} - self.positions.keys()
+        return {n: each for n, each in self.begun.items() if n in staying and self._stays(each, n)}
+
+    def history(self, vessel: Vessel) -> VesselHistory:
         """Until a vessel has sailed, its start may still be edited."""
         used = self.used.get(vessel.name)
         if used and used.departed_h is not None:
             return used
         return VesselHistory(vessel.name, vessel.start, departed_h=None, sailed_nm=0.0)
+
+    def begun_line(self, stop: OldStop, vessel: str) -> OldLine | None:
+        """The part of a stop's line that was sailed before the old plan."""
+        line = next((use.begun_line for use in self.old.used if use.vessel == vessel), None)
+        return line if stop is self.voyages[vessel].stops[0] else None
+
+    def calls_left(self, vessel: Vessel, *in_hand: PortCall) -> list[Call]:
+        left = list(vessel.calls)
+        for made in (*(call for call in self.done_calls if call.vessel == vessel.name), *in_hand):
+            if (number := matching_call(made, left, self.area, self.clock)) is not None:
+                del left[number]
+        return left
+
+    def rest_of_area(self) -> Area:
+        """What is not done, on the old plan's clock, with each vessel starting where it is."""
+        done, reached = {stop.site for stop in self.done}, set(self._reached_in_time())
+        sites = (
+            site.model_copy(update={"latest": self.at_h + SPARE_H}) if name in reached else site
+            for name, site in self.sites.items()
+            if name not in done
+        )
+        vessels = tuple(self._onward(vessel) for vessel in self.area.vessels)
+        rest = {"sites": tuple(sites), "vessels": vessels, "depart": self.clock.start}
+        return self.area.model_copy(update=rest)
+
+    @cached_property
+    def _before(self) -> dict[str, VesselHistory]:
+        """What each vessel had used when the old plan was made."""
+        fresh = {n: VesselHistory(n, v.start.given, None, 0.0) for n, v in self.voyages.items()}
+        return fresh | {
+            use.vessel: VesselHistory(use.vessel, use.home.given, use.departed_h, use.sailed_nm)
+            for use in self.old.used
+        }
+
+    def _as_done(self, stop: OldStop, vessel: str) -> Done:
+        return Done(**stop_fields(stop, self.sites.get(stop.site)), vessel=vessel)
+
+    def _from_home(self, stop: OldStop, vessel: str) -> OldStop:
+        """With its miles from the vessel's first start, and its line whole."""
+        update: dict[str, Any] = {"sailed_nm": self._before[vessel].sailed_nm + stop.sailed_nm}
+        if line := self.begun_line(stop, vessel):
+            behind_nm = length_m(line.lonlat) / METRES_PER_NM
+            update |= line.model_dump(exclude={"track"}) | {"line_nm": stop.line_nm + behind_nm}
+            update["sailed_nm"] = max(update["sailed_nm"] - behind_nm, 0.0)
+        return stop.model_copy(update=update)
+
+    def _stays(self, activity: OldStop | OldCall, vessel: str) -> bool:
+        if isinstance(activity, OldCall):
+            port = self.ports.get(activity.port)
+            return port is not None and not is_moved(activity.given, port)
+        site = self.sites.get(activity.site)
+        if not site or site.assigned_to not in (None, vessel):
+            return False
+        is_alike = bool(site.line) == (activity.end_lat is not None)
+        return is_alike and not is_moved(
+            (self.begun_line(activity, vessel) or activity).given, site
+        )
+
+    def _reached_in_time(self) -> Iterator[str]:
+        """Sites whose `latest` has passed while a vessel waits there to begin."""
+        for name, voyage in self.voyages.items():
+            stop = activity_at(voyage, self.at_h)
+            site = self.sites.get(stop.site) if isinstance(stop, OldStop) else None
+            if stop and site and site.latest is not None and name not in self.begun:
+                latest_h = self.clock.hours(site.latest)
+                in_time_h = max(latest_h, self.old.replanned_at_h or 0.0) + 2 * SPARE_H
+                if latest_h < self.at_h and stop.arrive_h <= in_time_h:
+                    yield site.name
+
+    def _onward(self, vessel: Vessel) -> Vessel:
+        used, call = self.history(vessel), self.in_hand.get(vessel.name)
+        end = _exact(used.home, [vessel.start]) if vessel.end == "start" else vessel.end_position
+        start = _exact(self._position(vessel, used), [end] if end else [])
+        in_port = [PortCall(**call_fields(call))] if isinstance(call, OldCall) else []
+        calls = tuple(self.calls_left(vessel, *in_port))
+        return vessel.model_copy(update={"start": start, "end": end, "calls": calls})
 
     def _position(self, vessel: Vessel, used: VesselHistory) -> Position:
         if vessel.name in self.positions:
@@ -90,56 +179,47 @@ class ReplanState:
         if not voyage or apart_m(self.used[vessel.name].home, used.home) > SAME_PLACE_M:
             return vessel.start
         # As given, so that a place which was moved to water gets the same position again.
-        here = _exact(dead_reckoning.place(voyage, self.at_h).given, vessel.start)
-        for stop in voyage.stops:
-            if stop.given == here and (site := self.sites.get(stop.site)):
-                return _exact(here, Position(site.lat, site.lon))
-        return here
-
-    def _in_hand(self, vessel: Vessel) -> Stop | None:
-        """Work that is begun goes on, unless the vessel or the site has been put elsewhere."""
-        voyage = self.voyages.get(vessel.name)
-        stop = dead_reckoning.stop_in_hand(voyage, self.at_h) if voyage else None
-        site = self.sites.get(stop.site) if stop else None
-        if not stop or not site or vessel.name in self.positions:
-            return None
-        if is_moved(stop.given, site) or site.assigned_to not in (None, vessel.name):
-            return None
-        hours = self.area.hours_per_site if site.hours is None else site.hours
-        leave_h = max(stop.arrive_h + stop.wait_h + hours, self.at_h)
-        return replace(Stop(**_stop_fields(stop, site)), leave_h=leave_h, sailed_nm=0.0)
-
-    def _at_end_since_h(self, used: VesselHistory, free_h: float) -> float:
-        if free_h > self.at_h:
-            return free_h
-        voyage = self.voyages.get(used.vessel)
-        if voyage and voyage.finish_h <= self.at_h:
-            return voyage.finish_h
-        return 0.0 if used.departed_h is None else self.at_h
+        here = dead_reckoning.place(voyage, self.at_h).given
+        known: list[Site | Port] = [*self.area.ports]
+        known += [self.sites[stop.site] for stop in voyage.stops if stop.site in self.sites]
+        return _exact(here, [vessel.start, *(end for each in known for end in ends_of(each))])
 
 
-def replan_state(
-    area: Area, old: OldPlan, clock: Clock, at_h: float, positions: Mapping[str, Position]
-) -> ReplanState:
-    sites = {site.name: site for site in area.sites}
-    before = {
-        voyage.name: VesselHistory(voyage.name, voyage.start.given, None, 0.0)
-        for voyage in old.vessels
-    } | {
-        u.vessel: VesselHistory(u.vessel, u.home.given, u.departed_h, u.sailed_nm) for u in old.used
+def ends_of(place: Site | Port) -> list[Position]:
+    """Where a vessel may come to it."""
+    if isinstance(place, Site) and place.line:
+        return [place.line[0], place.line[-1]]
+    return [Position(place.lat, place.lon)]
+
+
+def moved_m(given: Position, place: Site | Port) -> float:
+    return min(apart_m(given, end) for end in ends_of(place))
+
+
+def is_moved(given: Position, place: Site | Port) -> bool:
+    return moved_m(given, place) > SAME_PLACE_M
+
+
+def stop_fields(stop: OldStop, site: Site | None) -> dict[str, Any]:
+    """The site's row has the last word on the catch, so that an estimate can be put right."""
+    return _fields(stop, ends_of(site) if site else []) | {
+        "catch": site.catch if site else stop.catch,
+        "extra": site.extra if site else {},
     }
-    used = before | {v.name: _used_by(v, before[v.name], at_h) for v in old.vessels}
-    done = sorted(_done(old, at_h, sites, before), key=lambda stop: stop.leave_h)
-    voyages = {voyage.name: voyage for voyage in old.vessels}
-    return ReplanState(area, old, clock, at_h, positions, sites, voyages, tuple(done), used)
 
 
-def is_moved(given: Position, site: Site) -> bool:
-    return apart_m(given, Position(site.lat, site.lon)) > SAME_PLACE_M
+def call_fields(call: OldCall) -> dict[str, Any]:
+    return _fields(call, []) | {"is_dated": call.dated}
+
+
+def _fields(place: OldPlace, known: list[Position]) -> dict[str, Any]:
+    given = _exact(place.given, known)
+    fields = place.model_dump(exclude={"vessel", "dated"})
+    return fields | {"given_lat": given.lat, "given_lon": given.lon}
 
 
 def _used_by(voyage: OldVesselPlan, before: VesselHistory, at_h: float) -> VesselHistory:
-    has_begun = voyage.depart_h < at_h or any(stop.leave_h <= at_h for stop in voyage.stops)
+    has_begun = voyage.depart_h < at_h or any(each.leave_h <= at_h for each in voyage.activities)
     if not (voyage.track and has_begun):
         return before
     return replace(
@@ -149,29 +229,6 @@ def _used_by(voyage: OldVesselPlan, before: VesselHistory, at_h: float) -> Vesse
     )
 
 
-def _done(
-    old: OldPlan, at_h: float, sites: Mapping[str, Site], before: Mapping[str, VesselHistory]
-) -> Iterator[Done]:
-    for earlier in old.done:
-        yield Done(**_stop_fields(earlier, sites.get(earlier.site)), vessel=earlier.vessel)
-    for voyage in old.vessels:
-        for stop in voyage.stops:
-            if stop.leave_h <= at_h:
-                done = Done(**_stop_fields(stop, sites.get(stop.site)), vessel=voyage.name)
-                yield replace(done, sailed_nm=before[voyage.name].sailed_nm + stop.sailed_nm)
-
-
-def _stop_fields(stop: OldStop, site: Site | None) -> dict[str, Any]:
-    """The site's row has the last word on the catch, so that an estimate can be put right."""
-    given = _exact(stop.given, Position(site.lat, site.lon) if site else None)
-    return stop.model_dump(exclude={"vessel"}) | {
-        "given_lat": given.lat,
-        "given_lon": given.lon,
-        "catch": site.catch if site else stop.catch,
-        "extra": site.extra if site else {},
-    }
-
-
-def _exact(rounded: Position, known: Position | None) -> Position:
-    """The known position if the two are one place, so that no leg is drawn between them."""
-    return known if known and apart_m(rounded, known) <= SAME_PLACE_M else rounded
+def _exact(rounded: Position, known: Iterable[Position]) -> Position:
+    """A known position if the two are one place, so that no leg is drawn between them."""
+    return next((each for each in known if apart_m(rounded, each) <= SAME_PLACE_M), rounded)

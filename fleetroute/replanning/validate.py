@@ -9,12 +9,12 @@ from fleetroute.common.geodesy import METRES_PER_NM
 from fleetroute.common.messages import first_few, quoted, refuse_all
 from fleetroute.errors import InputError
 from fleetroute.job.job import Job
-from fleetroute.read.area import Area, Position
+from fleetroute.read.area import Area, Position, Site
 from fleetroute.read.area.clock import Clock, shown
 from fleetroute.read.values.times import Moment
 from fleetroute.replanning.dead_reckoning import apart_m, place
-from fleetroute.replanning.old_plan import OldPlan
-from fleetroute.replanning.state import ReplanState
+from fleetroute.replanning.old_plan import OldPlan, OldSite, OldStop
+from fleetroute.replanning.state import ReplanState, moved_m
 
 SAME_SITE_M = METRES_PER_NM
 FEW_MOVED = 2
@@ -23,8 +23,8 @@ MOST_JUMP_M = 25.0
 
 def check_same_job(area: Area, old: OldPlan, *, path: Path) -> None:
     """A job is known by its sites. Its name and its fleet may change, or serve other jobs too."""
-    now = {site.name: Position(site.lat, site.lon) for site in area.sites}
-    gaps_m = [apart_m(site.given, now[site.site]) for site in old.sites if site.site in now]
+    now = {site.name: site for site in area.sites}
+    gaps_m = [_gap_m(site, now[site.site]) for site in old.sites if site.site in now]
     moved = sum(gap_m > SAME_SITE_M for gap_m in gaps_m)
     stayed = len(gaps_m) - moved
     if not stayed or moved > max(stayed, FEW_MOVED):
@@ -34,6 +34,12 @@ def check_same_job(area: Area, old: OldPlan, *, path: Path) -> None:
             "place. Give this job's plan.json, and keep its sites in the list: those that are "
             "done are not visited again."
         )
+
+
+def _gap_m(old: OldSite, site: Site) -> float:
+    """A line in hand begins where its vessel was, so its end counts too."""
+    places = [old, old.exit] if isinstance(old, OldStop) else [old]
+    return min(moved_m(each.given, site) for each in places)
 
 
 def replan_hour(at: Moment, clock: Clock, old: OldPlan) -> float:

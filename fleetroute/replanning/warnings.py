@@ -5,16 +5,18 @@ from collections.abc import Iterator, Sequence
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.read.area import Position
 from fleetroute.read.area.clock import shown
-from fleetroute.replanning.dead_reckoning import SAME_PLACE_M, apart_m, stop_in_hand
-from fleetroute.replanning.state import ReplanState, VesselState, is_moved
+from fleetroute.replanning.dead_reckoning import SAME_PLACE_M, apart_m
+from fleetroute.replanning.fleet import VesselState
+from fleetroute.replanning.old_plan import OldCall
+from fleetroute.replanning.state import ReplanState, is_moved
 
 
 def replan_warnings(now: ReplanState, fleet: Sequence[VesselState]) -> Iterator[str]:
     edited, kept = now.area.clock.start, now.clock.start
     if edited and kept and edited != kept:
         yield (
-            f"The area file starts at {shown(edited)}, but hours still count from the old plan's "
-            f"start, {shown(kept)}."
+            f"The area file starts at {shown(edited, now.clock.zone)}, but hours still count from "
+            f"the old plan's start, {shown(kept, now.clock.zone)}."
         )
     moved = [
         quoted(done.site)
@@ -52,11 +54,19 @@ def _vessel_warnings(now: ReplanState) -> Iterator[str]:
 
 
 def _abandoned_work(now: ReplanState, fleet: Sequence[VesselState]) -> Iterator[str]:
-    continued = {state.in_hand.site for state in fleet if state.in_hand}
-    for voyage in now.old.vessels:
-        stop = stop_in_hand(voyage, now.at_h)
-        if stop and stop.site in now.sites and stop.site not in continued:
+    continuing = {state.used.vessel for state in fleet if state.in_hand}
+    for name, activity in now.begun.items():
+        if name in continuing:
+            continue
+        if not isinstance(activity, OldCall):
+            if activity.site in now.sites:
+                yield (
+                    f"{quoted(name)} does not finish its work at {quoted(activity.site)}, "
+                    "so that site is planned again with all its hours."
+                )
+        elif activity.begin_h < now.at_h and any(state.used.vessel == name for state in fleet):
+            why = "it has a --position" if name in now.positions else "the port is moved or gone"
             yield (
-                f"{quoted(voyage.name)} does not finish its work at {quoted(stop.site)}, "
-                "so that site is planned again with all its hours."
+                f"{quoted(name)} ends its call at {quoted(activity.port)} at {now.at_h:g} h "
+                f"instead of {activity.leave_h:g} h, as {why}. The call counts as made."
             )

@@ -1,15 +1,17 @@
 """From tours of nodes to a plan with names, hours and tracks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
-from fleetroute.common.arrays import Floats
+from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.geodesy import length_m
 from fleetroute.job.job import Job
 from fleetroute.network.legs import Leg
+from fleetroute.result.line_warnings import bent_line_warnings
 from fleetroute.result.loose_fairways import loose_fairway_warnings
 from fleetroute.result.narrows import (
     SailedLeg,
@@ -19,6 +21,7 @@ from fleetroute.result.narrows import (
 )
 from fleetroute.result.nights import tour_nights
 from fleetroute.result.plan import (
+    Activity,
     Approach,
     FairwayPart,
     Place,
@@ -36,11 +39,14 @@ from fleetroute.solver.solve import Outcome
 from fleetroute.solver.timing import Timetable
 
 
-def build_plan(job: Job, problem: Problem, outcome: Outcome) -> PlanData:
-    solution = outcome.solution
-    legs = _legs_by_vessel(job, problem, solution)
+def build_plan(
+    job: Job, problem: Problem, outcome: Outcome, in_hand: Mapping[int, Activity] | None = None
+) -> PlanData:
+    """`in_hand` has the hours of the job's work in hand, by vessel. That comes before its tour."""
+    solution, in_hand = outcome.solution, in_hand or {}
+    legs = _legs_by_vessel(job, solution)
     voyages = tuple(
-        _voyage(job, problem, solution, vessel, [sailed.leg for sailed in own])
+        _voyage(job, problem, solution, vessel, [each.leg for each in own], in_hand.get(vessel))
         for vessel, own in enumerate(legs)
     )
     all_legs = [sailed for own in legs for sailed in own]
@@ -53,11 +59,12 @@ def build_plan(job: Job, problem: Problem, outcome: Outcome) -> PlanData:
         optimal=outcome.optimal,
         lower_bound_h=outcome.lower_bound,
         greedy_tmax_h=outcome.greedy_tmax,
-        total_distance_nm=solution.distance,
+        total_distance_nm=sum(voyage.distance_nm for voyage in voyages),
         vessels=voyages,
         unvisited=tuple(_unvisited(job, problem, solution)),
         warnings=(
             *plan_warnings(job, voyages, interrupted=outcome.interrupted),
+            *bent_line_warnings(job.chart, all_legs),
             *loose_fairway_warnings(job),
             *narrows_warnings(narrows),
             *costly_clearance_warnings(job, all_legs),
@@ -78,43 +85,69 @@ def _place(job: Job, node: int) -> Place:
     return Place(snapped.lat, snapped.lon, float(snapped.moved_m), lat, lon)
 
 
-def _legs_by_vessel(job: Job, problem: Problem, solution: Solution) -> list[list[SailedLeg]]:
+def _legs_by_vessel(job: Job, solution: Solution) -> list[list[SailedLeg]]:
     """The network is asked once for all legs, so that it can share the work among them."""
-    pairs = []
-    for start, tour, end in zip(problem.start, solution.tours, problem.end, strict=True):
-        no_last_leg = end == NO_END or (end == start and not len(tour))
-        points = [point for node in tour.tolist() for point in job.points(node)]
-        calls = [start, *points] if no_last_leg else [start, *points, end]
-        pairs.append(list(pairwise(map(int, calls))))
-    legs = iter(job.network.legs([pair for own in pairs for pair in own]))
+    wanted = [list(_pairs(job, vessel, tour)) for vessel, tour in enumerate(solution.tours)]
+    legs = iter(job.network.legs([pair for own in wanted for pair, _ in own]))
     return [
-        [SailedLeg(vessel.name, pair, next(legs)) for pair in own]
-        for vessel, own in zip(job.area.vessels, pairs, strict=True)
+        [SailedLeg(vessel.name, pair, next(legs), line) for pair, line in own]
+        for vessel, own in zip(job.area.vessels, wanted, strict=True)
     ]
 
 
+def _pairs(job: Job, vessel: int, tour: Ints) -> Iterator[tuple[tuple[int, int], str]]:
+    """The nodes of each leg, and the name of the line that it is part of, if any."""
+    if work := job.in_hand.get(vessel):
+        yield from ((pair, work.site) for pair in pairwise(work.points))
+    here, end = job.free_nodes[vessel], job.end_nodes[vessel]
+    for node in tour.tolist():
+        yield (here, node), ""
+        yield from ((pair, job.site(node).name) for pair in pairwise(job.points(node)))
+        here = job.points(node)[-1]
+    if end != NO_END and (end != here or len(tour)):
+        yield (here, end), ""
+
+
 def _voyage(
-    job: Job, problem: Problem, solution: Solution, vessel: int, legs: Sequence[Leg]
+    job: Job,
+    problem: Problem,
+    solution: Solution,
+    vessel: int,
+    legs: Sequence[Leg],
+    in_hand: Activity | None,
 ) -> VesselPlan:
-    timetable = solution.timetables[vessel]
-    end = job.end_nodes[vessel]
+    timetable, end = solution.timetables[vessel], job.end_nodes[vessel]
+    start, depart_h = _place(job, job.start_nodes[vessel]), float(problem.depart[vessel])
+    rows = list(accumulate(len(leg.line) - 1 for leg in legs))
+    activities: list[Activity] = []
+    ahead_nm = 0.0
+    if in_hand:
+        leg_count = len(job.in_hand[vessel].points) - 1
+        ahead_nm, depart_h = getattr(in_hand, "line_nm", 0.0), in_hand.arrive_h
+        own_rows = 0 if ahead_nm else rows[0], rows[leg_count - 1]
+        if isinstance(in_hand, Stop):
+            inner_rows = tuple(rows[: leg_count - 1])
+            in_hand = replace(in_hand, _inner_rows=inner_rows, _load=job.spent[vessel].catch)
+        activities.append(replace(in_hand, **vars(start), sailed_nm=0.0, _rows=own_rows))
+        del rows[:leg_count]
+    activities += _activities(job, problem, timetable, iter(rows), ahead_nm)
     return VesselPlan(
         name=job.area.vessels[vessel].name,
-        start=_place(job, job.start_nodes[vessel]),
+        start=start,
         end=None if end == NO_END else _place(job, end),
         speed_kn=float(problem.speed[vessel]),
-        depart_h=float(problem.depart[vessel]),
-        finish_h=timetable.finish,
-        distance_nm=timetable.distance,
-        activities=tuple(_activities(job, problem, timetable, legs)),
-        approaches=leg_approaches(legs),
+        depart_h=depart_h,
+        finish_h=max(timetable.finish, in_hand.leave_h if in_hand else 0.0),
+        distance_nm=ahead_nm + timetable.distance,
+        activities=tuple(activities),
+        approaches=_approaches(legs),
         lonlat=_track(legs),
-        fairways=leg_fairways(legs),
+        fairways=_fairways(legs),
         _nights=tour_nights(problem, timetable),
     )
 
 
-def leg_approaches(legs: Sequence[Leg]) -> tuple[Approach, ...]:
+def _approaches(legs: Sequence[Leg]) -> tuple[Approach, ...]:
     return tuple(
         Approach(float(part.least_clearance_m), length_m(part.line), part.line)
         for leg in legs
@@ -122,16 +155,16 @@ def leg_approaches(legs: Sequence[Leg]) -> tuple[Approach, ...]:
     )
 
 
-def leg_fairways(legs: Sequence[Leg]) -> tuple[FairwayPart, ...]:
+def _fairways(legs: Sequence[Leg]) -> tuple[FairwayPart, ...]:
     return tuple(
         FairwayPart(name, length_m(line), line) for leg in legs for name, line in leg.fairways
     )
 
 
 def _activities(
-    job: Job, problem: Problem, timetable: Timetable, legs: Sequence[Leg]
-) -> Iterator[Stop | PortCall]:
-    rows = accumulate(len(leg.line) - 1 for leg in legs)
+    job: Job, problem: Problem, timetable: Timetable, rows: Iterator[int], ahead_nm: float
+) -> Iterator[Activity]:
+    """`rows` gives the row of the track at which each leg ends. The first begins at `ahead_nm`."""
     for before, now in pairwise(timetable.log[:-1]):
         node = int(now["node"])
         points, line_nm = job.points(node), float(problem.line[node])
@@ -141,7 +174,7 @@ def _activities(
             "arrive_h": float(now["arrived"]),
             "wait_h": float(now["began"] - now["arrived"]),
             "leave_h": float(now["left"]),
-            "sailed_nm": float(now["sailed"] - line_nm),
+            "sailed_nm": float(ahead_nm + now["sailed"] - line_nm),
             "_rows": (own_rows[0], own_rows[-1]),
         }
         if port := job.port(node):
@@ -153,11 +186,11 @@ def _activities(
             shared["_inner_rows"] = tuple(row - own_rows[0] for row in own_rows[1:-1])
             last = _place(job, points[-1])
             shared |= {"end_lat": last.lat, "end_lon": last.lon, "line_nm": line_nm}
-        site, pauses = job.site(node), _pauses(problem, node, now["began"], now["left"])
+        site, pauses = job.site(node), pauses_within(problem, node, now["began"], now["left"])
         yield Stop(**shared, site=site.name, catch=site.catch, extra=site.extra, pauses=pauses)
 
 
-def _pauses(
+def pauses_within(
     problem: Problem, node: int, began_h: float, left_h: float
 ) -> tuple[tuple[float, float], ...]:
     """The time off between shifts that falls within a piece of work."""

@@ -1,7 +1,6 @@
 """Legs so much longer than the straight line that the chart may lack a canal."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +9,17 @@ from fleetroute.chart.chart import Chart
 from fleetroute.chart.sources.layer import Kind
 from fleetroute.common.geodesy import METRES_PER_NM, length_m
 from fleetroute.common.messages import quoted
-from fleetroute.result.plan import Place, VesselPlan
+from fleetroute.result.plan import Stop, VesselPlan
 
 DETOUR_FACTOR = 3
 DETOUR_NM = 50
+
+
+class _Mark(NamedTuple):
+    name: str
+    lon: float
+    lat: float
+    sailed_nm: float
 
 
 class _Detour(NamedTuple):
@@ -36,12 +42,18 @@ def detour_warnings(chart: Chart, voyages: Sequence[VesselPlan]) -> list[str]:
 
 
 def _detours(voyage: VesselPlan) -> Iterator[_Detour]:
-    calls: list[tuple[str, Place, float]] = [("its start", voyage.start, 0.0)]
-    calls += [(quoted(stop.site), stop, stop.sailed_nm) for stop in voyage.stops]
+    """The legs between activities. One within a line has a warning of its own if it bends."""
+    left = _Mark("its start", voyage.start.lon, voyage.start.lat, 0.0)
+    legs = []
+    for each in voyage.activities:
+        name = quoted(each.site if isinstance(each, Stop) else each.port)
+        legs.append((left, left := _Mark(name, each.lon, each.lat, each.sailed_nm)))
+        if isinstance(each, Stop) and each.end_lon is not None and each.end_lat is not None:
+            left = _Mark(name, each.end_lon, each.end_lat, each.sailed_nm + each.line_nm)
     if voyage.end:
-        calls.append(("its end", voyage.end, voyage.distance_nm))
-    for (origin, a, from_nm), (goal, b, to_nm) in pairwise(calls):
+        legs.append((left, _Mark("its end", voyage.end.lon, voyage.end.lat, voyage.distance_nm)))
+    for a, b in legs:
         straight_nm = length_m(np.array([(a.lon, a.lat), (b.lon, b.lat)])) / METRES_PER_NM
-        if to_nm - from_nm > max(DETOUR_FACTOR * straight_nm, straight_nm + DETOUR_NM):
-            leg = f"{quoted(voyage.name)} from {origin} to {goal}"
-            yield _Detour(to_nm - from_nm, straight_nm, leg)
+        leg_nm = b.sailed_nm - a.sailed_nm
+        if leg_nm > max(DETOUR_FACTOR * straight_nm, straight_nm + DETOUR_NM):
+            yield _Detour(leg_nm, straight_nm, f"{quoted(voyage.name)} from {a.name} to {b.name}")

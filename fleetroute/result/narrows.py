@@ -27,6 +27,7 @@ class SailedLeg(NamedTuple):
     vessel: str
     nodes: tuple[int, int]
     leg: Leg
+    line: str = ""  # the name of the site, if the leg is part of a line
 
 
 def narrows_taken(job: Job, legs: Sequence[SailedLeg]) -> tuple[Narrows, ...]:
@@ -102,9 +103,10 @@ def costly_clearance_warnings(job: Job, legs: Sequence[SailedLeg]) -> Iterator[s
         if gaps := [gap for line in lines if (gap := measure(line, chart.reach_m))]:
             (lon, lat), width_m = min(gaps, key=lambda gap: gap[1])
             extra_nm = (sailed.leg.length_m - short.length_m) / METRES_PER_NM
+            on_line = sailed.line and f" on the line {quoted(sailed.line)}"
             text = (
-                f"{quoted(sailed.vessel)} sails {extra_nm:,.1f} nm farther to keep {binding_m:g} m "
-                f"clear, round the narrows at {lat:.4f}, {lon:.4f}, which is "
+                f"{quoted(sailed.vessel)} sails {extra_nm:,.1f} nm farther{on_line} to keep "
+                f"{binding_m:g} m clear, round the narrows at {lat:.4f}, {lon:.4f}, which is "
                 f"{math.floor(width_m):,} m wide. To allow it, set chart.min_clearance_m to "
                 f"{DEFAULT_MIN_CLEARANCE_M:g}."
             )

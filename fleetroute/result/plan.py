@@ -64,11 +64,28 @@ class PortCall(Place):
     _rows: tuple[int, int] = field(default=(0, 0), repr=False)
 
 
+Activity = Stop | PortCall
+
+
 @dataclass(frozen=True)
 class Done(Stop):
     """A visit that was over before the hour of a replan."""
 
     vessel: str
+
+
+@dataclass(frozen=True)
+class DoneCall(PortCall):
+    """A port call that was over before the hour of a replan."""
+
+    vessel: str
+
+
+@dataclass(frozen=True, eq=False)
+class BegunLine(Place):
+    """Where the line in hand was entered, and the part of it that was sailed before a replan."""
+
+    lonlat: Floats = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -79,6 +96,7 @@ class VesselHistory:
     home: Position  # its original start
     departed_h: float | None  # None: it had not sailed
     sailed_nm: float
+    begun_line: BegunLine | None = None
 
 
 @dataclass(frozen=True)
@@ -140,10 +158,11 @@ class VesselPlan:
     depart_h: float
     finish_h: float
     distance_nm: float
-    activities: tuple[Stop | PortCall, ...] = field(repr=False)  # in order
+    activities: tuple[Activity, ...] = field(repr=False)  # in order
     approaches: tuple[Approach, ...]
     lonlat: Floats = field(repr=False)  # the track, (n, 2); empty if the vessel stays put
     fairways: tuple[FairwayPart, ...] = field(default=(), repr=False)
+    _resumed_h: float = field(default=0.0, repr=False)  # of a replan: it lies at `start` till then
     _nights: tuple[tuple[float, float], ...] = field(default=(), repr=False)  # outside work hours
 
     @property
@@ -161,6 +180,7 @@ class VesselPlan:
         for each in self.activities:
             begin_h, line_nm = each.arrive_h + each.wait_h, getattr(each, "line_nm", 0.0)
             hours = np.array([begin_h, *np.ravel(getattr(each, "pauses", ())), each.leave_h])
+            hours = hours.clip(min=self._resumed_h)
             spans_h = np.diff(hours)
             spans_h[1::2] = 0.0
             shares = np.r_[0.0, np.cumsum(spans_h)] / max(spans_h.sum(), 1e-12)
@@ -201,5 +221,6 @@ class PlanData:
     narrows: tuple[Narrows, ...] = field(default=(), repr=False)
     replanned_at_h: float | None = None  # None: planned before the fleet sailed
     done: tuple[Done, ...] = field(default=(), repr=False)
+    done_calls: tuple[DoneCall, ...] = field(default=(), repr=False)
     used: tuple[VesselHistory, ...] = field(default=(), repr=False)
     changed_vessel: tuple[Handover, ...] = field(default=(), repr=False)

@@ -1,119 +1,154 @@
 """Why a site is not visited, with the figures and the remedy. Each is a clause after its name."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 import numpy as np
 
-from fleetroute.common.arrays import Ints
 from fleetroute.common.messages import quoted
+from fleetroute.job.broken_limits import Limit
 from fleetroute.job.job import Job
-from fleetroute.job.problem import rounded_up
+from fleetroute.job.limit_wording import cause, remedies, share_of_sites
 from fleetroute.read.area import Site
 from fleetroute.read.area.clock import shown
-from fleetroute.result.blocking_limit import BrokenLimits, Limit, find_broken_limits
-from fleetroute.solver.problem import Problem
+from fleetroute.result.site_trials import Bundle, Trials
+from fleetroute.solver.problem import ANY_TIME, NO_SITE, Problem
+from fleetroute.solver.rules import Records
 from fleetroute.solver.solution import Solution
 
-# What stops a vessel, and what would help.
-_WORDING = {
-    Limit.SITES: ("{vessel} has its {sites}", "raise sites_per_vessel"),
-    Limit.CAPACITY: (
-        "{vessel} would carry {needed} with a capacity of {allowed}",
-        "raise capacity",
-    ),
-    Limit.RANGE: (
-        "{vessel} would sail {needed} nm with a range of {allowed} nm",
-        "raise max_range_nm",
-    ),
-    Limit.LATEST: (
-        "{vessel} would arrive at {needed} h, after the site's latest of {allowed} h",
-        "widen its time window",
-    ),
-    Limit.OTHER_WINDOWS: (
-        "{vessel} would be {needed} h late for another site",
-        "widen the other time windows",
-    ),
-    Limit.HOURS: (
-        "{vessel} would be out {needed} h with a limit of {allowed} h",
-        "raise max_hours",
-    ),
-}
+_DAY_REMEDIES = {"work_hours": "widen work_hours", "sites_per_day": "raise sites_per_day"}
+_OF_DISTANCE = (Limit.RANGE, Limit.LAST_BEGIN, Limit.LATEST, Limit.HOURS)
 
 
 def unvisited_reasons(job: Job, problem: Problem, solution: Solution) -> dict[int, str]:
     """The reason for each site that is in no tour, by node."""
     visited = set(solution.visited.tolist())
-    nodes = np.array([node for node in job.site_nodes if node not in visited], dtype=np.int32)
-    if not len(nodes):
+    nodes = [node for node in job.open_sites if node not in visited]
+    if not nodes:
         return {}
-    alone = _by_site(problem, [tour[:0] for tour in solution.tours], nodes)
-    added = _by_site(problem, solution.tours, nodes)
-    known = _cut_off(job, nodes.tolist())
-    return {
-        node: job.network.snapped[node].problem
-        or known.get(node)
-        or _reason(job, node, alone[row], added[row])
-        for row, node in enumerate(nodes.tolist())
-    }
+    reasons = {node: why for node in nodes if (why := _why_closed(job, problem, node))}
+    reasons |= job.why_cut_off([node for node in nodes if not job.why_unusable(node)])
+
+    # Each site by itself first, so that the one at fault among joined sites is the one blamed.
+    singly = Trials(problem._replace(after=np.full_like(problem.after, NO_SITE)))
+    alone = _out_of_reach(job, singly, [(node,) for node in nodes if node not in reasons], reasons)
+    bundles = []
+    for bundle in _bundles(job, nodes):
+        if at_fault := next((node for node in bundle if node in reasons), None):
+            name = quoted(job.site(at_fault).name)
+            why = f"is joined by `after` to {name}, which {reasons[at_fault]}"
+            reasons |= {node: why for node in bundle if node not in reasons}
+        else:
+            bundles.append(bundle)
+    after = np.where(np.isin(problem.after, nodes), problem.after, NO_SITE).astype(np.int32)
+    joined = [bundle for bundle in bundles if bundle[1:]]
+    alone |= _out_of_reach(job, Trials(problem._replace(after=after)), joined, reasons)
+
+    bundles = [bundle for bundle in bundles if bundle[0] not in reasons]
+    on_top = Trials(problem, solution.tours)
+    added = on_top.breaches(bundles)
+    priorities = np.array([job.site(node).priority for node in visited])
+    for bundle, own, days in zip(bundles, added, on_top.blamed_days(bundles, added), strict=True):
+        if Limit.NONE not in own["limit"]:
+            own["limit"][alone[bundle]["limit"] != Limit.NONE] = Limit.ASSIGNED
+        site = job.site(bundle[0])
+        ahead = 0 if site.name in job.followers else int((priorities > site.priority).sum())
+        reasons |= _told_of_each(job, bundle, _left_over(job, site, own, days, ahead))
+    return {node: reasons[node] for node in nodes}
 
 
-def _cut_off(job: Job, nodes: list[int]) -> dict[int, str]:
-    starts = sorted(set(job.start_nodes))
-    afloat = [node for node in nodes if not job.network.snapped[node].problem]
-    goals = [node for node in afloat if np.isinf(job.distance_nm[starts, node]).all()]
-    return {
-        node: f"lies in water that is cut off from every start{barrier}"
-        for node, barrier in zip(goals, job.closures_between(starts, goals), strict=True)
-    }
-
-
-def _by_site(problem: Problem, tours: Sequence[Ints], nodes: Ints) -> list[BrokenLimits]:
-    """For each site, the limit that it breaks, by vessel."""
-    found = [find_broken_limits(problem, vessel, tour, nodes) for vessel, tour in enumerate(tours)]
-    fields = (np.transpose(field) for field in zip(*found, strict=True))
-    return [BrokenLimits(*row) for row in zip(*fields, strict=True)]
-
-
-def _reason(job: Job, node: int, alone: BrokenLimits, added: BrokenLimits) -> str:
-    site = job.site(node)
-    if (alone.limit <= Limit.NO_WAY).all():
-        return (
-            f"is assigned to {quoted(site.assigned_to)}, which has no way to it by sea; "
-            "assign it to another vessel"
-        )
+def _why_closed(job: Job, problem: Problem, node: int) -> str | None:
+    """What rules the site out, whatever the vessels' limits."""
+    site, calendar = job.site(node), problem.calendar[node]
+    if why := job.why_unusable(node):
+        return why
     if isinstance(site.latest, datetime) and job.area.clock.hours(site.latest) < 0:
         closed = shown(site.latest, job.area.clock.zone)
         return f"closed at {closed}, before the plan starts; change latest or depart"
-    is_able = alone.limit == Limit.NONE
-    lead = f"is assigned to {quoted(site.assigned_to)} and " if site.assigned_to else ""
-    if not is_able.any():
-        return lead + _out_of_reach(job, node, alone)
-    return lead + _left_over(
-        job, site, BrokenLimits(np.where(is_able, added.limit, -1), *added[1:])
-    )
+    if calendar != ANY_TIME and np.isinf(problem.shifts[calendar, 0, 0]):
+        return (
+            "lies in polar night, with no daylight to work in; "
+            "change depart, or give work_hours by the clock"
+        )
+    return None
 
 
-def _out_of_reach(job: Job, node: int, alone: BrokenLimits) -> str:
-    """No vessel could serve the site even if it had no other."""
-    site = job.site(node)
-    causes, remedies = _causes_and_remedies(job, alone)
+def _bundles(job: Job, nodes: Sequence[int]) -> Iterator[Bundle]:
+    """Each site is followed by those that come after it, the most urgent first."""
+    named = {job.site(node).name: node for node in nodes}
+    following: dict[int | None, list[int]] = defaultdict(list)
+    for node in sorted(nodes, key=lambda n: (job.site(n).max_gap_h, job.site(n).min_gap_h)):
+        following[named.get(job.site(node).after or "")].append(node)
+    for first in following[None]:
+        bundle, waiting = [], [first]
+        while waiting:
+            bundle.append(waiting.pop())
+            waiting += following[bundle[-1]][::-1]
+        yield tuple(bundle)
+
+
+def _out_of_reach(
+    job: Job, trials: Trials, bundles: Sequence[Bundle], reasons: dict[int, str]
+) -> dict[Bundle, Records]:
+    """Add a reason where no vessel could do a bundle even with no other. Gives all breaches."""
+    breaches = trials.breaches(bundles)
+    rows = np.flatnonzero((breaches["limit"] != Limit.NONE).all(axis=1))
+    hopeless = [bundles[row] for row in rows.tolist()]
+    blamed = trials.blamed_days(hopeless, breaches[rows])
+    for bundle, own, days in zip(hopeless, breaches[rows], blamed, strict=True):
+        reasons |= _told_of_each(job, bundle, _not_even_alone(job, bundle[0], own, days))
+    return dict(zip(bundles, breaches, strict=True))
+
+
+def _told_of_each(job: Job, bundle: Bundle, reason: str) -> dict[int, str]:
+    more = f" and {len(bundle) - 2:,} more" if bundle[2:] else ""
+    told = {}
+    for node in bundle:
+        site, leads = job.site(node), []
+        if follower := job.followers.get(site.name):
+            leads.append(f"comes after {quoted(site.after)}, done by {quoted(follower.vessel)},")
+        elif site.assigned_to:
+            leads.append(f"is assigned to {quoted(site.assigned_to)}")
+        if bundle[1:]:
+            other = job.site(bundle[1] if node == bundle[0] else bundle[0])
+            leads.append(f"is joined by `after` to {quoted(other.name)}{more}")
+        told[node] = " and ".join([*leads, reason])
+    return told
+
+
+def _not_even_alone(job: Job, node: int, alone: Records, days: list[str]) -> str:
+    site, limits = job.site(node), alone["limit"]
+    if (limits == Limit.ASSIGNED).all():
+        return "cannot be served, as one vessel must do them all; give them the same assigned_to"
+    if (limits <= Limit.NO_WAY).all():
+        return (
+            "cannot be served, as its vessel has no way to it by sea; assign it to another vessel"
+        )
+    causes, advice = _causes_and_remedies(job, alone, days)
+    if site.catch > max(vessel.capacity for vessel in job.area.vessels):
+        causes[-1] += ", and its catch is more than any hold takes"
+        advice = ["raise capacity", "split it into smaller hauls"]
     facts = []
-    if np.isin(alone.limit, [Limit.RANGE, Limit.LATEST, Limit.HOURS]).any():
-        away_nm = job.distance_nm[job.start_nodes, node][alone.limit > Limit.NO_WAY].min()
-        facts.append(f"{away_nm:.1f} nm from {'its' if site.assigned_to else 'the nearest'} start")
-    if Limit.HOURS in alone.limit and site.earliest:
+    if np.isin(limits, _OF_DISTANCE).any():
+        away_nm = job.distance_nm[job.free_nodes, node][limits > Limit.NO_WAY].min()
+        whose = "its" if site.assigned_to or site.name in job.followers else "the nearest"
+        facts.append(f"{away_nm:.1f} nm from {whose} start")
+    if Limit.TRIP_RANGE in limits or Limit.TRIP_HOURS in limits:
+        away_nm = job.distance_nm[np.ix_(job.usable_ports, job.points(node))].min(initial=np.inf)
+        facts += [f"{away_nm:.1f} nm from the nearest port"] if np.isfinite(away_nm) else []
+    if Limit.HOURS in limits and site.earliest:
         facts.append(f"opens at {shown(site.earliest, job.area.clock.zone)}")
-    if site.assigned_to and len(job.area.vessels) > 1:
-        remedies.append("assign it to another vessel")
+    if len(job.area.vessels) > 1:
+        advice += _other_vessel(job, site)
     about = f" ({', '.join(facts)})" if facts else ""
-    return f"cannot be served even alone{about}: {'; '.join(causes)}; {' or '.join(remedies)}"
+    return f"cannot be served even alone{about}: {'; '.join(causes)}; {' or '.join(advice)}"
 
 
-def _left_over(job: Job, site: Site, added: BrokenLimits) -> str:
+def _left_over(job: Job, site: Site, added: Records, days: list[str], ahead: int) -> str:
     """Some vessels could serve the site, but not on top of what they have."""
-    if Limit.NONE in added.limit:
-        vessel = quoted(job.area.vessels[int(np.argmax(added.limit))].name)
+    if Limit.NONE in added["limit"]:
+        vessel = quoted(job.area.vessels[int(np.argmax(added["limit"]))].name)
         if job.area.solver.method == "auto":
             return f"is left over, though {vessel} has room for it; let the search run longer"
         rule = "an even share" if job.area.sites_per_vessel is None else "its share"
@@ -121,40 +156,35 @@ def _left_over(job: Job, site: Site, added: BrokenLimits) -> str:
             f"is left over by the greedy rule, which gives each vessel at most {rule}, "
             f"nearest first; {vessel} has room for it, so use method: auto"
         )
-    causes, remedies = _causes_and_remedies(job, added)
-    if added.limit.max() == Limit.SITES and not site.assigned_to:
-        causes = [f"each vessel that can serve it has its {_sites(job)}"]
-    remedies.append("assign it to another vessel" if site.assigned_to else "add a vessel")
-    return f"is left over: {'; '.join(causes)}; {' or '.join(remedies)}"
+    causes, advice = _causes_and_remedies(job, added, days)
+    if added["limit"].max() == Limit.SITES and not _other_vessel(job, site):
+        causes = [f"each vessel that can serve it has its {share_of_sites(job)}"]
+    advice += _other_vessel(job, site) or ["add a vessel"]
+    behind = ""
+    if ahead:
+        behind = f" behind {ahead:,} site{'s' * (ahead > 1)} of higher priority"
+        advice.append("raise its priority")
+    return f"is left over{behind}: {'; '.join(causes)}; {' or '.join(advice)}"
 
 
-def _causes_and_remedies(job: Job, broken: BrokenLimits) -> tuple[list[str], list[str]]:
+def _other_vessel(job: Job, site: Site) -> list[str]:
+    """How to free a site that is bound to one vessel."""
+    if site.name in job.followers:
+        return ["remove its `after`, so that any vessel may do it"]
+    return ["assign it to another vessel"] if site.assigned_to else []
+
+
+def _causes_and_remedies(job: Job, broken: Records, days: list[str]) -> tuple[list[str], list[str]]:
     """For each limit that stops a vessel, the vessel that it stops most narrowly."""
-    causes, remedies = [], []
-    for limit, (cause, remedy) in _WORDING.items():
-        if not len(stopped := np.flatnonzero(broken.limit == limit.value)):
-            continue
-        closest = stopped[np.argmin(broken.needed[stopped] - broken.allowed[stopped])]
-        vessel, spent = job.area.vessels[closest], job.spent[closest]
-        used, allowed = {
-            Limit.CAPACITY: (0.0, vessel.capacity),
-            Limit.RANGE: (spent.sailed_nm, vessel.max_range_nm),
-            Limit.HOURS: (spent.hours, vessel.max_hours),
-        }.get(limit, (0.0, broken.allowed[closest]))
-        cause = cause.format(
-            vessel=quoted(vessel.name),
-            needed=rounded_up(used + broken.needed[closest]),
-            allowed=f"{allowed:g}",
-            sites=_sites(job),
-        )
-        others = len(stopped) - 1
-        causes.append(
-            cause + (f" (as would {others} more)" if others and limit != Limit.SITES else "")
-        )
-        remedies.append(remedy)
-    return causes, remedies
-
-
-def _sites(job: Job) -> str:
-    count = job.area.sites_per_vessel
-    return f"{count} site{'s' * (count != 1)}"
+    causes, advice = [], []
+    for limit in map(Limit, np.unique(broken["limit"][broken["limit"] > Limit.NO_WAY]).tolist()):
+        stopped = np.flatnonzero(broken["limit"] == limit)
+        closest = int(stopped[np.argmin((broken["needed"] - broken["allowed"])[stopped])])
+        *_, needed, allowed = broken[closest].tolist()
+        others = 0 if limit == Limit.SITES else len(stopped) - 1
+        more = f" (as would {others} more)" if others else ""
+        causes.append(cause(job, closest, limit, needed, allowed) + more)
+        advice += remedies(job, closest, limit)
+    if days:
+        causes.append(f"it would fit but for the waits that come of {' and '.join(days)}")
+    return causes, list(dict.fromkeys([*advice, *(_DAY_REMEDIES[key] for key in days)]))

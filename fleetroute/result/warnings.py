@@ -1,15 +1,16 @@
 """What a plan says in words: its warnings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from fleetroute.chart.describe import Surroundings
-from fleetroute.common.messages import quoted
+from fleetroute.common.messages import first_few, quoted
 from fleetroute.job.job import Job
 from fleetroute.result.dam_warnings import dam_warnings
 from fleetroute.result.detour_warnings import detour_warnings
 from fleetroute.result.plan import VesselPlan
 
+Subject = tuple[str, int]  # how a message names a position, and its node
 MOST_TOLD_SINGLY = 5
 _INTERRUPTED = "The search was interrupted. This is the best plan that it had found by then."
 
@@ -19,7 +20,9 @@ def plan_warnings(job: Job, voyages: Sequence[VesselPlan], *, interrupted: bool)
     tracks = [voyage.lonlat for voyage in voyages]
     unchecked = job.chart.unchecked_warnings(tracks, positions=job.given)
     unchecked += [*dam_warnings(job.chart, voyages), *detour_warnings(job.chart, voyages)]
-    return (*search, *unchecked, *_job_warnings(job), *_approach_warnings(job, voyages))
+    places = [*_site_points(job), *_ports(job, job.usable_ports)]
+    of_job = [*_job_warnings(job, places), *_unusable_port_warnings(job)]
+    return (*search, *unchecked, *of_job, *_approach_warnings(job, voyages))
 
 
 def matrix_warnings(job: Job) -> tuple[str, ...]:
@@ -31,16 +34,43 @@ def matrix_warnings(job: Job) -> tuple[str, ...]:
     if len(unusable) > MOST_TOLD_SINGLY:
         more = len(unusable) - MOST_TOLD_SINGLY
         unusable[MOST_TOLD_SINGLY:] = [f"{more} more sites have no distances."]
-    return (*job.chart.unchecked_warnings([], positions=job.given), *_job_warnings(job), *unusable)
+    if lines := [quoted(site.name) for site in job.area.sites if site.line]:
+        unusable.append(f"The distances of a line are from its first point: {first_few(lines)}.")
+    places = [(subject, node) for subject, node in _site_points(job) if node in job.site_nodes]
+    unchecked = job.chart.unchecked_warnings([], positions=job.given)
+    return (*unchecked, *_job_warnings(job, places), *unusable)
 
 
-def _job_warnings(job: Job) -> list[str]:
-    return [*job.area.warnings, *job.chart.warnings, *_move_warnings(job)]
+def _job_warnings(job: Job, places: Sequence[Subject]) -> list[str]:
+    moves = _move_warnings(job, [*job.vessel_positions(), *places])
+    return [*job.area.warnings, *job.chart.warnings, *moves]
 
 
-def _move_warnings(job: Job) -> list[str]:
-    subjects = list(job.vessel_positions())
-    subjects += [(f"Site {quoted(job.site(node).name)}", node) for node in job.site_nodes]
+def _site_points(job: Job) -> Iterator[Subject]:
+    for node in job.site_nodes:
+        name, points = quoted(job.site(node).name), job.points(node)
+        for number, point in enumerate(points, start=1):
+            yield f"Point {number} of the line {name}" if points[1:] else f"Site {name}", point
+
+
+def _ports(job: Job, nodes: Sequence[int]) -> list[Subject]:
+    return [(f"The port {quoted(port.name)}", node) for node in nodes if (port := job.port(node))]
+
+
+def _unusable_port_warnings(job: Job) -> list[str]:
+    nodes, snapped = sorted({*job.port_nodes} - {*job.usable_ports}), job.network.snapped
+    cut_off = job.why_cut_off([node for node in nodes if not snapped[node].problem])
+    found = [
+        f"{subject} is not used: it {snapped[node].problem or cut_off[node]}. "
+        "Give it a position in the fleet's water."
+        for subject, node in _ports(job, nodes)
+    ]
+    if rest := [quoted(port.name) for node in nodes[MOST_TOLD_SINGLY:] if (port := job.port(node))]:
+        found[MOST_TOLD_SINGLY:] = [f"More ports cannot be used: {first_few(rest)}."]
+    return found
+
+
+def _move_warnings(job: Job, subjects: Sequence[Subject]) -> list[str]:
     moves = [
         (moved_m, subject)
         for subject, node in subjects

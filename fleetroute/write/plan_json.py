@@ -53,6 +53,7 @@ def _past(plan: PlanData) -> dict[str, Any]:
     return {
         "replanned_at_h": plan.replanned_at_h,  # unrounded, so that the same hour is never earlier
         "done": [{**_stop(done), "vessel": done.vessel} for done in plan.done],
+        "done_calls": [{**_port_call(c), "vessel": c.vessel} for c in plan.done_calls],
         "used": [_used(used) for used in plan.used],
         "changed_vessel": [
             {"site": change.site, "from": change.old_vessel, "to": change.new_vessel}
@@ -62,11 +63,13 @@ def _past(plan: PlanData) -> dict[str, Any]:
 
 
 def _used(used: VesselHistory) -> dict[str, Any]:
+    line = used.begun_line
     return {
         "vessel": used.vessel,
         "home": {"lat": round(used.home.lat, DEGREES), "lon": round(used.home.lon, DEGREES)},
         "departed_h": used.departed_h and round(used.departed_h, HOURS),
         "sailed_nm": round(used.sailed_nm, MILES),
+        **({"begun_line": {**_place(line), "track": _track(line.lonlat)}} if line else {}),
     }
 
 

@@ -1,8 +1,11 @@
 import numpy as np
 
-from fleetroute.result.blocking_limit import Limit, find_broken_limits
+from fleetroute.job.broken_limits import Limit
+from fleetroute.result import blocking_limit
+from fleetroute.result.blocking_limit import blocking_limits
 from fleetroute.solver.greedy import greedy
 from fleetroute.solver.problem import make_problem
+from fleetroute.solver.rules import rules_of
 from fleetroute.solver.timing import timetable
 
 NODES = 16
@@ -20,6 +23,8 @@ def random_problem(rng):
         depart=rng.uniform(0, 3),
         max_duration=rng.uniform(15, 40),
         max_range=rng.uniform(15, 50),
+        max_trip_duration=rng.uniform(15, 60),
+        max_trip_range=rng.uniform(15, 80),
         capacity=rng.uniform(3, 15),
         max_sites=rng.integers(3, 10),
         service=rng.uniform(0, 1, NODES),
@@ -34,14 +39,24 @@ def test_a_site_has_an_obstacle_exactly_when_it_fits_in_no_gap():
     rng, seen = np.random.default_rng(0), set()
     for _ in range(300):
         problem = random_problem(rng)
-        tour = greedy(problem).tours[0]
+        rules, tour = rules_of(problem), greedy(problem).tours[0][: rng.integers(2, 10)]
         sites = np.setdiff1d(problem.sites, tour)
-        for site, limit in zip(
-            sites, find_broken_limits(problem, 0, tour, sites).limit, strict=True
-        ):
+        limits = blocking_limits(rules, 0, tour, sites[:, None])["limit"]
+        for site, limit in zip(sites, limits, strict=True):
             tours = (np.insert(tour, gap, site) for gap in range(len(tour) + 1))
-            assert any(timetable(problem, 0, each).feasible for each in tours) == (
+            assert any(timetable(rules, 0, each).feasible for each in tours) == (
                 limit == Limit.NONE
             )
             seen.add(limit)
-    assert seen == set(Limit) - {Limit.NO_WAY}
+    unused = {Limit.NO_WAY, Limit.ORDER, Limit.NO_SHIFT, Limit.GAP, Limit.LAST_BEGIN}
+    assert seen == set(Limit) - unused
+
+
+def test_the_likeliest_gaps_of_a_long_tour_hold_the_cheapest(monkeypatch):
+    monkeypatch.setattr(blocking_limit, "MOST_STEPS", 1)
+    along = np.r_[np.arange(200.0), np.arange(199) + 0.5]
+    problem = make_problem(
+        abs(along[:, None] - along), sites=range(1, 399), start=[0], max_range=199
+    )
+    tour, rest = np.arange(1, 200), np.arange(200, 399)[:, None]
+    assert (blocking_limits(rules_of(problem), 0, tour, rest)["limit"] == Limit.NONE).all()

@@ -43,8 +43,21 @@ def test_a_long_way_round_gets_a_hint_about_canals(straight_deg, sailed_nm, coun
     stop = replace(
         voyage.stops[0], lat=start.lat + straight_deg, lon=start.lon, sailed_nm=sailed_nm
     )
-    warnings = detour_warnings(COAST.chart, [replace(voyage, stops=(stop,), end=None)])
+    warnings = detour_warnings(COAST.chart, [replace(voyage, activities=(stop,), end=None)])
     assert ["from its start to 'Quay'" in warning for warning in warnings] == [True] * count
+
+
+def test_a_line_is_no_way_round():
+    (voyage,) = PLAN.vessels
+    start = voyage.start
+    there = replace(voyage.stops[0], lat=start.lat, lon=start.lon, sailed_nm=0.0)
+    line = replace(there, end_lat=start.lat + 0.1, end_lon=start.lon, line_nm=200.0)
+    home = replace(voyage, activities=(line,), distance_nm=206.0)
+    assert detour_warnings(COAST.chart, [home]) == []
+    assert (
+        "from 'Quay' to its end is 66 nm"
+        in detour_warnings(COAST.chart, [replace(home, distance_nm=266.0)])[0]
+    )
 
 
 def on_gshhg(track, fairway=None):

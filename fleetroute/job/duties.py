@@ -1,0 +1,114 @@
+"""Whether each vessel could make its dated calls and reach its end, if it had no site."""
+
+import math
+from collections.abc import Iterator
+
+from fleetroute.common.messages import first_few, quoted
+from fleetroute.job.bare_tour import bare_tour
+from fleetroute.job.broken_limits import Limit, broken_limits
+from fleetroute.job.job import Job
+from fleetroute.job.limit_wording import cause, remedies, rounded_up
+from fleetroute.read.area.clock import shown
+from fleetroute.solver.problem import NO_END, Problem
+from fleetroute.solver.rules import Rules, rules_of
+from fleetroute.solver.timing import SLACK, timetable
+
+
+def missed_duties(job: Job, problem: Problem) -> Iterator[str]:
+    """A complaint for each vessel that could not."""
+    rules = rules_of(problem)
+    for number in range(len(job.area.vessels)):
+        if why := (
+            _why_end_is_missed(job, number)
+            or _why_port_is_missed(job, number)
+            or _why_no_order_fits(job, rules, number)
+        ):
+            yield why
+
+
+def _why_end_is_missed(job: Job, number: int) -> str | None:
+    vessel, spent = job.area.vessels[number], job.spent[number]
+    start, end = job.free_nodes[number], job.end_nodes[number]
+    if end == NO_END:
+        return None
+    range_nm, hours = vessel.max_range_nm - spent.sailed_nm, vessel.max_hours - spent.hours
+    so_far = " with what it has used" if any(spent) else ""
+    direct_nm = job.distance_nm[start, end]
+    cannot = f"Vessel {quoted(vessel.name)} cannot reach its end"
+    if math.isinf(direct_nm):
+        if barrier := job.closures_between([start], [end])[0]:
+            return f"{cannot}: it is cut off from its start{barrier}. Give another end."
+        return f"{cannot}: there is no way by sea from its start. Check both positions."
+    if direct_nm > max(range_nm, 0.0) + SLACK:
+        return (
+            f"{cannot}: that is {rounded_up(direct_nm + spent.sailed_nm)} nm by sea{so_far}, "
+            f"and its max_range_nm is {vessel.max_range_nm:g}. Raise that, or give a nearer end."
+        )
+    if (direct_h := direct_nm / vessel.speed_kn) > max(hours, 0.0) + SLACK:
+        return (
+            f"{cannot}: that takes {rounded_up(direct_h + spent.hours)} h at "
+            f"{vessel.speed_kn:g} kn{so_far}, and its max_hours is {vessel.max_hours:g}. "
+            "Raise that, or give a nearer end."
+        )
+    return None
+
+
+def _why_port_is_missed(job: Job, number: int) -> str | None:
+    start = job.free_nodes[number]
+    for node in _calls_of(job, number):
+        problem = job.network.snapped[node].problem
+        if not problem and math.isinf(job.distance_nm[start, node]):
+            problem = f"is cut off from its start{job.closures_between([start], [node])[0]}"
+        if problem:
+            lon, lat = job.given[node].tolist()
+            return (
+                f"Vessel {quoted(job.area.vessels[number].name)} cannot make its call "
+                f"{_call_text(job, node)}: the port, at {lat}, {lon}, {problem}. "
+                "Give the port a position in the vessel's water, or remove the call."
+            )
+    return None
+
+
+def _why_no_order_fits(job: Job, rules: Rules, number: int) -> str | None:
+    vessel, calls = job.area.vessels[number], _calls_of(job, number)
+    if not calls and math.isinf(min(vessel.max_trip_h, vessel.max_trip_nm)):
+        return None
+    tour, is_hopeless = bare_tour(rules, number)
+    if not is_hopeless:
+        return None
+    limit, entry, needed, allowed = broken_limits(rules, number, timetable(rules, number, tour))[0]
+    why = cause(job, number, limit, needed, allowed, activity="call")
+    is_of_voyage = limit in (Limit.RANGE, Limit.HOURS)
+    made = [_call_text(job, node) for node in tour[: entry - 1].tolist() if node in calls]
+    if entry <= len(tour) and tour[entry - 1] in calls:
+        duty, other_remedy = f"make its call {_call_text(job, tour[entry - 1])}", "remove the call"
+    elif calls and is_of_voyage:
+        duty, other_remedy = (
+            f"make its call{'s' * (len(made) > 1)} {first_few(made)}",
+            "remove a call",
+        )
+        made = []
+    else:
+        duty, other_remedy = "reach its end", "give a nearer end"
+    if made:
+        why = f"after its call {made[-1]}, {why}"
+    if len(calls) > 1:
+        why += ", and no other order of its calls fits"
+    advice = ", or ".join([*remedies(job, number, limit), other_remedy])
+    return (
+        f"Vessel {quoted(vessel.name)} cannot {duty}, even with no sites: {why}. "
+        f"{advice[0].upper()}{advice[1:]}."
+    )
+
+
+def _calls_of(job: Job, number: int) -> list[int]:
+    return [node for node, (vessel, _) in job.call_nodes.items() if vessel == number]
+
+
+def _call_text(job: Job, node: int) -> str:
+    """As in "at 'Kodiak' by 700 h"."""
+    call, zone = job.call_nodes[node][1], job.area.clock.zone
+    if call.latest is not None:
+        return f"at {quoted(call.port)} by {shown(call.latest, zone)}"
+    since = f" from {shown(call.earliest, zone)}" if call.earliest else ""
+    return f"at {quoted(call.port)}{since}"

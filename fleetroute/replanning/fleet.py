@@ -1,0 +1,117 @@
+"""How each vessel stands when it is free to go on, and the rest of the job from there."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fleetroute.job.calendar import work_calendar
+from fleetroute.job.job import Follower, Job, UsedLimits
+from fleetroute.replanning.in_hand import ROUNDED_H, InHand, in_hand
+from fleetroute.replanning.old_plan import SPARE_H, SPARE_NM
+from fleetroute.replanning.state import ReplanState
+from fleetroute.result.plan import PortCall, Stop, VesselHistory
+
+
+@dataclass(frozen=True)
+class VesselState:
+    """One vessel of the edited area."""
+
+    used: VesselHistory  # by the hour
+    in_hand: InHand | None
+    free_h: float
+    stops: tuple[Stop, ...]  # all that it has done when it is free, the work in hand included
+    spent: UsedLimits  # by then
+    rest_h: float  # when it was done, should it sail no more
+
+
+def vessel_state(now: ReplanState, job: Job, number: int) -> VesselState:
+    """`job` is the rest of the area on its chart."""
+    vessel, work = now.area.vessels[number], in_hand(now, job, number)
+    used = replace(now.history(vessel), begun_line=work.begun_line if work else None)
+    stops: list[Stop] = [stop for stop in now.done if stop.vessel == vessel.name]
+    calls: list[PortCall] = [call for call in now.done_calls if call.vessel == vessel.name]
+    free_h, sailed_nm = work.activity.leave_h if work else now.at_h, used.sailed_nm
+    if work and isinstance(work.activity, Stop):
+        stops.append(work.activity)
+        sailed_nm += work.activity.line_nm
+    elif work and isinstance(work.activity, PortCall):
+        calls.append(replace(work.activity, sailed_nm=sailed_nm))
+    if used.departed_h is None:
+        given = vessel.depart if vessel.depart is not None else now.area.depart
+        free_h = max(free_h, now.clock.hours(given or 0.0))
+
+    departed_h = free_h if used.departed_h is None else used.departed_h
+    spent = UsedLimits(
+        hours=max(free_h - departed_h - SPARE_H, 0.0),
+        sailed_nm=max(sailed_nm - SPARE_NM, 0.0),
+        catch=sum(stop.catch for stop in stops),
+        sites=len(stops),
+        sites_today=_sites_today(job, stops, free_h),
+    )
+    spent = _with_trip(spent, stops, calls[-1] if calls else None, free_h)
+    rest_h = max([each.leave_h for each in stops] + [each.leave_h for each in calls], default=0.0)
+    if vessel.end:
+        rest_h = _at_end_since_h(now, used, free_h)
+    return VesselState(used, work, free_h, tuple(stops), spent, rest_h)
+
+
+def resumed_job(now: ReplanState, job: Job, fleet: Sequence[VesselState]) -> Job:
+    """The job as it is when each vessel is free."""
+    vessels = tuple(
+        vessel.model_copy(update={"depart": state.free_h})
+        for vessel, state in zip(job.area.vessels, fleet, strict=True)
+    )
+    works = {number: state.in_hand.work for number, state in enumerate(fleet) if state.in_hand}
+    begun = {work.site for work in works.values()}
+    return replace(
+        job,
+        area=job.area.model_copy(update={"vessels": vessels}),
+        line_nodes={n: own for n, own in job.line_nodes.items() if job.site(n).name not in begun},
+        spent=tuple(state.spent for state in fleet),
+        followers=dict(_followers(now, fleet)),
+        in_hand=works,
+    )
+
+
+def _followers(now: ReplanState, fleet: Sequence[VesselState]) -> Iterator[tuple[str, Follower]]:
+    """Each site that comes after one which is done or in hand."""
+    ended = {stop.site: (stop.vessel, stop.leave_h) for stop in now.done}
+    ended |= {stop.site: (s.used.vessel, stop.leave_h) for s in fleet for stop in s.stops}
+    for site in now.area.sites:
+        if site.after and site.after in ended and site.name not in ended:
+            vessel, leave_h = ended[site.after]
+            until_h = leave_h + site.max_gap_h + SPARE_H
+            yield site.name, Follower(vessel, leave_h + site.min_gap_h, until_h)
+
+
+def _with_trip(
+    voyage: UsedLimits, stops: Sequence[Stop], last_call: PortCall | None, free_h: float
+) -> UsedLimits:
+    if not last_call:
+        return voyage._replace(trip_h=voyage.hours, trip_nm=voyage.sailed_nm)
+    since = [stop for stop in stops if stop.leave_h > last_call.arrive_h + ROUNDED_H]
+    trip_nm = voyage.sailed_nm - last_call.sailed_nm
+    has_left = bool(since) or trip_nm > 0
+    return voyage._replace(
+        catch=sum(stop.catch for stop in since),
+        trip_h=max(free_h - last_call.leave_h - SPARE_H, 0.0) if has_left else 0.0,
+        trip_nm=max(trip_nm, 0.0),
+    )
+
+
+def _sites_today(job: Job, stops: Sequence[Stop], free_h: float) -> int:
+    if not job.area.sites_per_day:
+        return 0
+    midnights = work_calendar(job.area.model_copy(update={"work_hours": None}), free_h).midnights
+    since_h = midnights[np.searchsorted(midnights, free_h, side="right") - 1] - 2 * ROUNDED_H
+    return sum(bool(stop.arrive_h + stop.wait_h >= since_h) for stop in stops)
+
+
+def _at_end_since_h(now: ReplanState, used: VesselHistory, free_h: float) -> float:
+    if free_h > now.at_h:
+        return free_h
+    voyage = now.voyages.get(used.vessel)
+    if voyage and voyage.finish_h <= now.at_h:
+        return voyage.finish_h
+    return 0.0 if used.departed_h is None else now.at_h
