@@ -12,6 +12,7 @@ from fleetroute.read.files.vector.feature import FeatureLayer, Scope, UnknownFor
 from fleetroute.read.files.vector.gdal import checked_text, gdal_layers
 from fleetroute.read.files.vector.geojson import geojson_layer
 from fleetroute.read.files.vector.geopackage import SQLITE_MARK, geopackage_layers
+from fleetroute.read.files.vector.gml import GML_MARK, gml_layers
 from fleetroute.read.files.vector.kml import kml_layer
 from fleetroute.read.files.vector.plotter import gpx_layer, rtz_layer
 from fleetroute.read.files.xml import parse_xml
@@ -105,6 +106,8 @@ def _from_bytes(
     if (start := text_start(data)).startswith((b"<", b"{")):
         with suppress(UnknownFormatError):
             return [text_layer(data, place, beside=beside)]
+    if start.startswith(b"<") and GML_MARK in start:
+        return gml_layers(data, place, scope)
     return _from_copy(checked_text(data, start, place), place, scope)
 
 

@@ -17,6 +17,7 @@ from fleetroute.read.files.vector.feature import (
     link_refused,
     unreadable,
 )
+from fleetroute.read.files.vector.gdal_settings import default_settings
 from fleetroute.read.values.crs import declared_crs
 
 _REDIRECTION = re.compile(rb"OGR\w+DataSource|WFS_Capabilities|gdal_streamed_alg", re.IGNORECASE)
@@ -29,7 +30,7 @@ def gdal_layers(path: Path, place: str, scope: Scope, *, only: str = "") -> list
     kind = "shapefile" if path.suffix.lower() == ".shp" else "other"
     found = []
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with default_settings(), warnings.catch_warnings(action="ignore"):
             for name in [only] if only else [n for n, shape in pyogrio.list_layers(path) if shape]:
                 meta, _, wkb, columns = pyogrio.raw.read(
                     path, layer=name, max_features=scope.max_features, datetime_as_string=True
@@ -48,11 +49,9 @@ def gdal_layers(path: Path, place: str, scope: Scope, *, only: str = "") -> list
 
 
 def checked_text(data: bytes, start: bytes, place: str) -> dict[str, bytes]:
-    """GML or JSON with no link left in it, by its suffix. `start` is its first text."""
+    """JSON with no link left in it, by its suffix. `start` is its first text."""
     if _REDIRECTION.search(start):
         raise link_refused(place)
-    if start.startswith(b"<") and b"opengis.net/gml" in start:
-        return {".gml": re.sub(rb"(?i)schemaLocation", b"x", data)}
     if not start.startswith(b"{"):
         raise unreadable(place, "its format is not known")
 
