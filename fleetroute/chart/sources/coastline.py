@@ -130,6 +130,10 @@ class WorldLayer(Layer):
         return zipfile.ZipFile(self._path if kept else content)
 
 
+def best_installed() -> Layer:
+    return WorldLayer(OSM if osm_is_installed() else GSHHG, Cache())
+
+
 def _index(coastline: Coastline) -> io.BytesIO:
     content = io.BytesIO()
     occupied = np.zeros(tiles.TILE_COUNT, dtype=bool)

@@ -166,7 +166,7 @@ def test_the_sign_is_asked_for_and_an_override_is_reported(tmp_path):
     with pytest.raises(InputError, match=r"chart\.depth_positive"):
         opened(path)
     assert_whole_cells(opened(path, "down"))
-    _, (note,) = open_depth_grid(write_netcdf(path), min_depth_m=10, positive="down")
+    _, (note, _) = open_depth_grid(write_netcdf(path), min_depth_m=10, positive="down")
     assert "positive up, but" in note
 
 

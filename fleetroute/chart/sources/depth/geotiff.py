@@ -13,9 +13,24 @@ import rasterio
 import rasterio.windows
 
 from fleetroute.chart.sources.depth.grid import Grid, Window
-from fleetroute.chart.sources.depth.metadata import choose_floor
+from fleetroute.chart.sources.depth.metadata import choose_floor, vertical_axis
 from fleetroute.common.arrays import Floats
 from fleetroute.errors import InputError
+
+# These overrule the user's environment, where a setting could move the grid or hide damage.
+GDAL_SETTINGS = {
+    "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
+    "GDAL_GEOREF_SOURCES": "INTERNAL",
+    "GTIFF_FORCE_RGBA": False,
+    "GTIFF_HONOUR_NEGATIVE_SCALEY": False,
+    "GTIFF_IGNORE_READ_ERRORS": False,
+    "GTIFF_IMPORT_FROM_EPSG": True,
+    "GTIFF_LINEAR_UNITS": "DEFAULT",
+    "GTIFF_POINT_GEO_IGNORE": False,
+    "GTIFF_READ_ANGULAR_PARAMS_IN_DEGREE": False,
+    "GTIFF_REPORT_COMPD_CS": True,
+    "GTIFF_SRS_SOURCE": "",
+}
 
 
 def open_geotiff(path: Path) -> Grid:
@@ -30,15 +45,13 @@ def open_geotiff(path: Path) -> Grid:
             )
         chosen = choose_floor(path, bands)
         crs = pyproj.CRS(file.crs.to_wkt())
-        labels = bands[chosen]
-        for axis in crs.axis_info[2:]:
-            labels = {"positive": axis.direction, "units": axis.unit_name} | labels
         return Grid(
             x_edges=np.arange(file.width + 1.0),
             y_edges=np.arange(file.height + 1.0),
             placing=np.reshape(tuple(file.transform), (3, 3)),
             crs=crs.to_2d(),
-            labels=labels,
+            labels=bands[chosen],
+            vertical=vertical_axis(crs),
             read=partial(_read, path, chosen + 1),
         )
 
@@ -48,7 +61,7 @@ def _opened(path: Path) -> Iterator[Any]:
     """This file alone: another driver, or a file beside it, could lead GDAL anywhere."""
     try:
         with (
-            rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", GTIFF_REPORT_COMPD_CS=True),
+            rasterio.Env(**GDAL_SETTINGS),
             rasterio.open(path.resolve(), driver="GTiff") as file,
         ):
             yield file

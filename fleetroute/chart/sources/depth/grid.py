@@ -9,6 +9,7 @@ import numpy as np
 import pyproj
 
 from fleetroute.chart import tiles
+from fleetroute.chart.sources.depth.metadata import VerticalAxis
 from fleetroute.common.arrays import Floats, Ints
 
 Window = tuple[slice, slice]  # rows, then columns
@@ -26,6 +27,7 @@ class Grid:
     placing: Floats
     crs: pyproj.CRS
     labels: Mapping[str, str]  # what the file says of its values, under NetCDF's attribute names
+    vertical: VerticalAxis | None  # what its CRS says of them
     read: Callable[[Window], Floats]  # scaled values, NaN where missing; safe in threads
 
     def corners_in_crs(self, column_row: Floats) -> Floats:

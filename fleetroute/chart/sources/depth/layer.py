@@ -10,6 +10,7 @@ import shapely
 
 from fleetroute.chart import tiles
 from fleetroute.chart.geometry import NO_SHAPES, joined, polygons_in
+from fleetroute.chart.sources.depth.dry_sea import sea_is_dry
 from fleetroute.chart.sources.depth.grid import Grid, Window
 from fleetroute.chart.sources.depth.metadata import depth_per_value_m
 from fleetroute.chart.sources.layer import Kind, Layer
@@ -54,11 +55,11 @@ class DepthGridLayer(Layer):
         for block in range(len(blocks)):
             members = within[block_of.ravel() == block]
             first, end = cells[members].min(axis=0), cells[members].max(axis=0) + 1
-            depths_m = self._depths_m((slice(first[0], end[0]), slice(first[1], end[1])))
+            depths_m = self.depths_m((slice(first[0], end[0]), slice(first[1], end[1])))
             unchecked[members] = np.isnan(depths_m[tuple((cells[members] - first).T)])
         return unchecked
 
-    def _depths_m(self, window: Window) -> Floats:
+    def depths_m(self, window: Window) -> Floats:
         with np.errstate(over="ignore"):
             depths_m = self._grid.read(window) * self._depth_per_value_m
         return np.where(np.abs(depths_m) < DEEPEST_SEA_M, depths_m, np.nan)
@@ -68,7 +69,7 @@ class DepthGridLayer(Layer):
         return polygons_in(tiles.clip_to_tile(joined(found), tile))
 
     def _shallows_in(self, window: Window) -> Geometries:
-        outlines = _outlines(self._depths_m(window) < self._min_depth_m * (1 - ROUNDING))
+        outlines = _outlines(self.depths_m(window) < self._min_depth_m * (1 - ROUNDING))
         origin = window[1].start, window[0].start
         placed = shapely.transform(outlines, lambda at: self._grid.corners_in_crs(at + origin))
         return to_obstacles(placed, self._grid.crs, self.name)[0]
@@ -80,10 +81,15 @@ def open_depth_grid(
     """The shallows of a NetCDF or GeoTIFF grid, and warnings. `positive` is 'up' or 'down'."""
     grid = _open_grid(path)
     _check_on_earth(path, grid)
-    factor, warnings = depth_per_value_m(path, grid.labels, positive)
-    return DepthGridLayer(
-        path.name, grid, depth_per_value_m=factor, min_depth_m=min_depth_m
-    ), warnings
+    factor, warnings = depth_per_value_m(path, grid.labels, grid.vertical, positive)
+    layer = DepthGridLayer(path.name, grid, depth_per_value_m=factor, min_depth_m=min_depth_m)
+    if sea_is_dry(grid, layer.depths_m):
+        read_as, other = ("up", "down") if factor < 0 else ("down", "up")
+        warnings.append(
+            f"{path}: read as positive {read_as}, nearly all of its sea is dry. If the sign is "
+            f"wrong, set chart.depth_positive to '{other}'. If not, check its vertical datum."
+        )
+    return layer, warnings
 
 
 def _open_grid(path: Path) -> Grid:

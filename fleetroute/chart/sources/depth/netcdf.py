@@ -3,7 +3,7 @@
 import re
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,12 @@ import numpy as np
 import pyproj
 
 from fleetroute.chart.sources.depth.grid import Grid, Window
-from fleetroute.chart.sources.depth.metadata import choose_floor
+from fleetroute.chart.sources.depth.metadata import (
+    DATUM_LABELS,
+    VerticalAxis,
+    choose_floor,
+    vertical_axis,
+)
 from fleetroute.common.arrays import Floats
 from fleetroute.errors import InputError
 
@@ -37,13 +42,16 @@ def open_netcdf(path: Path) -> Grid:
                 "of latitude, or of x and y. Save it as a CF NetCDF grid or as a GeoTIFF."
             )
         variable, (x, y) = gridded[choose_floor(path, [_labels(v) for v, _ in gridded])]
-        crs = _crs(path, file, variable, in_degrees=_is_axis(x, "longitude"))
+        mapping = file.variables.get(getattr(variable, "grid_mapping", "crs"))
+        about_crs = {} if mapping is None else vars(mapping)
+        crs = _crs(path, about_crs, in_degrees=_is_axis(x, "longitude"))
         return Grid(
             x_edges=_edges(path, x, crs),
             y_edges=_edges(path, y, crs),
             placing=np.eye(3),
             crs=crs,
-            labels=_labels(variable),
+            labels=_datum_labels(vars(file) | about_crs) | _labels(variable),
+            vertical=_vertical(about_crs),
             read=partial(_read, path, variable.name, y.dimensions + x.dimensions),
         )
 
@@ -90,10 +98,21 @@ def _axes_of(file: Any, variable: Any) -> tuple[Any, Any] | None:
     return None
 
 
-def _crs(path: Path, file: Any, variable: Any, *, in_degrees: bool) -> pyproj.CRS:
-    mapping = file.variables.get(getattr(variable, "grid_mapping", "crs"))
+def _datum_labels(attributes: dict[str, Any]) -> dict[str, str]:
+    return {key: str(value) for key, value in attributes.items() if DATUM_LABELS.fullmatch(key)}
+
+
+def _vertical(about_crs: dict[str, Any]) -> VerticalAxis | None:
+    """From WKT or a code alone: for CF's other attributes, pyproj makes up metres upward."""
+    for key in ("crs_wkt", "spatial_ref", "epsg_code"):
+        with suppress(KeyError, pyproj.exceptions.CRSError):
+            return vertical_axis(pyproj.CRS(str(about_crs[key])))
+    return None
+
+
+def _crs(path: Path, about_crs: dict[str, Any], *, in_degrees: bool) -> pyproj.CRS:
     try:
-        crs = pyproj.CRS.from_cf({} if mapping is None else vars(mapping)).to_2d()
+        crs = pyproj.CRS.from_cf(about_crs).to_2d()
     except (pyproj.exceptions.CRSError, KeyError, ValueError):
         crs = None
     if crs is not None and (crs.is_geographic or not in_degrees):
