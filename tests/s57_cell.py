@@ -1,13 +1,14 @@
 """A made-up S-57 cell with three updates, written as ISO 8211 records.
 
 It is edition 31 at 1:80,000, and holds 110 wrecks. Update 1 moves the first of them, update 2 adds
-one, and update 3 moves that.
+one, and update 3 moves that. `write_objects` makes a cell of any objects.
 """
 
 from struct import pack
 
 WRECK_COUNT, FIRST_NODE = 110, 0x55D
-FEATURE, NODE, WRECKS, INSERT, MODIFY = 100, 110, 159, 1, 3
+FEATURE, NODE, JUNCTION, EDGE, WRECKS, M_COVR, INSERT, MODIFY = 100, 110, 120, 130, 159, 302, 1, 3
+PARAMETERS = pack("<BI3BI4B2I", 20, 1, 2, 16, 12, 80_000, 1, 1, 1, 1, 10**7, 10) + b"\x1f"
 # For each field: its structure, its subfields and their formats.
 FIELDS = {
     "0001": ("0500", "", "(b12)"),
@@ -23,39 +24,71 @@ FIELDS = {
         "(b11,b14,3b11,b14,4b11,2b14,A)",
     ),
     "VRID": ("1600", "RCNM!RCID!RVER!RUIN", "(b11,b14,b12,b11)"),
+    "VRPT": ("2600", "*NAME!ORNT!USAG!TOPI!MASK", "(B(40),4b11)"),
     "SGCC": ("1600", "CCUI!CCIX!CCNC", "(b11,2b12)"),
     "SG2D": ("2500", "*YCOO!XCOO", "(2b24)"),
     "FRID": ("1600", "RCNM!RCID!PRIM!GRUP!OBJL!RVER!RUIN", "(b11,b14,2b11,2b12,b11)"),
     "FOID": ("1600", "AGEN!FIDN!FIDS", "(b12,b14,b12)"),
+    "ATTF": ("2600", "*ATTL!ATVL", "(b12,A)"),
     "FSPT": ("2600", "*NAME!ORNT!USAG!MASK", "(B(40),3b11)"),
 }
 
 
 def write_cell(base):
     """Write the cell at `base`, a .000 file, and its updates beside it."""
-    parameters = pack("<BI3BI4B2I", 20, 1, 2, 16, 12, 80_000, 1, 1, 1, 1, 10**7, 10) + b"\x1f"
     wrecks = range(WRECK_COUNT)
     contents = [
-        [{"DSPM": parameters}, *map(_node, wrecks), *map(_wreck, wrecks)],
+        [{"DSPM": PARAMETERS}, *map(_node, wrecks), *map(_wreck, wrecks)],
         [_move(0)],
         [_node(WRECK_COUNT), _wreck(WRECK_COUNT)],
         [_move(WRECK_COUNT)],
     ]
+    return _write(base, contents)
+
+
+def write_objects(base, *objects, product=1):
+    """A cell round 0°, 0°. An object is its class's code, its bounds and its attributes by code."""
+    vectors, features = [], []
+    for number, (code, bounds, values) in enumerate([(M_COVR, (-1, -1, 1, 1), {18: 1}), *objects]):
+        west, south, east, north = (round(degrees * 10**7) for degrees in bounds)
+        junction, edge = (pack("<BI", kind, number + 1) for kind in (JUNCTION, EDGE))
+        version = pack("<HB", 1, INSERT)
+        vectors += [
+            {"VRID": junction + version, "SG2D": pack("<2i", south, west)},
+            {
+                "VRID": edge + version,
+                "VRPT": b"".join(junction + bytes([255, 255, end, 255]) for end in (1, 2)),
+                "SG2D": pack("<6i", north, west, north, east, south, east),
+            },
+        ]
+        text = b"".join(pack("<H", key) + f"{value}\x1f".encode() for key, value in values.items())
+        features.append(
+            {
+                "FRID": pack("<BI2BH", FEATURE, number + 1, 3, 2, code) + version,
+                "FOID": pack("<HIH", 0, number + 1, 1),
+                **({"ATTF": text} if text else {}),
+                "FSPT": edge + bytes([1, 1, 255]),
+            }
+        )
+    return _write(base, [[{"DSPM": PARAMETERS}, *vectors, *features]], product)
+
+
+def _write(base, contents, product=1):
     descriptions = {"0000": b"0000;&   \x1f"} | {
         tag: f"{structure};&   {tag}\x1f{subfields}\x1f{formats}".encode()
         for tag, (structure, subfields, formats) in FIELDS.items()
     }
     for update, records in enumerate(contents):
         path = base.with_suffix(f".{update:03}")
-        numbered = enumerate([_identity(path.name, update, records), *records], start=1)
+        numbered = enumerate([_identity(path.name, update, records, product), *records], start=1)
         data = (_record({"0001": pack("<H", number)} | fields) for number, fields in numbered)
         path.write_bytes(_record(descriptions, "3LE1 09", " ! ") + b"".join(data))
     return base
 
 
-def _identity(name, update, records):
+def _identity(name, update, records, product):
     features, nodes = (sum(tag in fields for fields in records) for tag in ("FRID", "VRID"))
-    text = f"{name}\x1f31\x1f{update}\x1f202501012025010103.1\x01\x1f2.0\x1f\x01\0\0\x1f"
+    text = f"{name}\x1f31\x1f{update}\x1f202501012025010103.1{product:c}\x1f2.0\x1f\x01\0\0\x1f"
     return {
         "DSID": pack("<BI2B", 10, 1, 2 if update else 1, 4) + text.encode(),
         "DSSI": pack("<3B8I", 2, 1, 1, 0, 0, features, 0, nodes, 0, 0, 0),

@@ -64,7 +64,18 @@ def blind_spot_warnings(
                 f"{source.name} has no data for {count} of the {len(positions)} positions. "
                 "The ways to them are unchecked."
             )
-    return warnings
+    return warnings + _entered(sources, samples, length_m)
+
+
+def _entered(sources: Sequence[Source], samples: Floats, length_m: Floats) -> list[str]:
+    return [
+        f"{_miles(length_m[inside].sum())} of the routes lie in the {title}, from "
+        f"{samples[inside][0, 1]:.4f}, {samples[inside][0, 0]:.4f}. "
+        "If your vessels must keep out of it, add it to chart.avoid."
+        for source in sources
+        for layer in source.layers
+        for title, inside in layer.cautions_at(samples)
+    ]
 
 
 def _samples(lines: Sequence[Floats]) -> tuple[Floats, Floats]:

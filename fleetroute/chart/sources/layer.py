@@ -1,6 +1,6 @@
 """A layer is one source of obstacles, served tile by tile in longitude and latitude."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from enum import Enum
 from functools import cached_property
 
@@ -52,6 +52,10 @@ class Layer:
     def unchecked(self, lonlat: Floats) -> Flags:
         """Which of these positions, with longitudes within ±180, the source has no data for."""
         return np.zeros(len(lonlat), dtype=bool)
+
+    def cautions_at(self, lonlat: Floats) -> Iterator[tuple[str, Flags]]:
+        """Each area that is open but not for every vessel, and which positions are in it."""
+        return iter(())
 
     def names_near(self, shape: shapely.Geometry, reach_m: float) -> list[str]:
         """The names of the obstacles within reach of a point or a short line, in degrees."""

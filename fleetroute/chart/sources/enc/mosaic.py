@@ -1,5 +1,7 @@
 """Many cells as one set of layers. Where they overlap, the larger scale wins."""
 
+from collections import defaultdict
+
 import numpy as np
 import shapely
 
@@ -7,14 +9,16 @@ from fleetroute.chart.geometry import joined, polygons_in
 from fleetroute.chart.sources.enc import rules
 from fleetroute.chart.sources.enc.cell import Cell
 from fleetroute.chart.sources.enc.outside import ChartedLayer, outside
+from fleetroute.chart.sources.enc.restrictions import RestrictedArea, restricted_areas
 from fleetroute.chart.sources.enc.updates import REMEDY
 from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
 from fleetroute.chart.sources.vector_file import to_obstacles
 from fleetroute.common.arrays import Geometries
+from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
 
 WGS84 = 4326
-MOST_NAMES = 5  # in one warning
+MOST_NAMES = 5  # of one kind of area, in one warning
 
 
 class Mosaic:
@@ -31,21 +35,29 @@ class Mosaic:
         ]
 
     def layers(self, name: str, min_depth_m: float | None) -> list[Layer]:
-        land, shallows = [], []
+        land, shallows, cautions = [], [], []
         closures: list[Layer] = []
         for cell, hidden in self._cells_and_hidden_areas:
             land.append(self._shown(rules.land(cell), cell, hidden))
             if min_depth_m is not None:
                 shallows.append(self._shown(rules.shallows(cell, min_depth_m), cell, hidden))
-            for area, shapes in self._restricted(cell, hidden, rules.ENTRY_PROHIBITED):
-                title = f"{area} (entry prohibited, {cell.path.stem})"
-                closures.append(ShapeLayer(title, Kind.CLOSURE, shapes))
-            self._warn_of_conditions(cell, hidden)
+            open_areas = []
+            for area in restricted_areas(cell):
+                if not len(shapes := self._shown(np.array([area.shape]), cell, hidden)):
+                    continue
+                if area.is_closed:
+                    title = f"{area.name or area.noun} (entry prohibited, {cell.path.stem})"
+                    closures.append(ShapeLayer(title, Kind.CLOSURE, shapes))
+                else:
+                    title = f"{area.noun} {quoted(area.name)}" if area.name else area.noun
+                    cautions.append((f"{title} of {cell.path.stem}", shapes))
+                    open_areas.append(area)
+            self.warnings += _cell_warnings(cell, open_areas)
         if min_depth_m is None:
-            return [ChartedLayer(name, Kind.LAND, joined(land), self.coverage), *closures]
+            return [ChartedLayer(name, Kind.LAND, joined(land), self.coverage, cautions), *closures]
         return [
             ShapeLayer(name, Kind.LAND, joined(land)),
-            ChartedLayer(name, Kind.SHALLOW, _dissolved(joined(shallows)), self.coverage),
+            ChartedLayer(name, Kind.SHALLOW, _dissolved(joined(shallows)), self.coverage, cautions),
             *closures,
         ]
 
@@ -62,24 +74,30 @@ class Mosaic:
     def _shown(self, shapes: Geometries, cell: Cell, hidden: shapely.Geometry) -> Geometries:
         return outside(self._valid(shapes, cell), hidden)
 
-    def _restricted(
-        self, cell: Cell, hidden: shapely.Geometry, restrictions: tuple[int, ...]
-    ) -> list[tuple[str, Geometries]]:
-        areas = [
-            (name, self._shown(np.array([shape]), cell, hidden))
-            for name, shape in rules.restricted(cell, restrictions)
-        ]
-        return [(name, shapes) for name, shapes in areas if len(shapes)]
 
-    def _warn_of_conditions(self, cell: Cell, hidden: shapely.Geometry) -> None:
-        areas = self._restricted(cell, hidden, rules.ENTRY_CONDITIONAL)
-        if names := sorted({name for name, _ in areas}):
-            listed = "; ".join(names[:MOST_NAMES]) + ("; ..." if len(names) > MOST_NAMES else "")
-            self.warnings.append(
-                f"{cell.path.stem}: routes may cross areas where entry is restricted or advised "
-                f"against, but not prohibited ({listed}). "
-                "Add those that apply to your vessels to chart.avoid."
-            )
+def _cell_warnings(cell: Cell, open_areas: list[RestrictedArea]) -> list[str]:
+    warnings = []
+    names: dict[str, set[str]] = defaultdict(set)
+    for area in open_areas:
+        names[area.noun].update([area.name] if area.name else [])
+    if names:
+        listed = "; ".join(_with_names(noun, sorted(names[noun])) for noun in sorted(names))
+        warnings.append(
+            f"{cell.path.stem}: routes may cross areas where entry is restricted or advised "
+            f"against, but not prohibited ({listed}). "
+            "Add those that apply to your vessels to chart.avoid."
+        )
+    if cell.has_unknown_classes:
+        warnings.append(
+            f"{cell.path.stem}: has objects of classes that are not in the S-57 catalogue. "
+            "They do not count, so look for them on the chart."
+        )
+    return warnings
+
+
+def _with_names(noun: str, names: list[str]) -> str:
+    more = f" and {len(names) - MOST_NAMES} more" if len(names) > MOST_NAMES else ""
+    return f"{noun}: {', '.join(names[:MOST_NAMES])}{more}" if names else noun
 
 
 def _dissolved(shapes: Geometries) -> Geometries:

@@ -1,11 +1,11 @@
 """Layers that know where the cells end."""
 
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import shapely
 
 from fleetroute.chart import tiles
-from fleetroute.chart.cache import Cache
 from fleetroute.chart.geometry import polygons_in, single_parts
 from fleetroute.chart.sources import coastline
 from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
@@ -27,15 +27,28 @@ class ChartedLayer(ShapeLayer):
     """Obstacles from cells, which say nothing of what lies outside their coverage."""
 
     def __init__(
-        self, name: str, kind: Kind, shapes: Geometries, coverage: shapely.Geometry
+        self,
+        name: str,
+        kind: Kind,
+        shapes: Geometries,
+        coverage: shapely.Geometry,
+        cautions: Sequence[tuple[str, Geometries]],
     ) -> None:
         super().__init__(name, kind, shapes)
+        self._cautions = cautions
         self._coverage = coverage
         shapely.prepare(coverage)
 
     def unchecked(self, lonlat: Floats) -> Flags:
         covered: Flags = shapely.intersects_xy(self._coverage, lonlat[:, 0], lonlat[:, 1])
         return ~covered
+
+    def cautions_at(self, lonlat: Floats) -> Iterator[tuple[str, Flags]]:
+        for title, shapes in self._cautions:
+            area = shapely.union_all(polygons_in(shapes))
+            shapely.prepare(area)
+            if (inside := shapely.intersects_xy(area, lonlat[:, 0], lonlat[:, 1])).any():
+                yield title, inside
 
 
 class SurroundingLand(Layer):
@@ -71,5 +84,4 @@ class SurroundingLand(Layer):
 
 def land_around(coverage: shapely.Geometry) -> Layer:
     """The best built-in coastline that is installed, outside the coverage."""
-    source = coastline.OSM if coastline.osm_is_installed() else coastline.GSHHG
-    return SurroundingLand(coastline.WorldLayer(source, Cache()), coverage)
+    return SurroundingLand(coastline.best_installed(), coverage)

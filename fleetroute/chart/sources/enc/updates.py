@@ -48,9 +48,13 @@ def find_cells(path: Path) -> list[CellFiles]:
     return [_one_cell(by_name[name]) for name in sorted(by_name)]
 
 
-def checked_update_number(files: CellFiles) -> int:
-    """The number of the cell's last update, once all its files are whole and in sequence."""
+def checked_updates(files: CellFiles) -> tuple[list[Path], int]:
+    """The updates to apply and the last one's number, once all are whole and in sequence.
+
+    A re-issued base already holds the updates up to its own number.
+    """
     edition, last = _read_issue(files.base)
+    pending = []
     for path in files.updates:
         issue = _read_issue(path)
         if issue.edition == 0:
@@ -64,10 +68,12 @@ def checked_update_number(files: CellFiles) -> int:
             raise InputError(f"{path}: holds update {issue.update}, despite its name. {REMEDY}")
         if issue.update > last + 1:
             raise _missing_update(files.base, last + 1)
-        last = max(last, issue.update)
+        if issue.update > last:
+            pending.append(path)
+            last = issue.update
     if _last_catalogued(files.base) > last:
         raise _missing_update(files.base, last + 1)
-    return last
+    return pending, last
 
 
 def _is_numbered(path: Path) -> bool:

@@ -8,7 +8,7 @@ import shapely
 from shapely import LineString, MultiPoint, Point, box
 
 from fleetroute.chart import tiles
-from fleetroute.chart.sources.enc import rules
+from fleetroute.chart.sources.enc import restrictions, rules
 from fleetroute.chart.sources.enc.cell import Cell, CellFeatures
 from fleetroute.chart.sources.enc.mosaic import Mosaic
 from fleetroute.chart.sources.enc.outside import SurroundingLand
@@ -40,6 +40,15 @@ def kinds_at(point, *cells, min_depth_m=5):
         *[(name, one(LINE), LAND) for name in rules.STRUCTURES],
         ("SLCONS", one(LINE, WATLEV=3), SHALLOW),
         ("MORFAC", one(SPOT, CATMOR=7), None),
+        *[(name, one(AREA), LAND) for name in ("ICEARE", "LOGPON", "VEGATN", "GRIDRN", "FORSTC")],
+        *[("WRECKS", one(SPOT, CATWRK=category), LAND) for category in (4, 5)],
+        ("WRECKS", one(SPOT, CATWRK=2), SHALLOW),
+        ("OBSTRN", one(LINE, CATOBS=10), LAND),
+        ("FSHFAC", one(LINE, CATFIF=1), LAND),
+        ("NEWOBJ", one(SPOT, WATLEV=2), LAND),
+        ("NEWOBJ", one(SPOT), None),
+        ("GATCON", one(LINE, DRVAL1=3), SHALLOW),
+        ("GATCON", one(LINE), None),
         ("BRIDGE", one(AREA), None),
         *[("DEPARE", one(AREA, DRVAL1=m, DRVAL2=9), SHALLOW) for m in (-0.4, 4.9, np.nan)],
         ("DEPARE", one(AREA, DRVAL1=5), None),
@@ -71,7 +80,7 @@ def test_classes_agree_with_the_catalogue():
     rows = csv.DictReader(path.read_text("latin-1").splitlines())
     known = {row["Acronym"]: row["Attribute_A"] for row in rows if 0 < int(row["Code"]) < 1000}
     assert set(known) >= rules.LAND_CLASSES | rules.DEPTH_CLASSES
-    assert set(rules.REGULATED) == {name for name in known if "RESTRN" in known[name]}
+    assert set(restrictions.REGULATED) == {name for name in known if "RESTRN" in known[name]}
 
 
 def test_a_closure_says_what_it_is_and_a_restriction_is_a_warning():
@@ -80,6 +89,27 @@ def test_a_closure_says_what_it_is_and_a_restriction_is_a_warning():
     )
     assert mosaic.layers("cells", None)[-1].name == "restricted area (entry prohibited, XX4TEST)"
     assert ["Range B" in warning for warning in mosaic.warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("classes", "noun"),
+    [
+        ({"RESARE": one(AREA, CATREA="1")}, "safety zone"),
+        ({"RESARE": one(AREA, CATREA="14", RESTRN="1,3")}, "minefield"),
+        ({"RESARE": one(AREA, CATREA="4,9")}, "military area and nature reserve"),
+        ({"RESARE": one(AREA)}, "restricted area"),
+        ({"MIPARE": one(AREA)}, "military practice area"),
+        ({"RESARE": one(AREA, CATREA="22", RESTRN="3")}, None),
+        ({"CBLARE": one(AREA)}, None),
+    ],
+)
+def test_an_open_area_that_may_be_unsafe_is_named(classes, noun):
+    mosaic = Mosaic([cell(**classes)])
+    (layer,) = mosaic.layers("cells", None)
+    entered = layer.cautions_at(np.array([[0.1, 0.1], [0.5, 0.5]]))
+    expected = [(f"{noun} of XX4TEST", [False, True])] if noun else []
+    assert [(title, inside.tolist()) for title, inside in entered] == expected
+    assert [f"({noun})" in warning for warning in mosaic.warnings] == [True] * len(expected)
 
 
 @pytest.mark.parametrize("order", [1, -1])

@@ -48,10 +48,19 @@ def test_updates_in_numbered_folders_are_applied(base):
     assert count_wrecks(base.parent / "0" / base.name) == 111
 
 
-def test_an_update_that_is_not_applied_is_an_error(base):
-    base.with_suffix(".003").rename(base.parent.parent / "US4MD81M.003")
-    with pytest.raises(InputError, match="after number 2 could not be applied"):
-        count_wrecks(base.parent.parent)
+def test_an_update_in_another_folder_is_applied(base):
+    base.with_suffix(".002").rename(base.parent.parent / "US4MD81M.002")
+    assert count_wrecks(base.parent.parent) == 111
+
+
+@pytest.mark.parametrize("old_update_kept", [True, False])
+def test_a_reissued_cell_takes_only_the_later_updates(base, old_update_kept):
+    replace(base, b"\x1f31\x1f0\x1f", b"\x1f31\x1f1\x1f")
+    if not old_update_kept:
+        base.with_suffix(".001").unlink()
+    (files,) = find_cells(base)
+    wrecks = read_cell(files, {"WRECKS"})["WRECKS"].shapes
+    assert (len(wrecks), wrecks[0].y, wrecks[-1].y) == (111, 0, 0.001)
 
 
 @pytest.mark.parametrize(
