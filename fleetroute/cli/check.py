@@ -13,7 +13,7 @@ EXIT_VIOLATION = 1
 
 def check(
     route_file: Annotated[
-        Path, typer.Argument(metavar="ROUTE", help="A GPX, RTZ or GeoJSON file.")
+        Path, typer.Argument(metavar="ROUTE", help="A GPX, RTZ, KML or GeoJSON file, or a zip.")
     ],
     chart: ChartOption = None,
     clearance_m: ClearanceOption = None,

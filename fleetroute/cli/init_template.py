@@ -71,6 +71,8 @@ def starter_area(sites: Sequence[Site], path: Path, options: ReadOptions, *, fol
         "sheet": options.sheet,
         "crs": options.crs and options.crs.srs,
         "lines": options.lines,
+        "date_order": options.date_order,
+        "encoding": options.encoding,
     }
     given = [f"{key}: {_scalar(value)}" for key, value in keys.items() if value not in (None, "")]
     if options.columns:

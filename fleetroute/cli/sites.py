@@ -30,6 +30,12 @@ LinesOption = Annotated[
     bool | None,
     typer.Option("--lines/--no-lines", help="Read the lines of a GPX or GIS file as sites."),
 ]
+DateOrderOption = Annotated[
+    str | None, typer.Option(metavar="ORDER", help="How dates are written: dmy, mdy or ymd.")
+]
+EncodingOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The code page, such as Windows-1250.")
+]
 
 
 def sites(
@@ -38,12 +44,15 @@ def sites(
     crs: CrsOption = None,
     columns: ColumnsOption = None,
     lines: LinesOption = None,
+    date_order: DateOrderOption = None,
+    encoding: EncodingOption = None,
 ) -> None:
     """Print the sites as they are understood, as CSV."""
     from fleetroute.cli.site_rows import site_rows
     from fleetroute.read.sites.site_file import read_site_file
 
-    found = read_site_file(site_file, _options(sheet, crs, columns, lines), max_sites=MAX_ROWS)
+    options = _options(sheet, crs, columns, lines, date_order, encoding)
+    found = read_site_file(site_file, options, max_sites=MAX_ROWS)
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")
     csv.writer(sys.stdout, lineterminator="\n").writerows(site_rows(found.sites))
@@ -61,6 +70,8 @@ def init(
     crs: CrsOption = None,
     columns: ColumnsOption = None,
     lines: LinesOption = None,
+    date_order: DateOrderOption = None,
+    encoding: EncodingOption = None,
 ) -> None:
     """Write a commented area file to start from. No file is ever overwritten."""
     from fleetroute.cli.init_template import example_area, starter_area
@@ -71,7 +82,8 @@ def init(
         raise InputError(f"{out} is already there, and is left as it is. Give another --out.")
     check_folder(out.parent)
     if site_file:
-        options = with_hints(site_file, given := _options(sheet, crs, columns, lines))
+        given = _options(sheet, crs, columns, lines, date_order, encoding)
+        options = with_hints(site_file, given)
         found = read_site_file(site_file, options)
         warn(found.warnings)
         added = [role for role in options.columns if role not in given.columns]
@@ -79,9 +91,10 @@ def init(
             tell(f"These are set under `sites:`, and change the plan: {', '.join(added)}.")
         with showing_progress():
             text = starter_area(found.sites, site_file, options, folder=out.parent)
-    elif sheet or crs or columns or lines:
+    elif sheet or crs or columns or lines or date_order or encoding:
         raise InputError(
-            "--sheet, --crs, --columns and --lines describe a site file. Name that too."
+            "--sheet, --crs, --columns, --lines, --date-order and --encoding describe a site "
+            "file. Name that too."
         )
     else:
         text = example_area()
@@ -92,8 +105,15 @@ def init(
 
 
 def _options(
-    sheet: str | None, crs: str | None, columns: str | None, lines: bool | None
+    sheet: str | None,
+    crs: str | None,
+    columns: str | None,
+    lines: bool | None,
+    date_order: str | None,
+    encoding: str | None,
 ) -> "ReadOptions":
+    from fleetroute.read.area.schema import parse_date_order
+    from fleetroute.read.files.text import parse_encoding
     from fleetroute.read.sites.site_file import ReadOptions
     from fleetroute.read.values.crs import parse_crs
 
@@ -102,6 +122,8 @@ def _options(
         crs=parse_argument("--crs", crs, parse_crs) if crs else None,
         columns=parse_argument("--columns", columns, _parse_columns) if columns else {},
         lines=lines,
+        date_order=date_order and parse_argument("--date-order", date_order, parse_date_order),
+        encoding=encoding and parse_argument("--encoding", encoding, parse_encoding),
     )
 
 

@@ -1,4 +1,4 @@
-"""Routes from anywhere: GPX routes and tracks, RTZ, and the lines of GeoJSON."""
+"""Routes from anywhere: GPX routes and tracks, RTZ, and the lines of GeoJSON and KML."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -11,6 +11,7 @@ from fleetroute.limits import MAX_ROWS, MAX_TABLE_BYTES
 from fleetroute.read.files.text import read_bytes, text_start
 from fleetroute.read.files.vector import text_layer
 from fleetroute.read.files.vector.feature import Feature, FeatureLayer
+from fleetroute.read.files.zip import ZIP_MARK, Archive
 from fleetroute.read.values.crs import to_wgs84
 from fleetroute.read.values.numbers import parse_number
 
@@ -19,7 +20,9 @@ APPROACH_NOTE = "Approach: the leg to this point passes inside the clearance"
 
 Course = Literal["rhumb", "geodesic", "straight"]
 _RTZ_COURSES: dict[str, Course] = {"loxodrome": "rhumb", "orthodrome": "geodesic"}
-_REMEDY = "Give a GPX, RTZ or GeoJSON route."
+_DRAWN_COURSES: dict[str, Course] = {"GeoJSON": "straight", "KML": "geodesic"}
+_REMEDY = "Give a GPX, RTZ, KML or GeoJSON route, zipped or not."
+_SUFFIXES = (".rtz", ".gpx", ".kml", ".geojson")
 
 
 class RoutePoint(NamedTuple):
@@ -46,22 +49,50 @@ class Route(NamedTuple):
 def read_routes(path: Path) -> tuple[list[Route], list[str]]:
     """The routes in a file, and warnings. The content tells the format, not the name."""
     data, place = read_bytes(path, MAX_TABLE_BYTES), str(path)
-    if not text_start(data).startswith((b"<", b"{")):
-        raise InputError(f"{place}: this is neither XML nor GeoJSON. {_REMEDY}")
-    layer = text_layer(data, place)
-    warnings = list(layer.warnings)
-    if layer.format == "KML":
-        raise InputError(f"{place}: this is XML of the kind 'kml'. {_REMEDY}")
-    if layer.format == "GeoJSON":
-        routes = _drawn_routes(layer, warnings)
+    warnings: list[str] = []
+    if data.startswith(ZIP_MARK):
+        routes = _zipped_routes(Archive(data, place), warnings)
     else:
-        lines = [feature for feature in layer.features if feature.role]
-        routes = [_plotter_route(line, number, warnings) for number, line in enumerate(lines, 1)]
-    if not (routes := [route for route in routes if route.legs]):
+        routes = _routes(data, place, warnings)
+    if not routes:
         raise InputError(f"{place}: there is no line of two or more points in it. {_REMEDY}")
     if sum(len(route.legs) for route in routes) > MAX_ROWS:
         raise InputError(f"{place}: there are over {MAX_ROWS:,} legs. Split the file.")
     return routes, warnings
+
+
+def _zipped_routes(archive: Archive, warnings: list[str]) -> list[Route]:
+    """The routes of every file in an RTZP, a KMZ or another zip. Attachments are passed over."""
+    names = archive.names(*_SUFFIXES) or archive.names(".json", ".xml")
+    inner = archive.names(".zip", ".rtzp", ".kmz")
+    if inner and not names:
+        raise InputError(f"{archive.place}: holds another archive, {quoted(inner[0])}. Unpack it.")
+    warnings += [f"{archive.place}, {name}: an inner archive is not checked." for name in inner]
+    routes = []
+    for name in names:
+        place = f"{archive.place}, {name}"
+        if not (own := _routes(archive.read(name), place, warnings, beside=names)):
+            warnings.append(f"{place}: there is no line to check in it.")
+        routes += [r._replace(name=f"{name}: {r.name}") for r in own] if names[1:] else own
+    return routes
+
+
+def _routes(
+    data: bytes, place: str, warnings: list[str], *, beside: Sequence[str] = ()
+) -> list[Route]:
+    if not text_start(data).startswith((b"<", b"{")):
+        raise InputError(f"{place}: this is neither XML nor GeoJSON. {_REMEDY}")
+    layer = text_layer(data, place, beside=beside)
+    warnings += layer.warnings
+    warnings += [
+        f"{link}: this link to another file was not followed." for link in layer.links[:10]
+    ]
+    if layer.format in _DRAWN_COURSES:
+        routes = _drawn_routes(layer, warnings)
+    else:
+        lines = [feature for feature in layer.features if feature.role]
+        routes = [_plotter_route(line, number, warnings) for number, line in enumerate(lines, 1)]
+    return [route for route in routes if route.legs]
 
 
 def _plotter_route(line: Feature, number: int, warnings: list[str]) -> Route:
@@ -119,7 +150,7 @@ def _drawn_routes(layer: FeatureLayer, warnings: list[str]) -> list[Route]:
         kind, vessel = feature.properties.get("kind"), _vessel(feature)
         if kind == "fairway" and vessel in sailing - {""}:  # it only repeats a part of the route
             continue
-        legs = _drawn_legs(feature, layer.crs, names, warnings)
+        legs = _drawn_legs(feature, layer, names, warnings)
         if kind == "approach":
             marks.setdefault(vessel, []).extend(legs)
         elif legs:
@@ -139,11 +170,11 @@ def _vessel(feature: Feature) -> str:
 
 
 def _drawn_legs(
-    feature: Feature, crs: Any, names: dict[Any, str], warnings: list[str]
+    feature: Feature, layer: FeatureLayer, names: dict[Any, str], warnings: list[str]
 ) -> list[RouteLeg]:
-    lines = _positions(feature, "LineString", crs)
+    lines, course = _positions(feature, "LineString", layer.crs), _DRAWN_COURSES[layer.format]
     legs = [
-        RouteLeg(start, end, "straight")
+        RouteLeg(start, end, course)
         for line in lines
         for start, end in pairwise(p._replace(name=names.get(p[:2], "")) for p in line)
     ]
@@ -151,7 +182,7 @@ def _drawn_legs(
         warnings.append(f"{feature.place}: a 'Polygon' is not a line, and is not checked.")
     if any(len(line) == 1 for line in lines):
         warnings.append(f"{feature.place}: a lone point is not checked.")
-    if any(abs(leg.end.lon - leg.start.lon) > 180 for leg in legs):
+    if course == "straight" and any(abs(leg.end.lon - leg.start.lon) > 180 for leg in legs):
         warnings.append(
             f"{feature.place}: a leg spans over 180° of longitude, and GeoJSON draws it the long "
             "way round. If it should cross the antimeridian, cut the line there."
@@ -163,9 +194,16 @@ def _positions(feature: Feature, kind: str, crs: Any) -> list[list[RoutePoint]]:
     return [_in_degrees(p.rings[0], crs, feature.place) for p in feature.parts() if p.kind == kind]
 
 
+def _is_position(value: Any) -> bool:
+    """In KML's text, a longer one has decimal commas, or is several that have run together."""
+    if not isinstance(value, list) or len(value) < 2:
+        return False
+    return len(value) < 4 or not isinstance(value[0], str)
+
+
 def _in_degrees(coordinates: Any, crs: Any, place: str) -> list[RoutePoint]:
-    if not all(isinstance(position, list) and len(position) > 1 for position in coordinates):
-        raise InputError(f"{place}: a position is malformed. Write each as [longitude, latitude].")
+    if not all(map(_is_position, coordinates)):
+        raise InputError(f"{place}: a position is malformed. Write each as longitude, latitude.")
     pairs = [position[:2] for position in coordinates]
     if crs and pairs:
         try:

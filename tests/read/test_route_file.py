@@ -72,7 +72,7 @@ def test_geojson_that_jumps_the_antimeridian_is_warned_of(read):
     ("text", "cause"),
     [
         ("", "neither XML nor GeoJSON"),
-        ("<kml/>", "'kml'"),
+        ("<kml/>", "no line"),
         ("<gpx><rte>", "not valid XML"),
         ('<gpx><wpt lat="1" lon="1"/></gpx>', "no line"),
         ('<gpx>\n<rte><rtept lat="91" lon="1"/></rte></gpx>', "line 2: latitude '91'"),

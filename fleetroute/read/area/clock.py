@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, datetime, time, timedelta, tzinfo
 
 from fleetroute.errors import InputError
 from fleetroute.read.values.times import Moment
@@ -23,7 +23,8 @@ class Clock:
                 f"one at the top level, like `depart: {moment:%Y-%m-%d}T00:00`, or give hours "
                 "from the start."
             )
-        if _clock_change(moment, self.zone) > timedelta():
+        # A day has a start, even where the clocks skip its midnight.
+        if moment.time() != time() and _clock_change(moment, self.zone) > timedelta():
             raise InputError(
                 f"{moment:%Y-%m-%d %H:%M} does not exist in {self.zone}, where the clocks go "
                 "forward then. Give a time before or after the change, or add an offset."
@@ -32,7 +33,9 @@ class Clock:
 
     def comes_twice(self, moment: Moment) -> bool:
         """Whether the clocks go back over this local time. It is then read as the first."""
-        return isinstance(moment, datetime) and _clock_change(moment, self.zone) < timedelta()
+        if not isinstance(moment, datetime) or moment.fold:  # the end of a day is the second
+            return False
+        return _clock_change(moment, self.zone) < timedelta()
 
 
 def plan_start(

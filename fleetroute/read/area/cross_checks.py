@@ -10,7 +10,7 @@ from fleetroute.read.area.clock import Clock, shown
 from fleetroute.read.area.schema import Area, AreaFile, Call, Vessel
 from fleetroute.read.files.yaml import Document, Keys
 from fleetroute.read.sites.site import Site
-from fleetroute.read.values.times import Moment
+from fleetroute.read.values.times import CLOCK, Moment
 
 
 def check_clock(settings: AreaFile, document: Document) -> None:
@@ -87,6 +87,11 @@ def clock_warnings(area: Area) -> list[str]:
             f"Vessels with none of their own leave then too: {first_few(undated)}."
         )
     moments = [moment for _, moment in _moments(area)]
+    if clocks := [f"{m:g}" for m in moments if isinstance(m, float) and CLOCK.fullmatch(f"{m:g}")]:
+        warnings.append(
+            "Some times of vessels look like times of day, but were read as hours from the plan's "
+            f"start: {first_few(clocks)}. For a time of day, write its date too."
+        )
     moments += [moment for site in area.sites for moment in _window(site)]
     dates = [moment for moment in moments if isinstance(moment, datetime)]
     has_zone = "timezone" in area.model_fields_set

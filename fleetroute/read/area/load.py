@@ -22,7 +22,8 @@ from fleetroute.read.area.fields import find_file
 from fleetroute.read.area.ports import as_ports, check_port_row, check_ports
 from fleetroute.read.area.schema import Area, AreaFile, ChartSettings, Port, Section, SiteFile
 from fleetroute.read.files.yaml import Document, read_yaml
-from fleetroute.read.sites.records import frame_records, inline_records
+from fleetroute.read.sites.conventions import settled
+from fleetroute.read.sites.records import NoSitesError, frame_records, inline_records
 from fleetroute.read.sites.site import Site
 from fleetroute.read.sites.site_file import ReadOptions, read_site_file
 from fleetroute.read.sites.site_list import SiteList, read_sites
@@ -94,7 +95,13 @@ def _read_ports(value: Any, document: Document) -> tuple[tuple[Port, ...], list[
         value = [value]
     if isinstance(value, list | tuple):
         return _validate(_PortsOnly, {"ports": value}, document).ports, []
-    found = _read_sites("ports", value, document, partial(check_port_row, seen=set()))
+    try:
+        found = _read_sites("ports", value, document, partial(check_port_row, seen=set()))
+    except NoSitesError:
+        raise InputError(
+            f"{document.place('ports')}: there are no ports in this list. "
+            "Give at least one, with name, lat and lon, or leave out `ports`."
+        ) from None
     ports, warnings = as_ports(found.sites, document.place("ports"))
     return ports, [*found.warnings, *warnings]
 
@@ -104,15 +111,13 @@ def _read_sites(
 ) -> SiteList:
     place = document.place(key)
     if isinstance(value, list | tuple):
-        return read_sites(inline_records(value, document), place=place, check=check)
+        return read_sites(settled(inline_records(value, document)), place=place, check=check)
     if hasattr(value, "itertuples"):  # a DataFrame, told without importing pandas
-        return read_sites(frame_records(value, place), place=place, check=check)
+        return read_sites(settled(frame_records(value, place)), place=place, check=check)
     options = ReadOptions()
     if isinstance(value, Mapping):
         given = _validate(SiteFile, value, document, key)
-        options = ReadOptions(
-            sheet=given.sheet, crs=given.crs, columns=given.columns, lines=given.lines
-        )
+        options = ReadOptions(**{name: own for name, own in given if name != "file"})
         value = given.file
     try:
         path = find_file(value, _folder(document))

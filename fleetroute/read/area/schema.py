@@ -35,9 +35,11 @@ from fleetroute.read.area.fields import (
     parse_text,
     whole_between,
 )
+from fleetroute.read.files.text import parse_encoding
 from fleetroute.read.sites.job_columns import parse_flag
 from fleetroute.read.sites.site import Site
 from fleetroute.read.values.crs import parse_crs
+from fleetroute.read.values.dates import DATE_ORDERS
 from fleetroute.read.values.numbers import parse_amount
 from fleetroute.read.values.positions import (
     Position,
@@ -46,7 +48,14 @@ from fleetroute.read.values.positions import (
     parse_longitude,
     parse_position,
 )
-from fleetroute.read.values.times import Moment, parse_date_and_time, parse_hours, parse_moment
+from fleetroute.read.values.times import (
+    Moment,
+    parse_date_and_time,
+    parse_earliest,
+    parse_hours,
+    parse_latest,
+    parse_moment,
+)
 from fleetroute.read.values.zones import parse_work_hours, parse_zone
 
 DEFAULT_MIN_CLEARANCE_M = 50.0
@@ -55,6 +64,7 @@ Method = Literal["auto", "greedy", "greedy-all-orders"]
 Name = Annotated[str, BeforeValidator(parse_text)]
 parse_clearance_m = number_between(0, limits.MAX_CLEARANCE_M)
 parse_snap_m = number_between(0, limits.MAX_SNAP_M)
+parse_date_order = one_of(*DATE_ORDERS)
 _parse_depth_m = number_between(0, 11_000)
 _parse_sign = one_of("up", "down")
 _parse_radius_nm = number_between(0.001, 3000)
@@ -102,8 +112,8 @@ class Call(Section):
     """A port call that a vessel must make."""
 
     port: Name
-    earliest: Annotated[Moment | None, BeforeValidator(parse_moment)] = None
-    latest: Annotated[Moment | None, BeforeValidator(parse_moment)] = None
+    earliest: Annotated[Moment | None, BeforeValidator(parse_earliest)] = None
+    latest: Annotated[Moment | None, BeforeValidator(parse_latest)] = None
     hours: Annotated[float | None, BeforeValidator(parse_hours)] = None  # None: the port's
 
 
@@ -252,6 +262,8 @@ class SiteFile(Section):
     crs: Annotated[Any, BeforeValidator(parse_crs)] = None
     columns: Annotated[dict[str, tuple[str, ...]], BeforeValidator(parse_columns)] = {}
     lines: Annotated[bool | None, BeforeValidator(parse_flag)] = None
+    date_order: Annotated[str | None, BeforeValidator(parse_date_order)] = None
+    encoding: Annotated[str | None, BeforeValidator(parse_encoding)] = None
 
 
 class AreaFile(Section):

@@ -3,10 +3,12 @@
 import codecs
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.errors import InputError
+from fleetroute.read.files.code_pages import guess_code_page
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -15,21 +17,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_LATIN = "åäöæøéèêáàâãíóôõúüñçðþýßÅÄÖÆØÉÁÍÓÚÜÑÞ"
-# What a site list is likely to hold beyond ASCII, in the place where it would hold it.
-_WESTERN = re.compile(
-    rf"(?<=[A-Za-z])[{_LATIN}]|[{_LATIN}](?=[A-Za-z])|(?<=[\d (])[°º’”´]|[–\xa0](?=\d)"
-)
-_RUSSIAN = re.compile(r"(?<![A-Za-z])(?<=[А-Яа-я])[оеаинтсрвлкмдпуОЕАИ](?![A-Za-z])|(?<=\d)°")
-_PAGES = {
-    "Windows-1252": _WESTERN,
-    "Windows-1251": _RUSSIAN,
-    "Mac-Roman": _WESTERN,
-    "CP850": _WESTERN,
-    "CP866": _RUSSIAN,
-    "KOI8-R": _RUSSIAN,
-}
-_SAMPLE_BYTES = 200_000
+_XML_DECLARATION = re.compile(r"""\s*<\?xml[^>]*?encoding\s*=\s*["']([^"'>]*)["'][^>]*>""")
+_NOT_CODE_PAGES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 
 
 def read_text(path: Path, *, max_bytes: int) -> str:
@@ -41,24 +30,87 @@ def read_text(path: Path, *, max_bytes: int) -> str:
 def decode_leniently(data: bytes, place: str) -> tuple[str, list[str]]:
     """The text, which may be in an old code page, and a warning that names that page."""
     encoding = _unicode_encoding(data)
-    if encoding == "utf-8" and b"\0" not in data:
-        text = data.decode(errors="replace")
-        damaged = text.count("\ufffd") - data.count("\ufffd".encode())
-        sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
-        # Text in an old code page is seldom valid UTF-8. A file that mixes the two is refused.
-        if damaged > 4 * sound:
-            page = _likely_code_page(data)
-            return _decode(data, page, place), [
-                f"{place}: this is not UTF-8, and was read as {page}. "
-                "If the names look wrong, save it as UTF-8."
-            ]
-    return _decode(data, encoding, place), []
+    if encoding != "utf-8" or not _is_in_code_page(data):
+        return _decode(data, encoding, place), []
+    page, rival, (own, other) = guess_code_page(data)
+    doubt = rival and f" That is a weak guess: {quoted(own)} would be {quoted(other)} in {rival}."
+    return _decode(data, page, place), [
+        f"{place}: this is not UTF-8, and was read as {page}.{doubt} If the names look wrong, "
+        f"save it as UTF-8, or give a site file its encoding, like `encoding: {rival or page}`."
+    ]
 
 
-def _likely_code_page(data: bytes) -> str:
-    """The page that gives the most likely letters. A tie goes to the commoner page."""
-    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
-    return max(_PAGES, key=lambda page: len(_PAGES[page].findall(sample.decode(page, "replace"))))
+def _is_in_code_page(data: bytes) -> bool:
+    """Text in an old code page is seldom valid UTF-8. A file that mixes the two is in neither."""
+    if b"\0" in data or data.isascii() or data.startswith(codecs.BOM_UTF8):
+        return False
+    text = data.decode(errors="replace")
+    damaged = text.count("\ufffd") - data.count("\ufffd".encode())
+    sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
+    if not damaged or damaged > 4 * sound:
+        return bool(damaged)
+    # Chinese, Japanese, Korean and Thai pass for UTF-8 here and there, but not for whole lines.
+    lines = [line.decode(errors="replace") for line in data.splitlines() if not line.isascii()]
+    whole = [line for line in lines if "\ufffd" not in line]
+    return damaged > sound / 2 and 4 * len(whole) < len(lines)
+
+
+def decode_xml(data: bytes, place: str) -> tuple[bytes, list[str]]:
+    """XML as UTF-8, whatever it declares or fails to declare, and a warning of any guess."""
+    if data.isascii() and b"\0" not in data:
+        text, warnings = data.decode(), []
+    elif declared := _declared_code_page(data, place):
+        text, warnings = _decode(data, declared, place), []
+    elif _unicode_encoding(data) != "utf-8" or _is_in_code_page(data):
+        text, warnings = decode_leniently(data, place)
+    else:
+        text, warnings = _with_stray_bytes(data, place)
+    if found := _XML_DECLARATION.match(text):
+        text = "\n" * found[0].count("\n") + text[found.end() :]
+    return text.encode(), warnings
+
+
+def _declared_code_page(data: bytes, place: str) -> str | None:
+    """A byte order mark overrules the declaration, and one that names Unicode may be untrue."""
+    if not (found := _XML_DECLARATION.match(data[:200].decode("latin-1"))):
+        return None
+    try:
+        return None if parse_encoding(found[1]).lower().startswith("utf") else found[1]
+    except InputError:
+        raise InputError(
+            f"{place}: cannot be decoded, since {quoted(found[1])} is not known. Save it as UTF-8."
+        ) from None
+
+
+def _with_stray_bytes(data: bytes, place: str) -> tuple[str, list[str]]:
+    """UTF-8 into which a program has pasted Windows-1252, such as a degree sign."""
+    text = data.decode(errors="surrogateescape").lstrip("\ufeff")
+    if not (first := re.search("[\udc80-\udcff]", text)):
+        return text, []
+    line = text.count("\n", 0, first.start()) + 1
+    western = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return text.translate(western), [
+        f"{place}, line {line}: some bytes are not UTF-8, and were read as Windows-1252. "
+        "If the names look wrong, correct them."
+    ]
+
+
+def parse_encoding(value: object) -> str:
+    """The name of a code page, or of a form of Unicode."""
+    name = str(value).strip()
+    with suppress(LookupError, ValueError):
+        if codecs.lookup(name).name not in _NOT_CODE_PAGES and "a".encode(name):
+            return name
+    raise InputError(
+        f"{quoted(value)} is not an encoding. Give one like UTF-8, Windows-1250, CP949 or GBK."
+    )
+
+
+def recoded(data: bytes, encoding: str, place: str) -> bytes:
+    """Text in the encoding that the user names, as UTF-8 with a mark. Its own mark comes first."""
+    if data.startswith((codecs.BOM_UTF8, *_MARKS)):
+        return data
+    return _decode(data, encoding, place).encode("utf-8-sig", "replace")
 
 
 def text_start(data: bytes) -> bytes:
@@ -80,8 +132,8 @@ def _unicode_encoding(data: bytes) -> str:
 def _decode(data: bytes, encoding: str, place: str) -> str:
     try:
         text = data.decode(encoding).lstrip("\ufeff")
-    except UnicodeDecodeError as error:
-        line = len(data[: error.start + 1].splitlines())
+    except UnicodeError as error:
+        line = len(data[: getattr(error, "start", 0) + 1].splitlines())
         raise InputError(
             f"{place}, line {line}: this is not {encoding.upper()} text. Save the file as UTF-8."
         ) from None

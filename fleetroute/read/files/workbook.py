@@ -8,7 +8,9 @@ from datetime import timedelta
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_SHEET_CELLS
 from fleetroute.read.files.csv import Row
+from fleetroute.read.files.date_cells import column_number, with_midnights
 from fleetroute.read.files.zip import Archive
+from fleetroute.read.values.numbers import number_text
 
 _CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,7})([0-9]{1,10})["'][^<>]*(?<!/)>""")
 
@@ -19,8 +21,8 @@ def read_sheets(data: bytes, place: str) -> dict[str, list[Row]]:
 
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        return {
-            name: _rows(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
+        sheets = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             for name in book.sheet_names
         }
     except (KeyboardInterrupt, SystemExit):
@@ -29,6 +31,7 @@ def read_sheets(data: bytes, place: str) -> dict[str, list[Row]]:
         raise InputError(
             f"{place}: cannot be read as a workbook ({error}). Save it again, with no password."
         ) from None
+    return {name: _rows(with_midnights(rows, data, name, place)) for name, rows in sheets.items()}
 
 
 def check_workbook(archive: Archive) -> None:
@@ -39,8 +42,7 @@ def check_workbook(archive: Archive) -> None:
             raise InputError(f"{archive.place}: declares XML entities. Save it again.")
         if cells := _CELL.findall(content):
             letters = max({column for column, _ in cells}, key=lambda text: (len(text), text))
-            width = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
-            if width * max(int(row) for _, row in cells) > MAX_SHEET_CELLS:
+            if column_number(letters) * max(int(row) for _, row in cells) > MAX_SHEET_CELLS:
                 raise InputError(
                     f"{archive.place}: a sheet spans more than {MAX_SHEET_CELLS:,} cells. "
                     "Delete the stray cells far from the table."
@@ -57,4 +59,4 @@ def _text(value: object) -> str:
         minutes, seconds = divmod(round(abs(value).total_seconds(), 3), 60)
         sign = "-" if value < timedelta() else ""
         return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:02g}"
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value).strip()
+    return number_text(value) if isinstance(value, float) else str(value).strip()

@@ -10,9 +10,9 @@ from fleetroute.read.sites.from_table import converted
 from fleetroute.read.sites.job_columns import JOB_ROLES
 from fleetroute.read.sites.other_columns import field_titles
 from fleetroute.read.sites.position_columns import Cells, Choices
-from fleetroute.read.sites.records import Listing, Record, UnreadLinesError
+from fleetroute.read.sites.records import Listing, NoSitesError, Record, UnreadLinesError
 from fleetroute.read.values.crs import to_wgs84
-from fleetroute.read.values.numbers import parse_number
+from fleetroute.read.values.numbers import number_text, parse_number
 from fleetroute.read.values.positions import parse_position
 
 _READ_LINES = "put `lines: true` under `sites:`, beside `file:`"
@@ -46,7 +46,7 @@ def layer_records(
                 raise UnreadLinesError(
                     f"there are no sites, only lines. To have each sailed whole, {_READ_LINES}."
                 )
-            raise InputError(
+            raise NoSitesError(
                 "there are no sites. Give each as a point or waypoint, or as a line with "
                 "`lines: true`. Areas and links are not read."
             )
@@ -171,6 +171,6 @@ def _positions(
 
 def _text(value: object) -> str:
     if isinstance(value, float):
-        return "" if value != value else str(value).removesuffix(".0")
+        return "" if value != value else number_text(value)
     text = "" if value is None or isinstance(value, bytes) else str(value).strip()
     return text.encode(errors="replace").decode()  # JSON may hold a lone surrogate

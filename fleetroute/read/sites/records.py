@@ -9,6 +9,7 @@ from fleetroute.errors import InputError
 from fleetroute.read.files.yaml import Document
 from fleetroute.read.sites.job_columns import JOB_ROLES, missing_kind
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES, role_of
+from fleetroute.read.values.numbers import number_text
 from fleetroute.read.values.positions import Position, parse_line, parse_position
 
 _GAPS = ("nan", "NaT", "<NA>")
@@ -26,6 +27,10 @@ class Record(NamedTuple):
 
     def job_value(self, role: str) -> str:
         return self.fields.get(role, "") if role in self.job_roles else ""
+
+
+class NoSitesError(InputError):
+    """The list is sound, but holds nothing."""
 
 
 class UnreadLinesError(InputError):
@@ -143,5 +148,5 @@ def _text(title: object, value: object) -> str:
         if isinstance(value, timedelta):
             return str(value / timedelta(hours=1))
         if isinstance(value, float):  # a gap turns a column of vessels' numbers into floats
-            return str(value).removesuffix(".0")
+            return number_text(value)
     return "" if value is None else str(value).strip()

@@ -12,13 +12,13 @@ from fleetroute.read.sites.other_columns import OPTIONAL_ROLES, find_columns
 from fleetroute.read.sites.records import Record
 from fleetroute.read.values.numbers import parse_amount
 from fleetroute.read.values.positions import Position, parse_latitude, parse_longitude
-from fleetroute.read.values.times import Moment, parse_hours, parse_moment
+from fleetroute.read.values.times import Moment, parse_earliest, parse_hours, parse_latest
 
 _PARSERS: dict[str, Callable[[str], object]] = {
     "hours": parse_hours,
     "catch": parse_amount,
-    "earliest": parse_moment,
-    "latest": parse_moment,
+    "earliest": parse_earliest,
+    "latest": parse_latest,
     "assigned_to": str,
     **JOB_PARSERS,
 }

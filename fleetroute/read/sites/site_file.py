@@ -11,17 +11,18 @@ from typing import Any
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_ROWS, MAX_SITES, MAX_TABLE_BYTES
 from fleetroute.read.files.csv import split_rows
-from fleetroute.read.files.text import choose, decode_leniently, read_bytes, text_start
+from fleetroute.read.files.text import choose, decode_leniently, read_bytes, recoded, text_start
 from fleetroute.read.files.vector import SHAPEFILE_MARK, member_layers, read_layers, text_layer
 from fleetroute.read.files.vector.feature import FeatureLayer, Scope
 from fleetroute.read.files.vector.geopackage import SQLITE_MARK
 from fleetroute.read.files.workbook import check_workbook, read_sheets
 from fleetroute.read.files.zip import ZIP_MARK, Archive
+from fleetroute.read.sites.conventions import settled
 from fleetroute.read.sites.from_points import layer_records
 from fleetroute.read.sites.from_table import TITLE_ROWS, SiteTable, find_header, table_records
 from fleetroute.read.sites.hints import column_hints, hint_warning
 from fleetroute.read.sites.position_columns import Choices
-from fleetroute.read.sites.records import Listing, UnreadLinesError
+from fleetroute.read.sites.records import Listing, NoSitesError, UnreadLinesError
 from fleetroute.read.sites.site import Site
 from fleetroute.read.sites.site_list import SiteList, read_sites
 
@@ -38,6 +39,8 @@ class ReadOptions:
     crs: Any = None
     columns: Choices = field(default_factory=dict)
     lines: bool | None = None  # None: not read, with a warning
+    date_order: str | None = None
+    encoding: str | None = None
 
 
 def read_site_file(
@@ -51,7 +54,8 @@ def read_site_file(
     """The sites in the file. `check` may refuse one with an InputError."""
     options = options or ReadOptions()
     listing = _listing(path, options)
-    sites, warnings = read_sites(listing.records, place=str(path), check=check, max_sites=max_sites)
+    records = settled(listing.records, date_order=options.date_order, is_file=True)
+    sites, warnings = read_sites(records, place=str(path), check=check, max_sites=max_sites)
     if gives_hints and (
         hints := column_hints(listing.records, options.columns, listing.end_columns)
     ):
@@ -86,6 +90,11 @@ def _with_columns(options: ReadOptions, columns: Choices) -> ReadOptions:
 
 def _listing(path: Path, options: ReadOptions) -> Listing:
     data, place = read_bytes(path, MAX_TABLE_BYTES), str(path)
+    if options.encoding and _is_binary(data, place):
+        raise InputError(
+            f"{place}: `encoding` is for text files, and this is none. Leave it out. "
+            "A shapefile takes its encoding from a .cpg file."
+        )
     if data.startswith(ZIP_MARK):
         return _from_archive(data, place, options)
     if data.startswith(_XLS_MARK):
@@ -97,6 +106,12 @@ def _listing(path: Path, options: ReadOptions) -> Listing:
         scope = _SCOPE._replace(pick=pick, lines_are_sites=bool(options.lines))
         return _from_layers(read_layers(path, scope), place, options)
     return _from_text(data, place, options)
+
+
+def _is_binary(data: bytes, place: str) -> bool:
+    if data.startswith(ZIP_MARK):
+        return bool(Archive(data, place).names(".shp", ".rels", "content.xml"))
+    return data.startswith((_XLS_MARK, SQLITE_MARK, SHAPEFILE_MARK))
 
 
 def _from_archive(data: bytes, place: str, options: ReadOptions) -> Listing:
@@ -121,6 +136,7 @@ def _from_workbook(data: bytes, place: str, options: ReadOptions) -> Listing:
 
 
 def _from_text(data: bytes, place: str, options: ReadOptions) -> Listing:
+    data = recoded(data, options.encoding, place) if options.encoding else data
     if _XML_OR_JSON.match(text_start(data)[:200]):
         return _from_layers([text_layer(data, place)], place, options)
     text, decoding_warnings = decode_leniently(data, place)
@@ -149,5 +165,5 @@ def _from_table(table: SiteTable, place: str, options: ReadOptions) -> Listing:
 
 def _from_layers(layers: list[FeatureLayer], place: str, options: ReadOptions) -> Listing:
     if not layers:
-        raise InputError(f"{place}: there are no sites. Give a file with points.")
+        raise NoSitesError(f"{place}: there are no sites. Give a file with points.")
     return layer_records(layers[0], choices=options.columns, crs=options.crs, lines=options.lines)

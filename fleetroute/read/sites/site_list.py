@@ -10,7 +10,7 @@ from fleetroute.limits import MAX_LINE_POINTS, MAX_SITES
 from fleetroute.read.sites import lines
 from fleetroute.read.sites.order import order_problems
 from fleetroute.read.sites.other_columns import lookalike
-from fleetroute.read.sites.records import Record
+from fleetroute.read.sites.records import NoSitesError, Record
 from fleetroute.read.sites.site import Site, site_values
 
 _FOOTER_NAMES = ("total", "totals", "grand total", "sum", "average", "mean")
@@ -70,7 +70,7 @@ def read_sites(
             problems.append(f"{own_place}: {error}")
     refuse_all(problems)
     if not sites:
-        raise InputError(f"{place}: there are no sites. Give at least one, with lat and lon.")
+        raise NoSitesError(f"{place}: there are no sites. Give at least one, with lat and lon.")
     refuse_all([f"{places[index]}: {problem}" for index, problem in order_problems(sites)])
     named, naming_warnings = _with_distinct_names(sites)
     warnings = [f"{place}: {note}: {_counted(own, '; ')}." for note, own in notes.items()]

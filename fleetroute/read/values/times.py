@@ -1,23 +1,29 @@
 """Moments: hours from the plan's start, or a date and time. What is ambiguous is refused."""
 
 import re
-from datetime import datetime, timedelta
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
 
 from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_HOURS
-from fleetroute.read.values.numbers import is_number, parse_amount
+from fleetroute.read.values.dates import only_reading, split_date
+from fleetroute.read.values.numbers import is_number, narrowed, parse_amount
 
 Moment = float | datetime
 
-_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 # Stricter than `fromisoformat`, which takes "06.30" for 0.3 s past six.
-_DATE_AND_TIME = re.compile(
-    rf"(?P<date>{_DATE.pattern})(?:T| +)(?P<time>[0-9]{{1,2}}:[0-9]{{2}})"
-    r"(?P<seconds>:[0-9]{2}(?:\.[0-9]+)?)? *(?:Z|UTC|(?P<offset>[-+][0-9]{2}(?::?[0-5][0-9])?))?",
+_PLAIN = re.compile(r"2[0-9]{3}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}(?::[0-9]{2})?Z?")
+_AFTER_DATE = re.compile(
+    r"(?:(?:T|,? +(?:at +)?)(?P<hour>[0-9]{1,2})(?=:| *[ap])"
+    r"(?P<rest>:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?)? *(?:(?P<half>[ap])\.? ?m\.?)?)?"
+    r" *(?P<utc>Z|UTC|GMT)?(?P<offset>[-+][0-9]{2}(?::?[0-5][0-9])?)?",
     re.IGNORECASE,
 )
+# `fold` makes it the second of the two, where the clocks go back at midnight.
+_END_OF_DAY = time(23, 59, 59, fold=1)
 _CLOCK_READING = re.compile(r"[0-9]{1,3}:[0-9]{2}(:[0-9]{2})?|0[0-9]{3}|0[0-9]\.[0-5][0-9]")
+CLOCK = re.compile(r"(?:1[0-9]|2[0-3])[0-5][0-9]|2400")  # read as hours, with a warning
 _SPREADSHEET_DAYS = (43_831, 49_310)  # the years 2020 to 2034
 _EXAMPLE = "2027-02-01T06:30"
 
@@ -26,23 +32,33 @@ def parse_hours(value: object) -> float:
     """A length of time, in decimal hours."""
     if isinstance(value, timedelta):
         value = value / timedelta(hours=1)
-    if _CLOCK_READING.fullmatch(str(value).strip()):
+    if _CLOCK_READING.fullmatch(narrowed(str(value).strip())):
         raise InputError(f"{quoted(value)} reads like a clock. Write decimal hours, like 6.5.")
     if (hours := parse_amount(value)) > MAX_HOURS:
         raise InputError(f"{quoted(value)} is past the limit of {MAX_HOURS:,} hours. Give fewer.")
     return hours
 
 
-def parse_moment(value: object) -> Moment:
-    """Hours from the plan's start, or a date and time."""
+def parse_earliest(value: object) -> Moment:
+    """A moment, or the start of a day."""
+    return parse_moment(value, time_of_day=time())
+
+
+def parse_latest(value: object) -> Moment:
+    """A moment, or the end of a day."""
+    return parse_moment(value, time_of_day=_END_OF_DAY)
+
+
+def parse_moment(value: object, *, time_of_day: time | None = None) -> Moment:
+    """Hours from the plan's start, or a date and time. A date alone needs a `time_of_day`."""
     if isinstance(value, timedelta):
         return parse_hours(value)
-    text = str(value).strip()
+    text = narrowed(str(value).strip())
+    if _PLAIN.fullmatch(text) or (not is_number(text) and split_date(text)):
+        return parse_date_and_time(text, time_of_day=time_of_day)
     either = f"Write hours from the plan's start, like 6.5, or a date and time, like {_EXAMPLE}."
     if _CLOCK_READING.fullmatch(text):
         raise InputError(f"{quoted(text)} could be a time of day or a length of time. {either}")
-    if _DATE.match(text):
-        return parse_date_and_time(text)
     if not is_number(text):
         raise InputError(f"{quoted(text)} is not a time. {either}")
     hours = parse_hours(value)
@@ -51,25 +67,40 @@ def parse_moment(value: object) -> Moment:
     return hours
 
 
-def parse_date_and_time(value: object) -> datetime:
-    """ISO 8601, year first. One with no offset is returned naive, and is in the plan's zone."""
-    text = str(value).strip()
-    if _DATE.fullmatch(text):
-        raise InputError(f"{quoted(text)} has no time of day. Add one, like {text}T06:30.")
-    if not (parts := _DATE_AND_TIME.fullmatch(text)):
+def parse_date_and_time(value: object, *, time_of_day: time | None = None) -> datetime:
+    """One with no offset is returned naive, and is in the plan's zone."""
+    text = narrowed(str(value).strip())
+    if _PLAIN.fullmatch(text):
+        with suppress(ValueError):
+            return datetime.fromisoformat(text)
+    split = split_date(text)
+    clock = _AFTER_DATE.fullmatch(split[1]) if split else None
+    # In "2027-02-01-06:30", the last part is more likely a time than an offset.
+    if not (split and clock) or (clock["offset"] and not (clock["hour"] or clock["utc"])):
         raise InputError(
             f"{quoted(text)} is not a date and time. "
             f"Write one like {_EXAMPLE}, or with an offset, {_EXAMPLE}+01:00."
         )
-    zone = parts["offset"] or ("Z" if text[-1].isalpha() else "")
+    day = only_reading(split[0], text)
+    if not 1900 <= day.year < 3000:
+        raise InputError(f"{quoted(text)} is in the year {day.year}. Check the date.")
+    if not clock["hour"] and time_of_day is None:
+        raise InputError(f"{quoted(text)} has no time of day. Add one, like {day}T06:30.")
     try:
-        moment = datetime.fromisoformat(
-            f"{parts['date']}T{parts['time']:0>5}{parts['seconds'] or ''}{zone}"
-        )
+        return _on_day(day, clock, time_of_day or time())
     except ValueError as error:
-        raise InputError(
-            f"{quoted(text)} is not on the calendar ({error}). Write year, month, day and time."
-        ) from None
-    if not 1900 <= moment.year < 3000:
-        raise InputError(f"{quoted(text)} is in the year {moment.year}. Check the date.")
-    return moment
+        raise InputError(f"{quoted(text)} is not on the clock ({error}). Check the time.") from None
+
+
+def _on_day(day: date, clock: re.Match[str], default: time) -> datetime:
+    zone = clock["offset"] or ("Z" if clock["utc"] else "")
+    if not clock["hour"]:
+        return datetime.combine(day, default, time.fromisoformat(f"00:00{zone}").tzinfo)
+    hour, rest = int(clock["hour"]), clock["rest"] or ":00"
+    if clock["half"]:
+        if not 1 <= hour <= 12:
+            raise ValueError("with AM or PM, the hour is from 1 to 12")
+        hour = hour % 12 + 12 * (clock["half"] in "pP")
+    elif hour == 24 and not rest.strip(":0."):
+        day, hour = day + timedelta(days=1), 0
+    return datetime.combine(day, time.fromisoformat(f"{hour:02}{rest}{zone}"))

@@ -42,7 +42,7 @@ def test_moment_is_read(value, moment):
         ("2027-02-01 06:30 CET", "not a date and time"),
         ("2027-02-30T06:30", "not on the calendar"),
         ("0001-01-01T00:00+01:00", "year 1"),
-        ("01/02/2027 06:30", "not a time"),
+        ("01/02/2027 06:30", "2 January 2027 or 1 February 2027"),
         ("nan", "not a time"),
         (True, "not a time"),
         (-1, "out of range"),

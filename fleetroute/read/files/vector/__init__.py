@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
-from fleetroute.read.files.text import read_bytes, read_head, text_start
+from fleetroute.read.files.text import decode_xml, read_bytes, read_head, text_start
 from fleetroute.read.files.vector.feature import FeatureLayer, Scope, UnknownFormatError
 from fleetroute.read.files.vector.gdal import checked_text, gdal_layers
 from fleetroute.read.files.vector.geojson import geojson_layer
@@ -67,11 +67,13 @@ def text_layer(data: bytes, place: str, *, beside: Sequence[str] = ()) -> Featur
     """The features of GeoJSON, GPX, KML or RTZ. `beside` names the other files of a KMZ."""
     if not text_start(data).startswith(b"<"):
         return geojson_layer(data, place)
+    data, warnings = decode_xml(data, place)
     root = parse_xml(data, place)
     if root.tag in ("kml", "Document", "Folder"):
-        return kml_layer(root, place, beside)
+        return kml_layer(root, place, beside)._replace(warnings=warnings)
     if root.tag in ("gpx", "route"):
-        return gpx_layer(root, place) if root.tag == "gpx" else rtz_layer(root, place)
+        read = gpx_layer if root.tag == "gpx" else rtz_layer
+        return read(root, place)._replace(warnings=warnings)
     raise UnknownFormatError(
         f"{place}: this is XML of the kind {quoted(root.tag)}, not GPX or KML. Save it as GPX."
     )

@@ -37,6 +37,10 @@ def _parts(parent: Element) -> Iterator[Part]:
         elif element.tag in ("Point", "LineString", "LinearRing"):
             kind = "Polygon" if element.tag == "LinearRing" else element.tag
             yield from (Part(kind, [ring]) for ring in _rings(element) or [[]])
+        elif element.tag == "Track" or element.child_text("interpolate") in ("1", "true"):
+            # A MultiTrack that interpolates is one line. An empty `coord` is a missing fix.
+            fixes = [fix.text.split() for fix in element.descendants("coord") if fix.text]
+            yield Part("LineString", [fixes])
         elif element.children:
             yield from _parts(element)
 
