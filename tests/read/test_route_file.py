@@ -1,4 +1,5 @@
 import json
+import zipfile
 
 import pytest
 
@@ -87,3 +88,55 @@ def test_geojson_that_jumps_the_antimeridian_is_warned_of(read):
 def test_bad_input_names_its_cause(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+KML = "<kml><Placemark><name>Out</name>{}</Placemark></kml>".format
+KML_LINE = KML("<LineString><coordinates>7,57,0 6,58,0\n5,59</coordinates></LineString>")
+TRACK = "<gx:Track><gx:coord>{} 0</gx:coord><gx:coord/><gx:coord>{} 0</gx:coord></gx:Track>".format
+RTZ = "<route><waypoints>{}</waypoints></route>".format(
+    "".join(f'<waypoint><position lat="{57 + n}" lon="{7 - n}"/></waypoint>' for n in range(3))
+)
+
+
+def ends(route):
+    return [(*leg.start[:2], *leg.end[:2]) for leg in route.legs]
+
+
+def zipped(folder, members):
+    with zipfile.ZipFile(folder / "packed", "w") as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return read_routes(folder / "packed")
+
+
+def test_a_kml_line_follows_geodesics(read):
+    (route,), warnings = read(KML_LINE)
+    assert (route.name, ends(route), warnings) == ("Out", [(7, 57, 6, 58), (6, 58, 5, 59)], [])
+    assert {leg.course for leg in route.legs} == {"geodesic"}
+
+
+@pytest.mark.parametrize(("joins", "legs"), [(0, 2), (1, 3)])
+def test_kml_tracks_are_joined_only_if_they_say_so(read, joins, legs):
+    tracks = (
+        f"<gx:interpolate>{joins}</gx:interpolate>{TRACK('7 57', '6 58')}{TRACK('5 59', '4 60')}"
+    )
+    (route,), _ = read(KML(f"<gx:MultiTrack>{tracks}</gx:MultiTrack>"))
+    assert (len(route.legs), ends(route)[-1]) == (legs, (5, 59, 4, 60))
+
+
+def test_decimal_commas_in_kml_are_refused(read):
+    with pytest.raises(InputError, match="malformed"):
+        read(KML("<LineString><coordinates>7,2,57,1 7,0,57,3</coordinates></LineString>"))
+
+
+@pytest.mark.parametrize("members", [{"a.rtz": RTZ, "notes.xml": "<a/>"}, {"doc.kml": KML_LINE}])
+def test_rtzp_and_kmz(tmp_path, members):
+    (route,), warnings = zipped(tmp_path, members)
+    assert (ends(route), warnings) == ([(7, 57, 6, 58), (6, 58, 5, 59)], [])
+
+
+def test_nothing_in_a_zip_goes_unchecked_in_silence(tmp_path):
+    members = {"a.rtz": RTZ, "b.kml": KML_LINE, "c.gpx": "<gpx/>", "d.kmz": ""}
+    routes, warnings = zipped(tmp_path, members)
+    assert [route.name for route in routes] == ["a.rtz: Route 1", "b.kml: Out"]
+    assert "d.kmz" in warnings[0] and "c.gpx" in warnings[1]

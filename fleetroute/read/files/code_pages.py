@@ -86,7 +86,9 @@ def guess_code_page(data: bytes) -> Guess:
     lines = (line for line in data.splitlines() if not line.isascii())
     sample = b"\n".join(islice(lines, _SAMPLE_LINES))
     # Numbers differ on each row, and would crowd out the names.
-    found = dict.fromkeys(word.strip(b"0123456789") for word in _WORD.findall(sample, 0, _SAMPLE_BYTES))
+    found = dict.fromkeys(
+        word.strip(b"0123456789") for word in _WORD.findall(sample, 0, _SAMPLE_BYTES)
+    )
     words = list(islice(found, _SAMPLE_WORDS))
     text = b" ".join(words)
     passed = {str(match) for match in from_bytes(text, cp_isolation=list(map(_codec, _PAGES)))}

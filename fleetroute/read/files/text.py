@@ -57,6 +57,7 @@ def _is_in_code_page(data: bytes) -> bool:
 
 def decode_xml(data: bytes, place: str) -> tuple[bytes, list[str]]:
     """XML as UTF-8, whatever it declares or fails to declare, and a warning of any guess."""
+    warnings: list[str]
     if data.isascii() and b"\0" not in data:
         text, warnings = data.decode(), []
     elif declared := _declared_code_page(data, place):

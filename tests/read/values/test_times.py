@@ -57,3 +57,36 @@ def test_doubtful_moment_is_refused(value, message):
 @given(st.datetimes(datetime(1950, 1, 1), datetime(2100, 1, 1), timezones=st.just(UTC)))
 def test_what_python_prints_is_read_back(moment):
     assert parse_moment(moment) == parse_moment(moment.isoformat()) == moment
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "13/02/2027 18:30",
+        "2/13/27 6:30 PM",
+        "2/13/2027, 6:30:00\u202fp.m.",
+        "13.02.2027 18:30",
+        "2027/2/13 18:30",
+        "13-Feb-2027 18:30",
+        "13FEB27 18:30",
+        "13. Februar 2027 18:30",
+        "13 févr. 2027 18:30",
+        "Saturday, February 13th, 2027 at 6:30 PM",
+        "２０２７年２月１３日 １８：３０",
+    ],
+)
+def test_dates_as_spreadsheets_save_them(text):
+    assert parse_moment(text) == datetime(2027, 2, 13, 18, 30)
+
+
+@pytest.mark.parametrize(("clock", "hours"), [("12:00 AM", 0), ("12 pm", 12), ("24:00", 24)])
+def test_noon_and_midnight(clock, hours):
+    assert parse_moment(f"13/02/2027 {clock}") == datetime(2027, 2, 13) + timedelta(hours=hours)
+
+
+@pytest.mark.parametrize(
+    "text", ["13/02/2027 13:00 PM", "13/02/2027 24:30", "13 jui 2027 6:30", "13 Feb 06:30"]
+)
+def test_a_date_with_no_sure_reading_is_refused(text):
+    with pytest.raises(InputError):
+        parse_moment(text)
