@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
-from fleetroute.read.values.numbers import parse_number
+from fleetroute.read.values.numbers import narrowed, parse_number
 
 Axis = Literal["latitude", "longitude"]
 SIDES: dict[Axis, str] = {"latitude": "NS", "longitude": "EW"}
@@ -65,7 +65,7 @@ def scan_angle(text: str) -> Angle | None:
     """The pieces of the text, if it has the shape of an angle."""
     if len(text) > _LONGEST:
         return None
-    text = " ".join(text.translate(_MARKS).split())
+    text = " ".join(narrowed(text.translate(_MARKS)).split())
     if _PLAIN.fullmatch(text):
         return Angle((text.lstrip("+-"),), text[0] == "-", "")
     if re.search(r"\dm ?[\d.]+S$", text):  # a capital is the hemisphere

@@ -195,3 +195,7 @@ def test_an_empty_list_of_ports_is_called_that(write):
     sites = [{"name": "A", "lat": 57, "lon": 7}]
     with pytest.raises(InputError, match="there are no ports"):
         load_area({"sites": sites, "vessels": VESSELS, "ports": write("hours", [])})
+
+
+def test_full_width_digits_are_read_in_a_position(write):
+    assert read_site_file(write("hours", ["２"], "５７．５")).sites[0].lat == 57.5
