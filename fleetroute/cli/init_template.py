@@ -8,8 +8,8 @@ from pathlib import Path
 
 from fleetroute.read.area import ChartSettings, Site
 from fleetroute.read.area.clock import in_utc
-from fleetroute.read.sites.position_columns import as_yaml
 from fleetroute.read.sites.site_file import ReadOptions
+from fleetroute.read.sites.table.position_columns import as_yaml
 
 _TEMPLATE = """\
 # Positions are latitude, then longitude: [68.232, 14.568] or 68°13.9'N 014°34.1'E.

@@ -37,7 +37,7 @@ def plan(
     from fleetroute.cli.progress_bars import showing_progress
     from fleetroute.read.area import load_area
 
-    area = load_area(area_file)
+    area = load_area(area_file, tell=tell)
     folder = check_folder(out or area.output)
     with showing_progress():
         from fleetroute import planner

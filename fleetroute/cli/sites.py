@@ -43,7 +43,9 @@ def sites(
     from fleetroute.cli.site_rows import site_rows
     from fleetroute.read.sites.site_file import read_site_file
 
-    found = read_site_file(site_file, _options(sheet, crs, columns, lines), max_sites=MAX_ROWS)
+    found = read_site_file(
+        site_file, _options(sheet, crs, columns, lines), max_sites=MAX_ROWS, tell=tell
+    )
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")
     csv.writer(sys.stdout, lineterminator="\n").writerows(site_rows(found.sites))

@@ -15,6 +15,7 @@ from fleetroute.common.arrays import Floats, Geometries, Ints
 from fleetroute.errors import InputError
 from fleetroute.read.files.vector import read_layers
 from fleetroute.read.files.vector.feature import Feature, FeatureLayer, Scope, link_refused
+from fleetroute.read.values.crs import wgs84_transformer
 
 # Over this step, an edge that is straight on a map grid bends by a few centimetres in degrees.
 GRID_STEP_M = 500.0
@@ -145,7 +146,7 @@ def _wrong_crs(place: str, crs: pyproj.CRS) -> InputError:
 
 def to_degrees(parts: Geometries, crs: pyproj.CRS, place: str) -> Geometries:
     try:
-        transformer = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
+        transformer = wgs84_transformer(crs)
     except pyproj.exceptions.ProjError as error:
         raise _wrong_crs(place, crs) from error
     parts = shapely.transform(parts, transformer.transform, interleaved=False)

@@ -22,6 +22,7 @@ from fleetroute.read.area.fields import find_file
 from fleetroute.read.area.ports import as_ports, check_port_row, check_ports
 from fleetroute.read.area.schema import Area, AreaFile, ChartSettings, Port, Section, SiteFile
 from fleetroute.read.files.yaml import Document, read_yaml
+from fleetroute.read.sites.plan_columns import read_with_units
 from fleetroute.read.sites.records import frame_records, inline_records
 from fleetroute.read.sites.site import Site
 from fleetroute.read.sites.site_file import ReadOptions, read_site_file
@@ -30,15 +31,22 @@ from fleetroute.read.sites.site_list import SiteList, read_sites
 SectionT = TypeVar("SectionT", bound=Section)
 
 
-def load_area(source: str | PathLike[str] | Mapping[str, Any]) -> Area:
-    """Read and check a whole job. Paths in a dict start from the current folder."""
+def load_area(
+    source: str | PathLike[str] | Mapping[str, Any],
+    *,
+    tell: Callable[[str], None] = lambda note: None,
+) -> Area:
+    """Read and check a whole job. Paths in a dict start from the current folder.
+
+    `tell` is given a line on how each file of sites or ports was read.
+    """
     document = Document(source) if isinstance(source, Mapping) else _read_area_file(source)
     settings = _validate(AreaFile, document.data, document)
     given = {key: getattr(settings, key) for key in settings.model_fields_set}
     check_clock(settings, document)
     check = partial(check_site, vessels=settings.vessels, clock=settings.clock)
-    given["sites"], site_warnings = _read_sites("sites", settings.sites, document, check)
-    given["ports"], port_warnings = _read_ports(settings.ports, document)
+    given["sites"], site_warnings = _read_sites("sites", settings.sites, document, check, tell)
+    given["ports"], port_warnings = _read_ports(settings.ports, document, tell)
     if path := document.path:
         given = {"name": path.stem, "output": Path("out", path.stem)} | given
     area = Area.model_construct(**given)
@@ -89,24 +97,31 @@ def _validate(section: type[SectionT], data: object, document: Document, *keys: 
         raise InputError(first_few(explain(error, document, keys), "\n")) from None
 
 
-def _read_ports(value: Any, document: Document) -> tuple[tuple[Port, ...], list[str]]:
+def _read_ports(
+    value: Any, document: Document, tell: Callable[[str], None]
+) -> tuple[tuple[Port, ...], list[str]]:
     if isinstance(value, Mapping) and value.keys() & Port.model_fields:
         value = [value]
     if isinstance(value, list | tuple):
         return _validate(_PortsOnly, {"ports": value}, document).ports, []
-    found = _read_sites("ports", value, document, partial(check_port_row, seen=set()))
+    found = _read_sites("ports", value, document, partial(check_port_row, seen=set()), tell)
     ports, warnings = as_ports(found.sites, document.place("ports"))
     return ports, [*found.warnings, *warnings]
 
 
 def _read_sites(
-    key: str, value: Any, document: Document, check: Callable[[Site], None]
+    key: str,
+    value: Any,
+    document: Document,
+    check: Callable[[Site], None],
+    tell: Callable[[str], None],
 ) -> SiteList:
     place = document.place(key)
+    read = partial(read_sites, place=place, check=check)
     if isinstance(value, list | tuple):
-        return read_sites(inline_records(value, document), place=place, check=check)
+        return read_with_units(list(inline_records(value, document)), read, place, {})[0]
     if hasattr(value, "itertuples"):  # a DataFrame, told without importing pandas
-        return read_sites(frame_records(value, place), place=place, check=check)
+        return read_with_units(list(frame_records(value, place)), read, place, {})[0]
     options = ReadOptions()
     if isinstance(value, Mapping):
         given = _validate(SiteFile, value, document, key)
@@ -118,4 +133,4 @@ def _read_sites(
         path = find_file(value, _folder(document))
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-    return read_site_file(path, options, check=check, gives_hints=key == "sites")
+    return read_site_file(path, options, check=check, gives_hints=key == "sites", tell=tell)

@@ -6,11 +6,11 @@ from typing import Any
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.errors import InputError
 from fleetroute.read.files.vector.feature import Feature, FeatureLayer
-from fleetroute.read.sites.from_table import converted
 from fleetroute.read.sites.job_columns import JOB_ROLES
-from fleetroute.read.sites.other_columns import field_titles
-from fleetroute.read.sites.position_columns import Cells, Choices
+from fleetroute.read.sites.other_columns import field_titles, used_titles
 from fleetroute.read.sites.records import Listing, Record, UnreadLinesError
+from fleetroute.read.sites.table.position_cells import converted
+from fleetroute.read.sites.table.position_columns import Cells, Choices
 from fleetroute.read.values.crs import to_wgs84
 from fleetroute.read.values.numbers import parse_number
 from fleetroute.read.values.positions import parse_position
@@ -52,11 +52,18 @@ def layer_records(
             )
         if crs and layer.crs and not crs.equals(layer.crs, ignore_axis_order=True):
             raise InputError(f"the file declares {quoted(layer.crs.name)}. Leave out `crs`.")
-        records = _records(entries, _titles(features, choices), choices, layer.crs or crs)
+        titles, used = _titles(features, choices)
+        records = _records(entries, titles, choices, layer.crs or crs)
     except InputError as error:
         error.args = (f"{layer.place}: {error}",)
         raise
-    return Listing(records, [*layer.warnings, *warnings], has_unread_lines=has_unread_lines)
+    return Listing(
+        records,
+        [*layer.warnings, *warnings],
+        has_unread_lines=has_unread_lines,
+        source=layer.place,
+        used=used,
+    )
 
 
 def _features(layer: FeatureLayer, reads_lines: bool) -> tuple[list[Feature], list[str]]:
@@ -137,7 +144,8 @@ def _points(feature: Feature) -> list[Any]:
     return [[ring] if len(ring) > 1 else ring[0] if ring else None for ring in rings] or [None]
 
 
-def _titles(features: Sequence[Feature], choices: Choices) -> dict[str, str]:
+def _titles(features: Sequence[Feature], choices: Choices) -> tuple[dict[str, str], Choices]:
+    """The field for each attribute, and the attribute for each role."""
     if clash := [role for role in ("lat", "lon", "position") if role in choices]:
         raise InputError(f"its points are the positions. Take {first_few(clash)} out of `columns`.")
     if "end_position" in choices or any(titles[1:] for titles in choices.values()):
@@ -146,7 +154,14 @@ def _titles(features: Sequence[Feature], choices: Choices) -> dict[str, str]:
         )
     keys = list(dict.fromkeys(key for feature in features for key in feature.properties))
     chosen = {role: Cells(keys, []).find(choice[0]) for role, choice in choices.items()}
-    return {keys[i]: title for i, title in field_titles(dict(enumerate(keys)), chosen).items()}
+    titles = dict(enumerate(keys))
+    fields = field_titles(
+        titles, chosen, lambda i: [_text(feature.properties.get(keys[i])) for feature in features]
+    )
+    return {keys[i]: field for i, field in fields.items()}, {
+        **used_titles(titles, fields),
+        **choices,
+    }
 
 
 def _positions(

@@ -1,12 +1,12 @@
-"""What a site file seems to hold, but is not read for until the user says so."""
+"""What a site file was read for, and what it seems to hold but is not read for until told."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 from fleetroute.common.messages import quoted
 from fleetroute.read.sites.job_columns import END_ROLES, job_role
-from fleetroute.read.sites.position_columns import Choices, as_yaml
 from fleetroute.read.sites.records import Record
+from fleetroute.read.sites.table.position_columns import Choices, as_yaml
 
 
 def column_hints(records: Sequence[Record], choices: Choices, ends: Choices) -> list[Choices]:
@@ -33,3 +33,11 @@ def hint_warning(hints: Sequence[Choices], choices: Choices, place: str) -> str:
         f"{place}: {', '.join(titles)} {verb} not change the plan. To plan by {it}, put "
         f"`{as_yaml({**choices, **added})}` under `sites:`, beside `file:`."
     )
+
+
+def reading_note(source: str, used: Choices) -> str:
+    """One line on the sheet and the columns that were used."""
+    roles = sorted(used, key=lambda role: role != "name")
+    columns = ", ".join(f"{role} from {' + '.join(map(quoted, used[role]))}" for role in roles)
+    unit = " The catch counts in the unit of `capacity`." * ("catch" in used)
+    return f"Read {source}{columns and ': '}{columns}.{unit}"

@@ -1,13 +1,17 @@
 """Which column of a site list holds what."""
 
 import difflib
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.errors import InputError
-from fleetroute.read.sites.column_titles import name_rank
+from fleetroute.read.sites.job_columns import job_role
+from fleetroute.read.sites.titles.column_titles import name_rank, read_title, word_set, words_of
+from fleetroute.read.sites.titles.plan_titles import plan_role
+from fleetroute.read.values.angles import SIDE_OF
 
 _ROLES = {
     "name": "name",
@@ -20,6 +24,10 @@ _ROLES = {
 }
 OPTIONAL_ROLES = ("hours", "catch", "earliest", "latest", "assigned_to")
 _ROLES |= {role: role for role in OPTIONAL_ROLES}
+_REMARKS = word_set("remarks")
+_NAME = re.compile(
+    r"(?!\d+[-/.: ]\w+[-/.: ]\d)(?=.*[^\W\d_]).{1,40}"
+)  # has a letter, and is no date
 
 
 class Columns(NamedTuple):
@@ -53,7 +61,9 @@ def find_columns(titles: tuple[str, ...]) -> Columns:
     return Columns(name, lat, lon, *optional)
 
 
-def field_titles(titles: Mapping[int, str], chosen: Mapping[str, int]) -> dict[int, str]:
+def field_titles(
+    titles: Mapping[int, str], chosen: Mapping[str, int], cells: Callable[[int], Sequence[str]]
+) -> dict[int, str]:
     """A distinct title for each column beside the position. One that has a role is called by it."""
     roles = dict(chosen)
     for role in OPTIONAL_ROLES:
@@ -63,6 +73,10 @@ def field_titles(titles: Mapping[int, str], chosen: Mapping[str, int]) -> dict[i
     ranks = {i: rank for i, title in free.items() if (rank := name_rank(title)) is not None}
     if "name" not in roles and ranks:
         roles["name"] = min(ranks, key=ranks.__getitem__)
+    if "name" not in roles:
+        texts = [column for column, title in free.items() if _may_name(title, cells(column))]
+        if len(texts) == 1 and (texts == [0] or cells(texts[0])[1:]):
+            roles["name"] = texts[0]
     # A line is named by its `line`, so that role wins a column that is also the name.
     fields = {roles[role]: role for role in sorted(roles, key=lambda role: role == "line")}
     taken = set(roles)
@@ -80,8 +94,32 @@ def field_titles(titles: Mapping[int, str], chosen: Mapping[str, int]) -> dict[i
 
 def lookalike(title: str) -> str | None:
     """The optional column of which this title may be a misspelling."""
+    if plan_role(title):  # spelt rightly, and has a warning of its own
+        return None
     return next(
         iter(difflib.get_close_matches(title.casefold(), OPTIONAL_ROLES, cutoff=0.82)), None
+    )
+
+
+def used_titles(titles: Mapping[int, str], fields: Mapping[int, str]) -> dict[str, tuple[str, ...]]:
+    """By role, the title that the file has for it, or else the column's number."""
+    return {
+        field: (titles[column] or str(column + 1),)
+        for column, field in fields.items()
+        if role_of(field)
+    }
+
+
+def _may_name(title: str, cells: Sequence[str]) -> bool:
+    """Whether each row has a short text of its own, under a title that means nothing else."""
+    if plan_role(title) or job_role(title) or read_title(title).axis in ("lat", "lon", "pair"):
+        return False
+    texts = [cell for cell in cells if cell]
+    return (
+        not _REMARKS & set(words_of(title))
+        and len(set(texts)) == len(texts) > len(cells) / 2
+        and all(map(_NAME.fullmatch, texts))
+        and not all(text.lower() in SIDE_OF for text in texts)
     )
 
 

@@ -9,6 +9,8 @@ from fleetroute.errors import InputError
 from fleetroute.read.files.yaml import Document
 from fleetroute.read.sites.job_columns import JOB_ROLES, missing_kind
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES, role_of
+from fleetroute.read.sites.titles.plan_titles import Unit
+from fleetroute.read.values.crs import wgs84_transformer
 from fleetroute.read.values.positions import Position, parse_line, parse_position
 
 _GAPS = ("nan", "NaT", "<NA>")
@@ -23,6 +25,7 @@ class Record(NamedTuple):
     job_roles: frozenset[str] = frozenset()  # those of JOB_ROLES that count among its fields
     points: Sequence[Position] = ()  # of a line that is given whole
     notes: Sequence[str] = ()  # for warnings
+    units: Mapping[str, Unit] = {}  # by role, where a title gives one
 
     def job_value(self, role: str) -> str:
         return self.fields.get(role, "") if role in self.job_roles else ""
@@ -45,6 +48,8 @@ class Listing(NamedTuple):
         str, Sequence[str]
     ] = {}  # that look like the ends of lines, but are not read
     has_unread_lines: bool = False
+    source: str = ""  # the file, with its sheet or layer
+    used: Mapping[str, Sequence[str]] = {}  # by role, the titles of the columns that were read
 
 
 def inline_records(entries: Sequence[Any], document: Document) -> Iterator[Record]:
@@ -109,6 +114,8 @@ def _with_line(record: Record, line: Any) -> Record:
 
 def _with_position_columns(frame: Any, place: str) -> Any:
     """The geometry is the position: it replaces any columns that claim to be."""
+    import shapely
+
     if getattr(frame, "crs", None) is None:
         raise InputError(f"{place}: the GeoDataFrame has no CRS. Declare one with set_crs().")
     for label, kind in frame.geom_type.dropna().items():
@@ -117,7 +124,9 @@ def _with_position_columns(frame: Any, place: str) -> Any:
                 f"{place}, row {label}: this is a {kind}. Give each site as a Point or LineString."
             )
     try:
-        shapes = frame.geometry.to_crs(4326)
+        move = wgs84_transformer(frame.crs).transform
+        moved = shapely.transform(frame.geometry.to_numpy(), move, interleaved=False)
+        shapes = type(frame.geometry)(moved, index=frame.index)
     except RuntimeError as error:  # pyproj's errors
         raise InputError(f"{place}: its CRS cannot become WGS84 ({error}). Set another.") from None
     stale = [title for title in frame.columns if role_of(str(title)) in ("lat", "lon")]

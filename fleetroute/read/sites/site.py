@@ -79,6 +79,9 @@ def site_values(record: Record) -> Values | None:
             values |= {role: _PARSERS[role](text)} if text else {}
         except InputError as error:
             raise InputError(f"{role} {error}") from None
+    for role, unit in record.units.items():
+        if role in values:
+            values[role] = unit.applied(values[role])
     return values | {"line": points} if record.points or points[1:] else values
 
 

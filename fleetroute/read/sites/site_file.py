@@ -10,6 +10,7 @@ from typing import Any
 
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_ROWS, MAX_SITES, MAX_TABLE_BYTES
+from fleetroute.read.files.cell_formats import unread_format_warnings, with_shown_hemispheres
 from fleetroute.read.files.csv import split_rows
 from fleetroute.read.files.text import choose, decode_leniently, read_bytes, text_start
 from fleetroute.read.files.vector import SHAPEFILE_MARK, member_layers, read_layers, text_layer
@@ -18,12 +19,15 @@ from fleetroute.read.files.vector.geopackage import SQLITE_MARK
 from fleetroute.read.files.workbook import check_workbook, read_sheets
 from fleetroute.read.files.zip import ZIP_MARK, Archive
 from fleetroute.read.sites.from_points import layer_records
-from fleetroute.read.sites.from_table import TITLE_ROWS, SiteTable, find_header, table_records
-from fleetroute.read.sites.hints import column_hints, hint_warning
-from fleetroute.read.sites.position_columns import Choices
+from fleetroute.read.sites.hints import column_hints, hint_warning, reading_note
+from fleetroute.read.sites.plan_columns import read_with_units
 from fleetroute.read.sites.records import Listing, UnreadLinesError
 from fleetroute.read.sites.site import Site
 from fleetroute.read.sites.site_list import SiteList, read_sites
+from fleetroute.read.sites.table.from_table import SiteTable, table_records
+from fleetroute.read.sites.table.header import TITLE_ROWS, find_header
+from fleetroute.read.sites.table.position_columns import Choices
+from fleetroute.read.sites.table.sheets import pick_sheet
 
 _XLS_MARK = b"\xd0\xcf\x11\xe0"
 _XML_OR_JSON = re.compile(rb'<(\?xml|!|(\w+:)?(gpx|kml)\b|\w+[^<>]*>\s*<)|\{\s*"|\[\s*[\[{]')
@@ -47,11 +51,17 @@ def read_site_file(
     max_sites: int = MAX_SITES,
     check: Callable[[Site], None] = lambda site: None,
     gives_hints: bool = True,
+    tell: Callable[[str], None] = lambda note: None,
 ) -> SiteList:
-    """The sites in the file. `check` may refuse one with an InputError."""
+    """The sites in the file. `check` may refuse one with an InputError.
+
+    `tell` is given a line that says which sheet and columns were used.
+    """
     options = options or ReadOptions()
     listing = _listing(path, options)
-    sites, warnings = read_sites(listing.records, place=str(path), check=check, max_sites=max_sites)
+    read = partial(read_sites, place=str(path), check=check, max_sites=max_sites)
+    (sites, warnings), used = read_with_units(listing.records, read, str(path), listing.used)
+    tell(reading_note(listing.source, used))
     if gives_hints and (
         hints := column_hints(listing.records, options.columns, listing.end_columns)
     ):
@@ -89,7 +99,8 @@ def _listing(path: Path, options: ReadOptions) -> Listing:
     if data.startswith(ZIP_MARK):
         return _from_archive(data, place, options)
     if data.startswith(_XLS_MARK):
-        return _from_workbook(data, place, options)
+        listing = _from_workbook(data, place, options)
+        return listing._replace(warnings=unread_format_warnings(data, place) + listing.warnings)
     if options.sheet and not data.startswith(SQLITE_MARK):
         raise InputError(f"{place}: this kind of file has no sheets. Leave out `sheet`.")
     if data.startswith((SQLITE_MARK, SHAPEFILE_MARK)):
@@ -103,7 +114,7 @@ def _from_archive(data: bytes, place: str, options: ReadOptions) -> Listing:
     archive = Archive(data, place)
     if archive.names("xl/workbook.xml", "xl/workbook.bin", "content.xml"):
         check_workbook(archive)
-        return _from_workbook(data, place, options)
+        return _from_workbook(with_shown_hemispheres(archive) or data, place, options)
     names = archive.names(".shp", ".kml", ".gpx", ".geojson") or archive.names(".csv", ".tsv")
     name = choose(options.sheet, names, names, place=place, kind="file")
     place = f"{place}, {name}"
@@ -114,10 +125,9 @@ def _from_archive(data: bytes, place: str, options: ReadOptions) -> Listing:
 
 def _from_workbook(data: bytes, place: str, options: ReadOptions) -> Listing:
     sheets = read_sheets(data, place)
-    filled = [name for name, rows in sheets.items() if rows]
-    titled = [name for name in filled if find_header(sheets[name], options.columns) is not None]
-    name = choose(options.sheet, list(sheets), titled or filled, place=place, kind="sheet")
-    return _from_table(SiteTable(sheets[name], f"{place}, sheet {name!r}, row "), place, options)
+    name, warnings = pick_sheet(sheets, options.sheet, options.columns, place)
+    listing = _from_table(SiteTable(sheets[name], f"{place}, sheet {name!r}, row "), place, options)
+    return listing._replace(warnings=warnings + listing.warnings)
 
 
 def _from_text(data: bytes, place: str, options: ReadOptions) -> Listing:

@@ -12,21 +12,22 @@ SIDES: dict[Axis, str] = {"latitude": "NS", "longitude": "EW"}
 EAST_OR_WEST = "O"  # Ost and Oost, but Oeste and Ouest
 
 _SIDE_WORDS = {
-    "N": "n north nord norte norður с сш",
-    "S": "s south sør syd süd sud sur sul suður ю юш",
-    "E": "e east ø ö øst öst ost est este leste l a austur в вд е",
-    "W": "w west v vest väst vestur oeste ouest з зд",
+    "N": "n north nord norte norður с сш 北 北緯 北纬 북위",
+    "S": "s south sør syd süd sud sur sul suður ю юш 南 南緯 南纬 남위",
+    "E": "e east ø ö øst öst ost est este leste l a austur в вд е 東 东 東経 东经 東經 동경",
+    "W": "w west v vest väst vestur oeste ouest з зд 西 西経 西经 西經 서경",
     EAST_OR_WEST: "o",
 }
 SIDE_OF = {word: side for side, words in _SIDE_WORDS.items() for word in words.split()}
 
-_MARKS = str.maketrans(
-    dict.fromkeys("º˚⁰ᵒ∘◦*^", "°")
-    | dict.fromkeys("′’‘´`ʹʼ‛＇", "'")
-    | dict.fromkeys("″”“„ʺ˝¨＂", '"')
+FULL_WIDTH = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
+_MARKS = FULL_WIDTH | str.maketrans(
+    dict.fromkeys("º˚⁰ᵒ∘◦*^度도", "°")
+    | dict.fromkeys("′’‘´`ʹʼ‛＇分분", "'")
+    | dict.fromkeys("″”“„ʺ˝¨＂秒초", '"')
     | dict.fromkeys("−–—‐‑‒﹣－", "-")
     | dict.fromkeys("\u200b\u200e\u200f\ufeff")
-    | {",": "."}
+    | dict.fromkeys(",，", ".")
 )
 _RESPELLINGS = [
     (re.compile(pattern), plain)
@@ -50,6 +51,8 @@ _ANGLE = re.compile(
     r" ?(?P<after>[^\W\d_]*)\.?"
 )
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+][0-9]+)?")
+# 51.46.35.11. With three groups, the last could be seconds or a fraction of a minute.
+_DOTTED = re.compile(r"(?<![\d.])(\d{1,3})\.(\d\d)\.(\d\d[.,]\d+)(?![\d.])")
 _LONGEST = 60
 
 
@@ -65,6 +68,8 @@ def scan_angle(text: str) -> Angle | None:
     """The pieces of the text, if it has the shape of an angle."""
     if len(text) > _LONGEST:
         return None
+    if text.count(".") > 1:
+        text = _DOTTED.sub(r"\1 \2 \3", text)
     text = " ".join(text.translate(_MARKS).split())
     if _PLAIN.fullmatch(text):
         return Angle((text.lstrip("+-"),), text[0] == "-", "")
@@ -115,7 +120,8 @@ def to_degrees(angle: Angle, axis: Axis, *, is_packed: bool = False) -> float:
         )
     degrees, *sixtieths = map(float, parts)
     for power, (amount, unit) in enumerate(zip(sixtieths, ("minutes", "seconds"), strict=False), 1):
-        if amount >= 60:
+        # Exactly 60 is what rounding makes of 59.9996.
+        if amount > 60 or (amount == 60 and any(sixtieths[power:])):
             raise InputError(f"has {amount:g} {unit}. Give fewer than 60, or decimal degrees.")
         degrees += amount / 60**power
     return _sign(angle, axis) * degrees + 0.0

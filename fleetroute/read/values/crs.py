@@ -2,7 +2,9 @@
 
 import math
 import re
+import warnings
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from fleetroute.common.messages import quoted
@@ -11,6 +13,7 @@ from fleetroute.errors import InputError
 # Grids are used well past their own zone: UTM 33 serves all of Norway.
 _MARGIN_LAT_DEG = 10
 _MARGIN_LON_DEG = 25
+_HOME_MARGIN_DEG = 2  # a grid of the land also serves the sea off it
 
 
 def parse_crs(value: object) -> Any:
@@ -39,6 +42,82 @@ def declared_crs(value: object, place: str) -> Any:
         raise InputError(f"{place}: {error}") from None
 
 
+class Wgs84Transformer:
+    """Between a CRS and WGS84, easting or longitude first.
+
+    Outside the areas of a datum's shifts PROJ shifts by nothing. This takes the nearest shift.
+    """
+
+    def __init__(self, crs: Any) -> None:
+        import pyproj
+
+        self._proj = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
+        self._shifts = _datum_shifts(crs)
+        self.transform_bounds = self._proj.transform_bounds
+
+    def transform(self, xs: Any, ys: Any, direction: str = "FORWARD") -> tuple[Any, Any]:
+        """Two arrays, with infinity where there is no answer. "INVERSE" starts from WGS84."""
+        import numpy as np
+
+        given = np.array([xs, ys], dtype=float)
+        moved = np.array(self._proj.transform(*given.tolist(), direction=direction))
+        if self._shifts:
+            lonlat = np.nan_to_num(moved if direction == "FORWARD" else given, posinf=0, neginf=0)
+            gaps = np.array([_degrees_outside(area, *lonlat) for area, _ in self._shifts])
+            nearest = np.where(gaps.min(axis=0) > 0, gaps.argmin(axis=0), -1)
+            for index in np.unique(nearest[nearest >= 0]):
+                own, (_, shift) = nearest == index, self._shifts[index]
+                moved[:, own] = shift.transform(*given[:, own].tolist(), direction=direction)
+        return moved[0], moved[1]
+
+
+@lru_cache(maxsize=16)
+def wgs84_transformer(crs: Any) -> Wgs84Transformer:
+    """The one way to and from WGS84, for sites, obstacles and grids. May raise a ProjError."""
+    return Wgs84Transformer(crs)
+
+
+def _datum_shifts(crs: Any) -> list[tuple[Any, Any]]:
+    """The area and transformer of each shift that needs no file, the best first."""
+    import pyproj
+
+    if crs.datum and crs.datum.name.startswith("World Geodetic System 1984"):
+        return []
+    with warnings.catch_warnings(action="ignore"):  # of better shifts that need a download
+        group = pyproj.transformer.TransformerGroup(crs, 4326, always_xy=True, allow_ballpark=False)
+    # Made anew, since a group's own transformers are not safe in threads.
+    return [
+        (each.area_of_use, pyproj.Transformer.from_pipeline(each.definition))
+        for each in group.transformers
+        if each.area_of_use and "grids=" not in each.definition
+    ]
+
+
+def _degrees_outside(area: Any, lons: Any, lats: Any) -> Any:
+    import numpy as np
+
+    lons, lats = np.asarray(lons), np.asarray(lats)
+    half_width = ((area.east - area.west) % 360 or 360) / 2
+    across = np.abs((lons - area.west - half_width + 180) % 360 - 180) - half_width
+    along = np.maximum(area.south - lats, lats - area.north)
+    return np.hypot(across.clip(0) * np.cos(np.radians(lats)), along.clip(0))
+
+
+def calls_northing_x(crs: Any) -> bool:
+    """Whether the grid's own X runs north, as in Poland, Russia and Japan."""
+    runs_north = {a.abbrev.upper(): a.direction in ("north", "south") for a in crs.axis_info[:2]}
+    return runs_north == {"X": True, "Y": False}
+
+
+def is_at_home(crs: Any, x: float, y: float) -> bool:
+    """Whether the easting and northing lie where the grid is meant for, or just off that."""
+    try:
+        ((lat, lon),) = to_wgs84(crs, [x], [y])
+    except InputError:
+        return False
+    return not crs.area_of_use or _degrees_outside(crs.area_of_use, lon, lat) <= _HOME_MARGIN_DEG
+
+
 def to_wgs84(crs: Any, xs: Sequence[float], ys: Sequence[float]) -> list[tuple[float, float]]:
     """Latitude and longitude for each easting and northing, or infinity where there is none."""
     import pyproj
@@ -49,12 +128,12 @@ def to_wgs84(crs: Any, xs: Sequence[float], ys: Sequence[float]) -> list[tuple[f
             "Correct the CRS, or leave it out."
         )
     try:
-        transformer = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
+        transformer = wgs84_transformer(crs)
     except pyproj.exceptions.ProjError:
         raise InputError(
             f"{quoted(crs.name)} cannot be converted to WGS84. Give another CRS."
         ) from None
-    lons, lats = transformer.transform(list(xs), list(ys))
+    lons, lats = (each.tolist() for each in transformer.transform(xs, ys))
     points = list(zip(lats, lons, strict=True))
     area = crs.area_of_use if crs.is_projected else None
     if area and points and not any(_is_near(area, *point) for point in points):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
-from fleetroute.read.values.angles import Angle, parse_angle, scan_angle
+from fleetroute.read.values.angles import FULL_WIDTH, Angle, parse_angle, scan_angle
 
 _CUTS = re.compile(r"\s*[;/|,]\s*|\s+-\s+|\s+|(?<=[^\W\d_])(?=\d)|(?<=[\d'\"′″°])(?=[^\W\d_])")
 _LONGEST = 120
@@ -78,7 +78,9 @@ def parse_positions(value: object, noun: str, example: str) -> tuple[Position, .
 def split_position(text: str, *, is_lon_first: bool = False) -> tuple[str, str]:
     """The latitude's text and the longitude's. Hemispheres, if given, settle the order."""
     readings = {}
-    for (first, one), (second, other) in _halves(text.strip().strip("()[]").strip()):
+    for (first, one), (second, other) in _halves(
+        text.translate(FULL_WIDTH).strip().strip("()[]").strip()
+    ):
         is_swapped = other.side in ("N", "S") and one.side not in ("N", "S")
         swap = is_swapped if one.side and other.side else is_lon_first
         readings[one, other] = (second, first) if swap else (first, second)

@@ -10,6 +10,7 @@ import pyproj
 
 from fleetroute.chart import tiles
 from fleetroute.common.arrays import Floats, Ints
+from fleetroute.read.values.crs import Wgs84Transformer, wgs84_transformer
 
 Window = tuple[slice, slice]  # rows, then columns
 WINDOW_SIDE = 2048  # bounds the memory that a fine grid takes
@@ -42,8 +43,8 @@ class Grid:
         corners = np.array(list(product((0, len(self.x_edges)), (0, len(self.y_edges)))))
         xy = self.corners_in_crs(corners)
         (left, bottom), (right, top) = xy.min(axis=0), xy.max(axis=0)
-        west, south, east, north = self._from_degrees.transform_bounds(
-            left, bottom, right, top, densify_pts=500, direction="INVERSE"
+        west, south, east, north = self._to_degrees.transform_bounds(
+            left, bottom, right, top, densify_pts=500
         )
         if not np.isfinite([west, south, east, north]).all():  # its corners are off the globe
             return np.array([-180.0, -90.0, 180.0, 90.0])
@@ -68,15 +69,15 @@ class Grid:
 
     def _on_axes(self, lonlat: Floats) -> Iterator[Floats]:
         """Positions as x and y, once for each turn of the Earth on which the grid may lie."""
-        x, y = self._from_degrees.transform(lonlat[:, 0], lonlat[:, 1])
+        x, y = self._to_degrees.transform(lonlat[:, 0], lonlat[:, 1], "INVERSE")
         x, y = np.where(np.isfinite(x) & np.isfinite(y), [x, y], np.nan)
         unplacing = np.linalg.inv(self.placing)[:2]
         for shift in {-self._turn, 0.0, self._turn}:
             yield unplacing @ np.stack([x + shift, y, np.ones_like(x)])
 
     @cached_property
-    def _from_degrees(self) -> pyproj.Transformer:
-        return pyproj.Transformer.from_crs(4326, self.crs, always_xy=True)
+    def _to_degrees(self) -> Wgs84Transformer:
+        return wgs84_transformer(self.crs)
 
     @cached_property
     def _turn(self) -> float:

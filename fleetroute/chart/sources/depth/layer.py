@@ -16,6 +16,7 @@ from fleetroute.chart.sources.layer import Kind, Layer
 from fleetroute.chart.sources.vector_file import to_obstacles
 from fleetroute.common.arrays import Flags, Floats, Geometries
 from fleetroute.errors import InputError
+from fleetroute.read.values.crs import wgs84_transformer
 
 NETCDF_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -114,7 +115,7 @@ def _check_on_earth(path: Path, grid: Grid) -> None:
     """The grid's middle cell must be found again from its own longitude and latitude."""
     middle = np.array([[len(grid.x_edges), len(grid.y_edges)]]) // 2 - 0.5
     try:
-        to_degrees = pyproj.Transformer.from_crs(grid.crs, 4326, always_xy=True)
+        to_degrees = wgs84_transformer(grid.crs)
         lonlat = np.column_stack(to_degrees.transform(*grid.corners_in_crs(middle).T))
         on_earth = (np.abs(lonlat) < (540.0, 90.0)).all() and grid.cells_at(lonlat).min() >= 0
     except pyproj.exceptions.ProjError:

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
-from fleetroute.read.sites.column_titles import read_title, words_of
 from fleetroute.read.sites.job_columns import END_ROLES
-from fleetroute.read.sites.position_columns import (
+from fleetroute.read.sites.table.position_columns import (
     Cells,
     Choices,
     PositionColumns,
@@ -15,10 +14,9 @@ from fleetroute.read.sites.position_columns import (
     is_marked_negative,
     is_unmarked,
 )
+from fleetroute.read.sites.titles.column_titles import read_title, word_set, words_of
 
-_END_WORDS = set(
-    words_of("end ending stop finish to haul hauled 2 slutt stopp til lok fin final fim ende конец")
-)
+_END_WORDS = word_set("ends")
 
 
 def chosen_end(grid: Cells, choices: Choices) -> PositionColumns | None:

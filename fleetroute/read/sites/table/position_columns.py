@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fleetroute.common.messages import first_few, nearest, quoted
 from fleetroute.errors import InputError
-from fleetroute.read.sites.column_titles import read_title
+from fleetroute.read.sites.titles.column_titles import read_title, word_set, words_of
 from fleetroute.read.values.angles import SIDE_OF, scan_angle
 from fleetroute.read.values.positions import split_position
 
@@ -17,6 +17,7 @@ Choices = Mapping[str, Sequence[str]]
 """The user's `columns:`, from a role to titles or to numbers that count from 1."""
 
 _PART_ORDER = ("", "degrees", "minutes", "seconds", "side")
+_MEASURES = word_set("measures")
 
 
 class PositionColumns(NamedTuple):
@@ -101,36 +102,82 @@ def chosen_layout(grid: Cells, choices: Choices) -> PositionColumns | None:
 def titled_layouts(grid: Cells, *, is_projected: bool, has_crs: bool) -> list[PositionColumns]:
     """The layouts that the titles offer, of the most telling kind that there is."""
     kinds = [("y", "x"), ("lat", "lon")] if is_projected else [("lat", "lon"), ("y", "x")]
+    pairs = _pairs(grid)
     for north, east in kinds:
-        lats, lons = _groups(grid, north), _groups(grid, east)
-        if not lats or not lons:
+        if not (layouts := _paired(grid, north, east)):
             continue
-        if len(lats) == len(lons):
-            layouts = list(map(PositionColumns, lats, lons))
-        else:
-            layouts = [PositionColumns(lat, lon) for lat in lats[:10] for lon in lons[:10]]
         if north == "y" and not has_crs and not _has_sides(grid, layouts[0]):
-            if pairs := _pairs(grid):
-                return pairs
+            if others := pairs or _lettered(grid):
+                return others
+            lines = "".join(f"\n  {grid.line(own)}" for own in layouts if _in_range(grid, own))
             raise InputError(
-                "x and y could be in any coordinate system. Declare it, like `crs: EPSG:32633`, "
-                f"or for degrees on WGS84 add\n  {grid.line(layouts[0])}"
+                "x and y could be in any coordinate system. Declare it, like `crs: EPSG:32633`"
+                + (f", or for degrees on WGS84 add{lines}" if lines else ".")
             )
-        return layouts
-    return _pairs(grid)
+        return pairs + layouts if is_weakly_titled(grid, layouts[0]) else layouts
+    return pairs or (_paired(grid, "n", "e") if is_projected else _lettered(grid))
+
+
+def is_weakly_titled(grid: Cells, layout: PositionColumns) -> bool:
+    """Whether the titles could as well mean something else, as `Lengde` and `N` can."""
+    titles = [read_title(grid.titles[group[0]]) for group in layout]
+    return all(title.is_weak or title.axis in ("n", "e") for title in titles)
 
 
 def layouts_by_content(grid: Cells) -> list[PositionColumns]:
     """The layouts that the cells allow, for a table whose titles say nothing."""
-    columns = range(len(grid.titles))
-    groups = [_with_neighbours(grid, (i,), ()) for i in columns if _holds_angles(grid.samples[i])]
-    groups = [group for group in groups if not any(group[0] in other[1:] for other in groups)]
+    columns = [i for i, title in enumerate(grid.titles) if not _MEASURES & set(words_of(title))]
+    groups = [_with_neighbours(grid, (i,), ()) for i in columns if holds_angles(grid.samples[i])]
+    groups = _whole_groups(groups)
     lats = [group for group in groups if _may_be(grid, group, "NS", 90)][:10]
     lons = [group for group in groups if _may_be(grid, group, "EWO", 360)][:10]
     layouts = [PositionColumns(lat, lon) for lat in lats for lon in lons if lat != lon]
+    layouts += [PositionColumns((i,), (i,)) for i in columns if _holds_pairs(grid.samples[i])]
     marked = [layout for layout in layouts if _has_sides(grid, layout)]
-    pairs = [PositionColumns((i,), (i,)) for i in columns if _holds_pairs(grid.samples[i])]
-    return marked or layouts or pairs
+    return (
+        marked or [layout for layout in layouts if is_written_as_position(grid, layout)] or layouts
+    )
+
+
+def is_written_as_position(grid: Cells, layout: PositionColumns) -> bool:
+    """Whether hemispheres or marks of minutes set the cells apart from other numbers."""
+    marks = r"\d ?[°º度] ?\d|[NS]\b.*[EW]\b|^POINT"
+    return _has_sides(grid, layout) or all(
+        _mostly([re.search(marks, cell) for cell in grid.samples[group[0]]]) for group in layout
+    )
+
+
+def could_be_measures(grid: Cells, layout: PositionColumns) -> bool:
+    """Whether these are bare numbers, and too coarse or too far apart to be a likely position."""
+    if layout.lat == layout.lon or is_written_as_position(grid, layout):
+        return False
+    fine = r"\d[.,]\d\d|\d[ :-]\d"
+    are_fine = all(re.search(fine, "|".join(grid.samples[group[0]])) for group in layout)
+    return not are_fine or abs(layout.lat[0] - layout.lon[0]) > 1
+
+
+def with_untitled_minutes(grid: Cells, layout: PositionColumns) -> PositionColumns | None:
+    """The layout with the next column after each angle, if both could be minutes or seconds."""
+    lat, lon = (group[-1] + 1 for group in layout)
+    if layout.lat == layout.lon or {lat, lon} & {*layout.lat, *layout.lon, len(grid.titles)}:
+        return None
+    if not is_open_ended(grid, layout) or not all(holds_sixtieths(grid, i) for i in (lat, lon)):
+        return None
+    longer = PositionColumns((*layout.lat, lat), (*layout.lon, lon))
+    return with_untitled_minutes(grid, longer) or longer
+
+
+def is_open_ended(grid: Cells, layout: PositionColumns) -> bool:
+    """Whether both angles end in whole degrees or whole minutes, which more could follow."""
+    numbers = [[i for i in group if not holds_sides(grid.samples[i])] for group in layout]
+    return all(0 < len(own) < 3 and _holds_whole_numbers(grid.samples[own[-1]]) for own in numbers)
+
+
+def holds_sixtieths(grid: Cells, column: int) -> bool:
+    angles = map(scan_angle, grid.samples[column])
+    return _mostly(
+        [a and not a.is_negative and float(a.parts[0]) <= 60 and not a.parts[1:] for a in angles]
+    )
 
 
 def only_layout(grid: Cells, layouts: Sequence[PositionColumns]) -> PositionColumns:
@@ -153,42 +200,100 @@ def completed(grid: Cells, layout: PositionColumns) -> PositionColumns:
     """The layout with its columns of hemispheres, which may stand anywhere in the table."""
     if layout.lat == layout.lon:
         return layout
-    counts = {sum(not _holds_sides(grid.samples[i]) for i in group) for group in layout}
+    counts = {sum(not holds_sides(grid.samples[i]) for i in group) for group in layout}
     if len(counts) > 1:
         raise InputError(
             f"in {grid.line(layout).partition('  #')[0]}, one angle has more parts than the other. "
             "Give both their minutes, or give a column that holds none another title."
         )
-    lat, lon = layout
-    free = [
-        column
-        for column, title in enumerate(map(read_title, grid.titles))
-        if column not in lat + lon and not title.axis and not title.others
-        if title.part == "side" and _holds_sides(grid.samples[column])
-    ]
-    north = [column for column in free if _sides(grid, (column,)) <= {"N", "S"}]
-    east = [column for column in free if column not in north]
-    return PositionColumns(_with_side(grid, lat, north), _with_side(grid, lon, east))
+    return PositionColumns(
+        _with_side(grid, layout.lat, _side_columns(grid, layout, layout.lat)),
+        _with_side(grid, layout.lon, _side_columns(grid, layout, layout.lon)),
+    )
+
+
+def titled_side(grid: Cells, group: Group) -> str:
+    """The hemisphere that the title of any part of the angle gives."""
+    titles = [read_title(grid.titles[i]) for i in group if not holds_sides(grid.samples[i])]
+    # In third place, an S with no other word for a part is for seconds.
+    sides = {t.side for i, t in enumerate(titles) if (i, t.side, t.part) != (2, "S", "")} - {""}
+    if len(sides) > 1:
+        named = " and ".join(quoted(grid.titles[i]) for i in group)
+        raise InputError(f"{named} name different hemispheres. Correct the titles.")
+    return "".join(sides)
 
 
 def is_marked_negative(grid: Cells, group: Group) -> bool:
     """Whether a title or a column of letters, rather than the numbers, says south or west."""
-    letters = {SIDE_OF.get(cell.lower()) for cell in grid.samples[group[-1]]}
-    return bool({read_title(grid.titles[group[0]]).side, *letters} & {"S", "W"})
+    return bool({titled_side(grid, group), *letters_in(grid, group[-1])} & {"S", "W"})
 
 
 def is_unmarked(grid: Cells, group: Group) -> bool:
     """Whether there are angles, and nothing says in which hemisphere."""
     angles = [angle for cell in grid.samples[group[0]] if (angle := scan_angle(cell))]
-    has_side = read_title(grid.titles[group[0]]).side or _sides(grid, group)
+    has_side = titled_side(grid, group) or _sides(grid, group)
     return bool(angles) and not has_side and not any(angle.is_negative for angle in angles)
+
+
+def letters_in(grid: Cells, column: int) -> set[str]:
+    """The hemispheres that stand alone in the column's cells."""
+    return {SIDE_OF.get(cell.lower(), "") for cell in grid.samples[column]} - {""}
+
+
+def _side_columns(grid: Cells, layout: PositionColumns, group: Group) -> list[int]:
+    """The free columns whose titles and letters make them this angle's hemisphere."""
+    is_north = group == layout.lat
+    own_words = read_title(grid.titles[group[0]]).others
+    titles = {
+        column: title
+        for column, title in enumerate(map(read_title, grid.titles))
+        if column not in layout.lat + layout.lon and title.others in ((), own_words)
+        if not title.axis and holds_sides(grid.samples[column])
+    }
+    is_for_north = {column: letters_in(grid, column) <= {"N", "S"} for column in titles}
+    # A `Dir` is a hemisphere only where each angle is followed by its own.
+    if [is_for_north.get(each[-1] + 1) for each in layout] == [True, False]:
+        return [group[-1] + 1]
+    free = [i for i in titles if titles[i].part == "side" and is_for_north[i] == is_north]
+    return [i for i in free if titles[i].others] or free
 
 
 def _with_side(grid: Cells, group: Group, free: Sequence[int]) -> Group:
     """Where each position of a row has its own column of hemispheres, that is the next one."""
-    if free[1:] and _holds_sides(grid.samples[group[-1]]):
+    if free[1:] and holds_sides(grid.samples[group[-1]]):
         return group
     return (*group, group[-1] + 1) if free[1:] and group[-1] + 1 in free else (*group, *free)
+
+
+def _paired(grid: Cells, north: str, east: str) -> list[PositionColumns]:
+    """Each latitude with the longitude that its title or place gives it, or else with every one."""
+    lats, lons = _groups(grid, north), _groups(grid, east)
+    if len(lats) != len(lons):
+        return [PositionColumns(lat, lon) for lat in lats[:10] for lon in lons[:10]]
+    lat_words = [read_title(grid.titles[lat[0]]).others for lat in lats]
+    by_words = {read_title(grid.titles[lon[0]]).others: lon for lon in lons}
+    if sorted(lat_words) == sorted(by_words):
+        lons = [by_words[words] for words in lat_words]
+    return list(map(PositionColumns, lats, lons))
+
+
+def _lettered(grid: Cells) -> list[PositionColumns]:
+    """Under titles such as N and E, which may also stand over counts."""
+    return [
+        layout
+        for layout in _paired(grid, "n", "e")
+        if _in_range(grid, layout)
+        if all(group[1:] or holds_angles(grid.samples[group[0]]) for group in layout)
+        or with_untitled_minutes(grid, layout)
+    ]
+
+
+def _in_range(grid: Cells, layout: PositionColumns) -> bool:
+    return _may_be(grid, layout.lat, "NS", 90) and _may_be(grid, layout.lon, "EWO", 360)
+
+
+def _whole_groups(groups: Sequence[Group]) -> list[Group]:
+    return [group for group in groups if not any(group[0] in other[1:] for other in groups)]
 
 
 def _groups(grid: Cells, axis: str) -> list[Group]:
@@ -199,7 +304,7 @@ def _groups(grid: Cells, axis: str) -> list[Group]:
     mine = [i for i in mine if grid.samples[i]] or mine
     parts = {i: titles[i].part for i in mine}
     for i in mine:
-        if _holds_sides(grid.samples[i]):
+        if holds_sides(grid.samples[i]):
             parts[i] = "side"
         elif titles[i].side == "S" and parts.get(i - 1) == "minutes":  # lat_d, lat_m, lat_s
             parts[i] = "seconds"
@@ -211,6 +316,7 @@ def _groups(grid: Cells, axis: str) -> list[Group]:
             tail = [i for i in tail if parts[i] == "side"]
         tail.sort(key=lambda i: _PART_ORDER.index(parts[i]))
         groups.append(_with_neighbours(grid, (head, *tail), ()))
+    groups = _whole_groups(groups)
     return [g for g in groups if any(map(_has_digit, grid.samples[g[0]]))] or groups
 
 
@@ -220,10 +326,12 @@ def _with_neighbours(grid: Cells, group: Group, taken: Group) -> Group:
         title, cells = read_title(grid.titles[column]), grid.samples[column]
         if column in taken or not cells:
             break
-        if _holds_sides(cells) and not title.others and title.part != "side":
+        if holds_sides(cells) and not title.others and title.part not in ("side", "direction"):
             return (*group, column)
         is_untitled = not grid.titles[column] and bool(grid.titles[group[0]])
         is_part = title.part in ("minutes", "seconds") and not title.axis and not title.others
+        if grid.titles[column].lower() == "s":  # D, M, S
+            is_part = read_title(grid.titles[column - 1]).part == "minutes"
         if not (is_part or (is_untitled and _holds_whole_numbers(grid.samples[group[-1]]))):
             break
         group = (*group, column)
@@ -246,7 +354,7 @@ def _mostly(findings: Sequence[object]) -> bool:
     return 2 * sum(map(bool, findings)) > len(findings)
 
 
-def _holds_sides(cells: Sequence[str]) -> bool:
+def holds_sides(cells: Sequence[str]) -> bool:
     return _mostly([cell.lower() in SIDE_OF for cell in cells])
 
 
@@ -254,11 +362,11 @@ def _holds_whole_numbers(cells: Sequence[str]) -> bool:
     return _mostly([re.fullmatch(r"\D{0,2}\d+([.,]0+)?\D{0,2}", cell) for cell in cells])
 
 
-def _holds_angles(cells: Sequence[str]) -> bool:
+def holds_angles(cells: Sequence[str]) -> bool:
     """Whole numbers, and names such as 13-49 or N7, are not enough to go by."""
     if not _mostly([scan_angle(cell) for cell in cells]):
         return False
-    return any(re.search(r"\d[.,]\d|[°º]|\d[ :]\d+[ :]\d", cell) for cell in cells)
+    return any(re.search(r"\d[.,]\d|[°º度]|\d[ :]\d+[ :]\d", cell) for cell in cells)
 
 
 def _holds_pairs(cells: Sequence[str]) -> bool:
@@ -273,8 +381,7 @@ def _holds_pairs(cells: Sequence[str]) -> bool:
 
 def _sides(grid: Cells, group: Group) -> set[str]:
     angles = [scan_angle(cell) for cell in grid.samples[group[0]]]
-    letters = {SIDE_OF.get(cell.lower(), "") for cell in grid.samples[group[-1]]}
-    return ({angle.side for angle in angles if angle} | letters) - {""}
+    return {angle.side for angle in angles if angle and angle.side} | letters_in(grid, group[-1])
 
 
 def _has_sides(grid: Cells, layout: PositionColumns) -> bool:

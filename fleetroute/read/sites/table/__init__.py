@@ -1,0 +1,1 @@
+"""Site lists that are tables: their header, and which columns hold the position."""

@@ -1,0 +1,1 @@
+"""What the titles of columns say. Their words are in title_words.toml."""

@@ -1,0 +1,188 @@
+"""What the title of a column says, in the languages of the fishing nations."""
+
+import difflib
+import re
+import tomllib
+import unicodedata
+from collections.abc import Mapping
+from functools import lru_cache
+from importlib.resources import files
+from itertools import pairwise
+from typing import NamedTuple
+
+from fleetroute.read.values.angles import SIDE_OF
+
+_TEXT = files(__package__).joinpath("title_words.toml").read_text(encoding="utf-8")
+_TABLE = tomllib.loads(_TEXT)
+
+
+def _folded(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(c for c in letters if not unicodedata.category(c).startswith("M"))
+
+
+def _phrases() -> re.Pattern[str]:
+    """Finds the entries of several words, and those in scripts that put no spaces between words."""
+    groups = (group.values() if isinstance(group, dict) else [group] for group in _TABLE.values())
+    entries = {*_folded(" ".join([*SIDE_OF, *(text for g in groups for text in g)])).split()}
+    patterns = [
+        rf"(?<![a-z]){entry.replace('_', '[ _]?')}(?![a-z])" if "_" in entry else entry
+        for entry in sorted(entries, key=lambda entry: (-len(entry), entry))
+        if "_" in entry or (entry[0] >= "\u0e00" and entry not in "北南東东西")  # from Thai on
+    ]
+    return re.compile("|".join(patterns))
+
+
+_PHRASES = _phrases()
+
+
+def words_of(title: str) -> list[str]:
+    """The words in small letters and without accents. `startLat_DD` has three."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title.replace("º", "°"))
+    spaced = re.sub(r"(?i)([сювз])\. ?([шд])", r"\1\2", spaced)
+    spaced = _PHRASES.sub(lambda found: f" {re.sub('[ _]', '', found[0])} ", _folded(spaced))
+    return re.findall(r"[^\W\d_]+|\d+", spaced)
+
+
+def word_set(key: str) -> set[str]:
+    """The words under a key of title_words.toml."""
+    return set(_entries(_TABLE[key]))
+
+
+def word_meanings(section: str) -> Mapping[str, str]:
+    """For each word in a section of title_words.toml, its key."""
+    return {word: key for key, text in _TABLE[section].items() for word in _entries(text)}
+
+
+def _entries(text: str) -> list[str]:
+    return _folded(text).replace("_", "").split()
+
+
+_AXES, _WEAK_AXES, _PARTS = map(word_meanings, ("axes", "weak_axes", "parts"))
+_UNITS, _PAIRS, _FILLERS = map(word_set, ("units", "pairs", "fillers"))
+_NAMES, _PLACES, _NUMBERS = map(word_set, ("names", "places", "numbers"))
+_SIDES = {_folded(word): side for word, side in SIDE_OF.items() if word not in "alöе"}
+_SIDES |= word_meanings("sides")
+_LETTER_AXES = {"N": "n", "S": "n", "E": "e", "W": "e"}
+_GLUED = re.compile(
+    r"(start|end|beg|begin|mid|shoot|haul|set|stop|dec|dd|gps|site|stn|decimal|)"
+    r"(latitude|longitude|lat|long|lon|ns|ew)(dd|dm|ddm|dms|deg|min|sec|dec|start|end|ns|ew|[nsew]|)"
+)
+_PATTERN = re.compile(r"(?=..)d*m*s*")  # a piece of DD MM.mmm
+# A version, a possessive and the short form of "with" hold no hemisphere.
+_FALSE_SIDES = re.compile(r"(?i)(?<![a-z])v\.? ?(?=\d)|(?<=[a-z])['’]s\b|\bw/(?! ?[eo]\b)")
+_LONGEST = 100
+
+
+class Title(NamedTuple):
+    """What a title says about a position."""
+
+    axis: str = ""  # lat, lon, x, y, pair, n or e for a hemisphere alone, or nothing
+    part: str = ""  # degrees, minutes, seconds, side, direction or nothing
+    side: str = ""  # the hemisphere of the whole column
+    others: tuple[str, ...] = ()  # such as "start"
+    is_weak: bool = False
+
+
+@lru_cache(maxsize=4096)
+def read_title(title: str) -> Title:
+    if len(title) > _LONGEST:
+        return Title()
+    words = [piece for word in words_of(_FALSE_SIDES.sub(" ", title)) for piece in _unglued(word)]
+    axes = {word: axis for word in words if (axis := _axis(word)) in ("lat", "lon")}
+    weak = {word: _WEAK_AXES[word] for word in words if word in _WEAK_AXES and not axes}
+    axes = axes or weak or {word: _AXES[word] for word in words if word in _AXES}
+    rest = [word for word in words if word not in axes]
+    kinds = set(axes.values())
+    if len(kinds) > 1 or (not kinds and _PAIRS & set(words)):
+        return Title("pair", others=("lon",) if [*axes.values()][:1] in (["lon"], ["x"]) else ())
+    sides = {_SIDES[word] for word in words if word in _SIDES}
+    parts = {_PARTS[word] for word in rest if word in _PARTS} or _marked_parts(title)
+    if (kinds and parts == {"direction"}) or (not kinds and _is_choice_of_sides(sides)):
+        parts = {"side"}
+    others = tuple(word for word in rest if not _is_unit_word(word))
+    # "West negative" and "(-W)" tell how signs are used, not where the sites are.
+    is_convention = re.search(r"(?i)neg|minus|[(\[=,/]\s*-|-\s*[)\]=]", title)
+    side = "".join(sides) if len(sides) == 1 and not is_convention else ""
+    if not kinds and not others and parts <= {"degrees"}:
+        kinds = {_LETTER_AXES.get(side, "")}
+    return Title(
+        axis="".join(kinds),
+        part="".join(parts) if len(parts) == 1 else "",
+        side=side if kinds or not others else "",  # a stray letter among unknown words is none
+        others=others,
+        is_weak=bool(weak),
+    )
+
+
+def is_unit(text: str) -> bool:
+    """Whether the text is only a unit, as in a second row of titles: `degrees_north`, `min`."""
+    return all(map(_is_unit_word, words_of(text)))
+
+
+def has_doubtful_side(title: str) -> bool:
+    """Whether its south or west may belong to the next word, as in `Lon west end`."""
+    words, others = words_of(re.sub(r"[(\[].*?[)\]]", " ", title)), read_title(title).others
+    return any(
+        _SIDES.get(word) in ("S", "W") and len(word) > 2 and after in others and after != "wgs"
+        for word, after in pairwise(words)
+    )
+
+
+def says_packed(title: str) -> bool:
+    """Whether the title says that 5718.2 is 57°18.2′."""
+    return any(re.fullmatch(r"(lat|long?)?(d+m+s*|nmea|gm)", word) for word in words_of(title))
+
+
+def parts_after_point(title: str) -> int:
+    """1 if the title says that 57.1820 is 57°18.20′, 2 if it says 57°18′20″, or else 0."""
+    pattern = (
+        r"(?i)(?<![a-z])(?:d+|g+|deg|grad)[.,](?:min|m+)(?:[.,]?m+)?([.,]?s+(?:ec)?)?(?![a-z])"
+    )
+    return (2 if found[1] else 1) if (found := re.search(pattern, title)) else 0
+
+
+def meaning_of_o(title: str) -> str:
+    """E or W, where the language of a longitude's title tells what O stands for."""
+    words = set(words_of(title))
+    if words & {"lange", "laenge", "langengrad", "laengengrad", "lengtegraad", "lengte"}:
+        return "E"
+    return "W" if "longitud" in words else ""
+
+
+def name_rank(title: str) -> int | None:
+    """How well the column would do for the sites' names, 0 being best."""
+    words = set(words_of(title)) - _FILLERS
+    if not words or not words <= _NAMES | _PLACES | _NUMBERS:
+        return None
+    if words & _NAMES:
+        return 0 if words <= _NAMES else 1
+    return 4 if words <= _NUMBERS else 3 if words & _NUMBERS else 2
+
+
+def _is_unit_word(word: str) -> bool:
+    return word in _PARTS or word in _SIDES or word in _UNITS or bool(_PATTERN.fullmatch(word))
+
+
+def _is_choice_of_sides(sides: set[str]) -> bool:
+    return sides == {"N", "S"} or (len(sides) == 2 and sides <= {"E", "W", "O"})
+
+
+def _unglued(word: str) -> list[str]:
+    glued = _GLUED.fullmatch(word)
+    return (
+        [piece for piece in glued.groups() if piece]
+        if glued and word not in ("lone", "ewe")
+        else [word]
+    )
+
+
+def _axis(word: str) -> str | None:
+    if word not in _AXES and word.startswith("l") and 7 <= len(word) <= 10:
+        word = "".join(difflib.get_close_matches(word, ("latitude", "longitude"), 1, 0.85))
+    return _AXES.get(word)
+
+
+def _marked_parts(title: str) -> set[str]:
+    marks = {"degrees": "°º", "minutes": "'′’", "seconds": '"″”'}
+    return {part for part, signs in marks.items() if set(signs) & set(title)}
