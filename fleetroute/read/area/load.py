@@ -23,10 +23,10 @@ from fleetroute.read.area.ports import as_ports, check_port_row, check_ports
 from fleetroute.read.area.schema import Area, AreaFile, ChartSettings, Port, Section, SiteFile
 from fleetroute.read.files.yaml import Document, read_yaml
 from fleetroute.read.sites.plan_columns import read_with_units
-from fleetroute.read.sites.records import frame_records, inline_records
+from fleetroute.read.sites.records import NoSitesError, frame_records, inline_records
 from fleetroute.read.sites.site import Site
 from fleetroute.read.sites.site_file import ReadOptions, read_site_file
-from fleetroute.read.sites.site_list import SiteList, read_sites
+from fleetroute.read.sites.site_list import SiteList
 
 SectionT = TypeVar("SectionT", bound=Section)
 
@@ -104,7 +104,13 @@ def _read_ports(
         value = [value]
     if isinstance(value, list | tuple):
         return _validate(_PortsOnly, {"ports": value}, document).ports, []
-    found = _read_sites("ports", value, document, partial(check_port_row, seen=set()), tell)
+    try:
+        found = _read_sites("ports", value, document, partial(check_port_row, seen=set()), tell)
+    except NoSitesError:
+        raise InputError(
+            f"{document.place('ports')}: there are no ports in this list. "
+            "Give at least one, with name, lat and lon, or leave out `ports`."
+        ) from None
     ports, warnings = as_ports(found.sites, document.place("ports"))
     return ports, [*found.warnings, *warnings]
 
@@ -117,17 +123,14 @@ def _read_sites(
     tell: Callable[[str], None],
 ) -> SiteList:
     place = document.place(key)
-    read = partial(read_sites, place=place, check=check)
     if isinstance(value, list | tuple):
-        return read_with_units(list(inline_records(value, document)), read, place, {})[0]
+        return read_with_units(list(inline_records(value, document)), place, check=check)[0]
     if hasattr(value, "itertuples"):  # a DataFrame, told without importing pandas
-        return read_with_units(list(frame_records(value, place)), read, place, {})[0]
+        return read_with_units(list(frame_records(value, place)), place, check=check)[0]
     options = ReadOptions()
     if isinstance(value, Mapping):
         given = _validate(SiteFile, value, document, key)
-        options = ReadOptions(
-            sheet=given.sheet, crs=given.crs, columns=given.columns, lines=given.lines
-        )
+        options = ReadOptions(**{name: own for name, own in given if name != "file"})
         value = given.file
     try:
         path = find_file(value, _folder(document))

@@ -1,26 +1,41 @@
 """Columns of the plan whose titles hold more than the plain word: read, or warned of."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import deepcopy
+from types import MappingProxyType
 
 from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
+from fleetroute.limits import MAX_SITES
+from fleetroute.read.sites.conventions import settled
 from fleetroute.read.sites.other_columns import role_of
 from fleetroute.read.sites.records import Record
-from fleetroute.read.sites.site_list import SiteList
+from fleetroute.read.sites.site import Site
+from fleetroute.read.sites.site_list import SiteList, read_sites
 from fleetroute.read.sites.table.position_columns import Choices, as_yaml
 from fleetroute.read.sites.titles.plan_titles import Unit, plan_role, titled_role, unit_in
 
-Reader = Callable[[Sequence[Record]], SiteList]
-
 
 def read_with_units(
-    records: Sequence[Record], read: Reader, place: str, used: Choices
+    records: Sequence[Record],
+    place: str,
+    *,
+    check: Callable[[Site], None],
+    used: Choices = MappingProxyType({}),
+    max_sites: int = MAX_SITES,
+    settle: Callable[[Sequence[Record]], Iterable[Record]] = settled,
 ) -> tuple[SiteList, Choices]:
     """The sites, and `used` with the titles that were found to give a role.
 
     A column with a unit may be the user's own. So one that cannot be read is not refused, but
     rides along with a warning.
     """
+
+    def read(taken: Choices) -> SiteList:
+        own = settle(_with_roles(records, taken, used))
+        # A check may remember the sites that it has seen, so each attempt gets a fresh one.
+        return read_sites(own, place=place, check=deepcopy(check), max_sites=max_sites)
+
     titles = dict.fromkeys(title for own in {tuple(r.fields): 0 for r in records} for title in own)
     filled = {role_of(title) for title in titles}
     spare = {
@@ -33,14 +48,14 @@ def read_with_units(
     taken = {role: (t,) for t, role in roles.items() if [*roles.values()].count(role) == 1}
     causes = {}
     try:
-        found_sites = read(_with_roles(records, taken, used))
+        found_sites = read(taken)
     except InputError:
         if not taken:
             raise
-        found_sites, offered, taken = read(_with_roles(records, {}, used)), taken, {}
+        found_sites, offered, taken = read({}), taken, {}
         for role, own in offered.items():
             try:
-                found_sites = read(_with_roles(records, taken | {role: own}, used))
+                found_sites = read(taken | {role: own})
                 taken[role] = own
             except InputError as error:
                 causes[own[0]] = str(error).partition("\n")[0]

@@ -12,18 +12,19 @@ from fleetroute.errors import InputError
 from fleetroute.limits import MAX_ROWS, MAX_SITES, MAX_TABLE_BYTES
 from fleetroute.read.files.cell_formats import unread_format_warnings, with_shown_hemispheres
 from fleetroute.read.files.csv import split_rows
-from fleetroute.read.files.text import choose, decode_leniently, read_bytes, text_start
+from fleetroute.read.files.text import choose, decode_leniently, read_bytes, recoded, text_start
 from fleetroute.read.files.vector import SHAPEFILE_MARK, member_layers, read_layers, text_layer
 from fleetroute.read.files.vector.feature import FeatureLayer, Scope
 from fleetroute.read.files.vector.geopackage import SQLITE_MARK
 from fleetroute.read.files.workbook import check_workbook, read_sheets
 from fleetroute.read.files.zip import ZIP_MARK, Archive
+from fleetroute.read.sites.conventions import settled
 from fleetroute.read.sites.from_points import layer_records
 from fleetroute.read.sites.hints import column_hints, hint_warning, reading_note
 from fleetroute.read.sites.plan_columns import read_with_units
-from fleetroute.read.sites.records import Listing, UnreadLinesError
+from fleetroute.read.sites.records import Listing, NoSitesError, UnreadLinesError
 from fleetroute.read.sites.site import Site
-from fleetroute.read.sites.site_list import SiteList, read_sites
+from fleetroute.read.sites.site_list import SiteList
 from fleetroute.read.sites.table.from_table import SiteTable, table_records
 from fleetroute.read.sites.table.header import TITLE_ROWS, find_header
 from fleetroute.read.sites.table.position_columns import Choices
@@ -42,6 +43,8 @@ class ReadOptions:
     crs: Any = None
     columns: Choices = field(default_factory=dict)
     lines: bool | None = None  # None: not read, with a warning
+    date_order: str | None = None
+    encoding: str | None = None
 
 
 def read_site_file(
@@ -59,8 +62,14 @@ def read_site_file(
     """
     options = options or ReadOptions()
     listing = _listing(path, options)
-    read = partial(read_sites, place=str(path), check=check, max_sites=max_sites)
-    (sites, warnings), used = read_with_units(listing.records, read, str(path), listing.used)
+    (sites, warnings), used = read_with_units(
+        listing.records,
+        str(path),
+        check=check,
+        used=listing.used,
+        max_sites=max_sites,
+        settle=partial(settled, date_order=options.date_order, is_file=True),
+    )
     tell(reading_note(listing.source, used))
     if gives_hints and (
         hints := column_hints(listing.records, options.columns, listing.end_columns)
@@ -96,6 +105,11 @@ def _with_columns(options: ReadOptions, columns: Choices) -> ReadOptions:
 
 def _listing(path: Path, options: ReadOptions) -> Listing:
     data, place = read_bytes(path, MAX_TABLE_BYTES), str(path)
+    if options.encoding and _is_binary(data, place):
+        raise InputError(
+            f"{place}: `encoding` is for text files, and this is none. Leave it out. "
+            "A shapefile takes its encoding from a .cpg file."
+        )
     if data.startswith(ZIP_MARK):
         return _from_archive(data, place, options)
     if data.startswith(_XLS_MARK):
@@ -108,6 +122,12 @@ def _listing(path: Path, options: ReadOptions) -> Listing:
         scope = _SCOPE._replace(pick=pick, lines_are_sites=bool(options.lines))
         return _from_layers(read_layers(path, scope), place, options)
     return _from_text(data, place, options)
+
+
+def _is_binary(data: bytes, place: str) -> bool:
+    if data.startswith(ZIP_MARK):
+        return bool(Archive(data, place).names(".shp", ".rels", "content.xml"))
+    return data.startswith((_XLS_MARK, SQLITE_MARK, SHAPEFILE_MARK))
 
 
 def _from_archive(data: bytes, place: str, options: ReadOptions) -> Listing:
@@ -131,6 +151,7 @@ def _from_workbook(data: bytes, place: str, options: ReadOptions) -> Listing:
 
 
 def _from_text(data: bytes, place: str, options: ReadOptions) -> Listing:
+    data = recoded(data, options.encoding, place) if options.encoding else data
     if _XML_OR_JSON.match(text_start(data)[:200]):
         return _from_layers([text_layer(data, place)], place, options)
     text, decoding_warnings = decode_leniently(data, place)
@@ -159,5 +180,5 @@ def _from_table(table: SiteTable, place: str, options: ReadOptions) -> Listing:
 
 def _from_layers(layers: list[FeatureLayer], place: str, options: ReadOptions) -> Listing:
     if not layers:
-        raise InputError(f"{place}: there are no sites. Give a file with points.")
+        raise NoSitesError(f"{place}: there are no sites. Give a file with points.")
     return layer_records(layers[0], choices=options.columns, crs=options.crs, lines=options.lines)

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
-from fleetroute.read.values.numbers import parse_number
+from fleetroute.read.values.numbers import narrowed, parse_number
 
 Axis = Literal["latitude", "longitude"]
 SIDES: dict[Axis, str] = {"latitude": "NS", "longitude": "EW"}
@@ -20,8 +20,7 @@ _SIDE_WORDS = {
 }
 SIDE_OF = {word: side for side, words in _SIDE_WORDS.items() for word in words.split()}
 
-FULL_WIDTH = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
-_MARKS = FULL_WIDTH | str.maketrans(
+_MARKS = str.maketrans(
     dict.fromkeys("º˚⁰ᵒ∘◦*^度도", "°")
     | dict.fromkeys("′’‘´`ʹʼ‛＇分분", "'")
     | dict.fromkeys("″”“„ʺ˝¨＂秒초", '"')
@@ -70,7 +69,7 @@ def scan_angle(text: str) -> Angle | None:
         return None
     if text.count(".") > 1:
         text = _DOTTED.sub(r"\1 \2 \3", text)
-    text = " ".join(text.translate(_MARKS).split())
+    text = " ".join(narrowed(text.translate(_MARKS)).split())
     if _PLAIN.fullmatch(text):
         return Angle((text.lstrip("+-"),), text[0] == "-", "")
     if re.search(r"\dm ?[\d.]+S$", text):  # a capital is the hemisphere

@@ -60,7 +60,8 @@ class Wgs84Transformer:
         import numpy as np
 
         given = np.array([xs, ys], dtype=float)
-        moved = np.array(self._proj.transform(*given.tolist(), direction=direction))
+        xs, ys = given.tolist()
+        moved = np.array(self._proj.transform(xs, ys, direction=direction))
         if self._shifts:
             lonlat = np.nan_to_num(moved if direction == "FORWARD" else given, posinf=0, neginf=0)
             gaps = np.array([_degrees_outside(area, *lonlat) for area, _ in self._shifts])

@@ -74,17 +74,18 @@ def _doubtful_sides(grid: Cells, layout: PositionColumns) -> Iterator[str]:
 def _spare_numbers(grid: Cells, layout: PositionColumns, spare: list[int]) -> list[int]:
     """Minutes or seconds beside whole angles, and a rival to a position with weak titles."""
     titles = {column: read_title(grid.titles[column]) for column in spare}
+    found = []
     if layout.lat != layout.lon and is_open_ended(grid, layout):
         small = [i for i in spare if holds_sixtieths(grid, i) and name_rank(grid.titles[i]) is None]
         titled = [i for i in small if titles[i].axis or titles[i].part in ("minutes", "seconds")]
-        return titled or (small if small[1:] and not layout.lat[1:] else [])
+        found += titled or (small if small[1:] and not layout.lat[1:] else [])
     if is_weakly_titled(grid, layout):
         rivals = [own for own in layouts_by_content(grid) if is_written_as_position(grid, own)]
         written = {column for own in rivals for column in own.lat + own.lon}
-        return [
+        found += [
             i for i in spare if i in written or (titles[i].axis and holds_angles(grid.samples[i]))
         ]
-    return []
+    return sorted(set(found))
 
 
 def _named(grid: Cells, column: int) -> str:

@@ -24,7 +24,7 @@ def find_header(rows: Sequence[Row], choices: Choices) -> int | None:
             return index
     for axes in ({"lat", "lon"}, {"x", "y"}):
         for index, row in enumerate(rows[:TITLE_ROWS]):
-            titles = [cell for cell in row.cells if not re.search(r"\d[.,°]\d", cell)]
+            titles = [cell for cell in row.cells if not re.search(r"\d[.,°度도]\d", cell)]
             if axes <= {read_title(cell).axis for cell in titles} and not holds_position(row):
                 return index
     for index, row in enumerate(rows[:TITLE_ROWS]):
@@ -86,7 +86,9 @@ def _goes_on(titles: list[str], cells: list[str]) -> bool:
     pairs = zip(map(read_title, titles), cells, strict=False)
     below = [(title.axis, cell) for title, cell in pairs if title.axis in _AXES]
     return bool(below) and all(
-        cell.lower() not in NO_VALUE and (is_unit(cell) or read_title(cell).axis == axis)
+        cell.lower() not in NO_VALUE
+        and not re.search(r"\d", cell.replace("84", ""))
+        and (is_unit(cell) or read_title(cell).axis == axis)
         for axis, cell in below
     )
 

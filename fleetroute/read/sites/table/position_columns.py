@@ -248,10 +248,10 @@ def _side_columns(grid: Cells, layout: PositionColumns, group: Group) -> list[in
         column: title
         for column, title in enumerate(map(read_title, grid.titles))
         if column not in layout.lat + layout.lon and title.others in ((), own_words)
-        if not title.axis and holds_sides(grid.samples[column])
+        if title.axis in ("", "n", "e") and holds_sides(grid.samples[column])
     }
     is_for_north = {column: letters_in(grid, column) <= {"N", "S"} for column in titles}
-    # A `Dir` is a hemisphere only where each angle is followed by its own.
+    # A `Dir` or an `N` is a hemisphere only where each angle is followed by its own.
     if [is_for_north.get(each[-1] + 1) for each in layout] == [True, False]:
         return [group[-1] + 1]
     free = [i for i in titles if titles[i].part == "side" and is_for_north[i] == is_north]
@@ -300,6 +300,9 @@ def _groups(grid: Cells, axis: str) -> list[Group]:
     """The columns titled for this axis, with the parts of one angle put together."""
     titles = {i: read_title(title) for i, title in enumerate(grid.titles)}
     mine = [i for i, title in titles.items() if title.axis == axis]
+    # A weak title is too little to make a column of letters the hemisphere.
+    weak = [i for i in mine if (titles[i].is_weak or axis in ("n", "e")) and not titles[i].part]
+    mine = [i for i in mine if i not in weak or not holds_sides(grid.samples[i])]
     mine = [i for i in mine if not titles[i].is_weak] or mine
     mine = [i for i in mine if grid.samples[i]] or mine
     parts = {i: titles[i].part for i in mine}
@@ -326,7 +329,7 @@ def _with_neighbours(grid: Cells, group: Group, taken: Group) -> Group:
         title, cells = read_title(grid.titles[column]), grid.samples[column]
         if column in taken or not cells:
             break
-        if holds_sides(cells) and not title.others and title.part not in ("side", "direction"):
+        if holds_sides(cells) and not grid.titles[column]:
             return (*group, column)
         is_untitled = not grid.titles[column] and bool(grid.titles[group[0]])
         is_part = title.part in ("minutes", "seconds") and not title.axis and not title.others

@@ -63,12 +63,13 @@ def _are_within(limit_deg: float, one: Position | None, other: Position | None) 
 
 
 def _step_deg(grid: Cells, layout: PositionColumns) -> float:
-    """What the last digit of the latitudes is worth."""
+    """What the last digit of the angles is worth."""
     is_packed = says_packed(grid.titles[layout.lat[0]])
     steps = [
         10.0 ** -len(angle.parts[-1].partition(".")[2])
-        / 60 ** (place + len(angle.parts) - 1 + (is_packed and float(angle.parts[0]) > 90))
-        for place, column in enumerate(layout.lat)
+        / 60 ** (place + len(angle.parts) - 1 + (is_packed and float(angle.parts[0]) > 180))
+        for group in layout
+        for place, column in enumerate(group)
         for angle in filter(None, map(scan_angle, grid.samples[column]))
     ]
     return min(steps, default=1.0)
