@@ -52,7 +52,7 @@ def sites(
     from fleetroute.read.sites.site_file import read_site_file
 
     options = _options(sheet, crs, columns, lines, date_order, encoding)
-    found = read_site_file(site_file, options, max_sites=MAX_ROWS)
+    found = read_site_file(site_file, options, max_sites=MAX_ROWS, tell=tell)
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")
     csv.writer(sys.stdout, lineterminator="\n").writerows(site_rows(found.sites))
