@@ -11,8 +11,6 @@ from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.geodesy import length_m
 from fleetroute.job.job import Job
 from fleetroute.network.legs import Leg
-from fleetroute.result.line_warnings import bent_line_warnings
-from fleetroute.result.loose_fairways import loose_fairway_warnings
 from fleetroute.result.narrows import (
     SailedLeg,
     costly_clearance_warnings,
@@ -33,6 +31,8 @@ from fleetroute.result.plan import (
 )
 from fleetroute.result.unvisited import unvisited_reasons
 from fleetroute.result.warnings import plan_warnings
+from fleetroute.result.warnings.bent_lines import bent_line_warnings
+from fleetroute.result.warnings.loose_fairways import loose_fairway_warnings
 from fleetroute.solver.problem import ANY_TIME, NO_END, Problem
 from fleetroute.solver.solution import Solution
 from fleetroute.solver.solve import Outcome

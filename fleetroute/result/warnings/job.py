@@ -6,9 +6,9 @@ from dataclasses import replace
 from fleetroute.chart.describe import Surroundings
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.job.job import Job
-from fleetroute.result.dam_warnings import dam_warnings
-from fleetroute.result.detour_warnings import detour_warnings
 from fleetroute.result.plan import VesselPlan
+from fleetroute.result.warnings.dams import dam_warnings
+from fleetroute.result.warnings.detours import detour_warnings
 
 Subject = tuple[str, int]  # how a message names a position, and its node
 MOST_TOLD_SINGLY = 5
