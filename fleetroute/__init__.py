@@ -6,19 +6,34 @@ from typing import TYPE_CHECKING, Any
 from fleetroute.errors import FleetrouteError, InputError, NoAnswerError
 
 if TYPE_CHECKING:
+    from fleetroute.api import check, distances, evaluate, plan, replan, route
     from fleetroute.assignment import Assignment, assign
-    from fleetroute.planner import plan
     from fleetroute.public_plan import Plan
 
 __version__ = "0.1.0"
-__all__ = ["Assignment", "FleetrouteError", "InputError", "NoAnswerError", "Plan", "assign", "plan"]
+__all__ = [
+    "Assignment",
+    "FleetrouteError",
+    "InputError",
+    "NoAnswerError",
+    "Plan",
+    "assign",
+    "check",
+    "distances",
+    "evaluate",
+    "plan",
+    "replan",
+    "route",
+]
 
 # These load numba and the geospatial libraries, which `fleetroute --help` has no use for.
 _LATE = {
     "Assignment": "fleetroute.assignment",
     "assign": "fleetroute.assignment",
     "Plan": "fleetroute.public_plan",
-    "plan": "fleetroute.planner",
+    **dict.fromkeys(
+        ["check", "distances", "evaluate", "plan", "replan", "route"], "fleetroute.api"
+    ),
 }
 
 

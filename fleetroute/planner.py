@@ -11,6 +11,9 @@ import numpy as np
 from fleetroute.common.arrays import Floats
 from fleetroute.common.messages import refuse_all
 from fleetroute.errors import NoAnswerError
+from fleetroute.evaluation.order import read_order
+from fleetroute.evaluation.order_table import OrderSource
+from fleetroute.evaluation.timed_order import compared_with, order_as_plan, time_order
 from fleetroute.job.job import Job, build_job, place_on_chart, unusable_harbours
 from fleetroute.job.problem import fleet_problem
 from fleetroute.public_plan import Plan
@@ -36,26 +39,25 @@ from fleetroute.solver.problem import Problem
 from fleetroute.solver.solve import Outcome, solve
 
 
-def plan(source: str | PathLike[str] | Mapping[str, Any] | Area) -> Plan:
-    """Plan the job in an area file, or in a dict with the same keys.
-
-    It prints nothing and writes no output; `Plan.write` does that.
-
-    Args:
-        source: The path of an area file, or a dict. In a dict, paths start from the current
-            folder, and `sites` may also be a GeoDataFrame.
-
-    Returns:
-        The plan. A site that cannot be reached is no error: it is listed in `unvisited`.
-
-    Raises:
-        InputError: The area file, or a file that it names, is wrong or past a stated limit.
-        NoAnswerError: The input is sound, but a vessel cannot reach its end.
-    """
+def plan(
+    source: str | PathLike[str] | Mapping[str, Any] | Area, *, order: OrderSource = None
+) -> Plan:
+    """Plan the job, starting from the user's own order if there is one."""
     area = source if isinstance(source, Area) else load_area(source)
+    given = None if order is None else read_order(order, area)
     job = build_job(area)
     problem = fleet_problem(job)
-    return Plan(**vars(build_plan(job, problem, _solve(job, problem))))
+    timed = time_order(job, problem, given) if given else None
+    found = build_plan(job, problem, _solve(job, problem, timed.tours if timed else None))
+    return Plan(**vars(compared_with(found, timed) if timed else found))
+
+
+def evaluate(area: Area, order: OrderSource) -> Plan:
+    """The user's own order as a plan, with the limits that it breaks."""
+    given = read_order(order, area)
+    job = build_job(area)
+    problem = fleet_problem(job)
+    return Plan(**vars(order_as_plan(job, problem, time_order(job, problem, given))))
 
 
 def replan(area: Area, old_plan: Path, *, at: Moment, positions: Mapping[str, Position]) -> Plan:

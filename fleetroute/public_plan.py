@@ -3,14 +3,19 @@
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from fleetroute.chart.chart import Chart
+from fleetroute.chart.stored import StoredChart
 from fleetroute.result.plan import PlanData
 from fleetroute.write.folder import write_plan
 from fleetroute.write.geojson import routes_frame
+from fleetroute.write.map.plan_map import folium_map
 
 if TYPE_CHECKING:
+    import folium
     from geopandas import GeoDataFrame
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,9 +25,11 @@ class Plan(PlanData):
     A plan is frozen. Its attributes are the fields of plan.json, unrounded and with tuples for
     lists. Hours count from the plan's start, and positions are WGS84 degrees.
 
+    It can be pickled. The copy opens the chart's files again when it is written or drawn.
+
     Attributes:
         name: The job's name.
-        method: The solver's method.
+        method: The solver's method, or "given" for an order that `evaluate` timed.
         depart: The date of hour 0 in UTC, or None if the job has no dates.
         timezone: The job's time zone, as a `tzinfo`.
         tmax_h: The hour at which the last vessel is done.
@@ -34,6 +41,9 @@ class Plan(PlanData):
         vessels: For each vessel its `name`, `stops`, `port_calls`, `distance_nm` and `finish_h`.
         unvisited: Each `site` that no vessel visits, with its `reason`.
         narrows: Each narrows that is passed, with its `lat`, `lon`, `width_m` and `saves_nm`.
+        broken: Each limit that an order timed by `evaluate` breaks, as a sentence.
+        given_order: The `tmax_h`, `sites` and `broken` of the order that `plan` started from, or
+            None.
         warnings: What a planner should know before using the plan.
     """
 
@@ -45,6 +55,38 @@ class Plan(PlanData):
         `sites` and `geometry`.
         """
         return routes_frame(self)
+
+    @property
+    def schedule(self) -> "DataFrame":
+        """The rows and columns of schedule.csv, with numbers and dates as such.
+
+        `evaluate` takes it back as an order.
+        """
+        from fleetroute.write.tables import schedule_frame
+
+        return schedule_frame(self)
+
+    @property
+    def sites(self) -> "GeoDataFrame":
+        """A point in EPSG:4326 for each site, in the order of the site list.
+
+        `status` is planned, done or unvisited. A visit has its `vessel`, `order` and hours, and
+        an unvisited site its `reason`. The site list's own columns follow.
+        """
+        from fleetroute.write.tables import sites_frame
+
+        return sites_frame(self)
+
+    def map(self) -> "folium.Map":
+        """The plan's map, which shows in a notebook and needs no network.
+
+        Returns:
+            A new `folium.Map`. Add your own layers to it, and `save` it.
+
+        Raises:
+            InputError: The plan was pickled, and its chart's files have changed since.
+        """
+        return folium_map(self, self._open_chart())
 
     def write(self, folder: str | PathLike[str]) -> list[Path]:
         """Write the map, the schedule and the plotter files: all of them, or none.
@@ -58,4 +100,13 @@ class Plan(PlanData):
         Raises:
             InputError: The folder cannot be written.
         """
-        return write_plan(self, self._chart, Path(folder), plotter=self._plotter)
+        return write_plan(self, self._open_chart(), Path(folder), plotter=self._plotter)
+
+    def __getstate__(self) -> dict[str, Any]:
+        if isinstance(self._chart, Chart) and self._area:
+            return vars(self) | {"_chart": StoredChart.of(self._chart, self._area.chart)}
+        return vars(self)
+
+    def _open_chart(self) -> Chart:
+        chart: Chart | StoredChart = self._chart
+        return chart.opened if isinstance(chart, StoredChart) else chart

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from fleetroute import __version__
-from fleetroute.cli import check, paths, plan, replan, sites
+from fleetroute.cli import check, evaluate, paths, plan, replan, sites
 from fleetroute.cli.console import tell
 from fleetroute.cli.options import EXIT_NO_RESULT, TakesPositions
 from fleetroute.errors import FleetrouteError
@@ -24,6 +24,7 @@ app = typer.Typer(
 )
 app.command()(plan.plan)
 app.command()(replan.replan)
+app.command()(evaluate.evaluate)
 app.command(cls=TakesPositions, epilog="Example: fleetroute route -33.89,18.44 -34.19,18.46")(
     plan.route
 )
@@ -68,6 +69,6 @@ def common_options(
 
     Positions are latitude, then longitude, in degrees, with or without minutes, on WGS84.
 
-    Exit status: 0 done; 1 check found a violation, or --strict left a site unvisited;
-    2 bad input or no answer.
+    Exit status: 0 done; 1 check found a violation, evaluate a broken limit, or --strict a site
+    unvisited; 2 bad input or no answer.
     """

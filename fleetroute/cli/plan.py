@@ -27,6 +27,10 @@ def plan(
         Path | None,
         typer.Option(metavar="DIR", help="Where to write. Default: the area file's 'output'."),
     ] = None,
+    order: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Start from this order, and say what is saved over it."),
+    ] = None,
     strict: StrictOption = False,
     open_map: OpenOption = False,
 ) -> None:
@@ -42,7 +46,7 @@ def plan(
     with showing_progress():
         from fleetroute import planner
 
-        result = planner.plan(area)
+        result = planner.plan(area, order=order)
         result.write(folder)
     report(result, folder, open_map=open_map)
     if strict:

@@ -24,7 +24,7 @@ def format_plan(plan: "PlanData") -> str:
         f"Tmax {plan.tmax_h:.2f} h, {plan.total_distance_nm:.1f} nm {scope}, "
         f"{visited} of {visited + len(plan.unvisited)} sites visited"
     )
-    verdict = [totals, _format_saving(plan), _format_gap(plan), *_format_dates(plan)]
+    verdict = [totals, *_format_merit(plan), *_format_dates(plan)]
     parts = [printable(plan.name), _format_vessels(plan), "\n".join(filter(None, verdict))]
     if plan.replanned_at_h is not None:
         parts.insert(
@@ -38,6 +38,8 @@ def format_plan(plan: "PlanData") -> str:
         parts.append(_format_narrows(plan))
     if plan.unvisited:
         parts.append(_format_unvisited(plan))
+    if plan.broken:  # last, so that they stay on the screen
+        parts.append(_format_first(["Broken limits"], [[each] for each in plan.broken], align="<"))
     return "\n\n".join(filter(None, parts))
 
 
@@ -136,6 +138,36 @@ def _format_handovers(plan: "PlanData") -> str:
         for change in plan.changed_vessel
     ]
     return _format_first(["Changed vessel", "From", "To"], rows, align="<<<")
+
+
+def _format_merit(plan: "PlanData") -> list[str]:
+    from fleetroute.result.plan import GIVEN  # it loads numpy, which --help does without
+
+    if plan.method == GIVEN:
+        return [f"The order is as given, and {_format_breaches(plan.broken)}."]
+    return [_format_saving(plan), _format_given_order(plan), _format_gap(plan)]
+
+
+def _format_breaches(broken: Sequence[str]) -> str:
+    return (
+        f"breaks {len(broken):,} limit{'s' * (len(broken) > 1)}" if broken else "keeps every limit"
+    )
+
+
+def _format_given_order(plan: "PlanData") -> str:
+    if not (given := plan.given_order):
+        return ""
+    facts = [f"takes {given.tmax_h:.2f} h"]
+    if given.sites != sum(len(vessel.stops) for vessel in plan.vessels):
+        facts[0] += f" for {given.sites:,} site{'s' * (given.sites != 1)}"
+    if given.broken:
+        facts.append(_format_breaches(given.broken))
+    own = " and ".join(facts)
+    if (saved_h := given.tmax_h - plan.tmax_h) < 0.005:
+        return f"Your order {own}, so no time is saved over it."
+    return (
+        f"That saves {saved_h:.2f} h ({saved_h / given.tmax_h:.1%}) over your order, which {own}."
+    )
 
 
 def _format_saving(plan: "PlanData") -> str:

@@ -63,7 +63,7 @@ def _why_port_is_missed(job: Job, number: int) -> str | None:
             lon, lat = job.given[node].tolist()
             return (
                 f"Vessel {quoted(job.area.vessels[number].name)} cannot make its call "
-                f"{_call_text(job, node)}: the port, at {lat}, {lon}, {problem}. "
+                f"{call_text(job, node)}: the port, at {lat}, {lon}, {problem}. "
                 "Give the port a position in the vessel's water, or remove the call."
             )
     return None
@@ -79,9 +79,9 @@ def _why_no_order_fits(job: Job, rules: Rules, number: int) -> str | None:
     limit, entry, needed, allowed = broken_limits(rules, number, timetable(rules, number, tour))[0]
     why = cause(job, number, limit, needed, allowed, activity="call")
     is_of_voyage = limit in (Limit.RANGE, Limit.HOURS)
-    made = [_call_text(job, node) for node in tour[: entry - 1].tolist() if node in calls]
+    made = [call_text(job, node) for node in tour[: entry - 1].tolist() if node in calls]
     if entry <= len(tour) and tour[entry - 1] in calls:
-        duty, other_remedy = f"make its call {_call_text(job, tour[entry - 1])}", "remove the call"
+        duty, other_remedy = f"make its call {call_text(job, tour[entry - 1])}", "remove the call"
     elif calls and is_of_voyage:
         duty, other_remedy = (
             f"make its call{'s' * (len(made) > 1)} {first_few(made)}",
@@ -105,7 +105,7 @@ def _calls_of(job: Job, number: int) -> list[int]:
     return [node for node, (vessel, _) in job.call_nodes.items() if vessel == number]
 
 
-def _call_text(job: Job, node: int) -> str:
+def call_text(job: Job, node: int) -> str:
     """As in "at 'Kodiak' by 700 h"."""
     call, zone = job.call_nodes[node][1], job.area.clock.zone
     if call.latest is not None:

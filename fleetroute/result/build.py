@@ -40,10 +40,20 @@ from fleetroute.solver.timing import Timetable
 
 
 def build_plan(
-    job: Job, problem: Problem, outcome: Outcome, in_hand: Mapping[int, Activity] | None = None
+    job: Job,
+    problem: Problem,
+    outcome: Outcome,
+    in_hand: Mapping[int, Activity] | None = None,
+    *,
+    reasons: Mapping[int, str] | None = None,
 ) -> PlanData:
-    """`in_hand` has the hours of the job's work in hand, by vessel. That comes before its tour."""
+    """`in_hand` has the hours of the job's work in hand, by vessel. That comes before its tour.
+
+    `reasons` says why sites are unvisited, by node, where that was not the solver's choice.
+    """
     solution, in_hand = outcome.solution, in_hand or {}
+    if reasons is None:
+        reasons = unvisited_reasons(job, problem, solution)
     legs = _legs_by_vessel(job, solution)
     voyages = tuple(
         _voyage(job, problem, solution, vessel, [each.leg for each in own], in_hand.get(vessel))
@@ -61,7 +71,7 @@ def build_plan(
         greedy_tmax_h=outcome.greedy_tmax,
         total_distance_nm=sum(voyage.distance_nm for voyage in voyages),
         vessels=voyages,
-        unvisited=tuple(_unvisited(job, problem, solution)),
+        unvisited=tuple(_unvisited(job, reasons)),
         warnings=(
             *plan_warnings(job, voyages, interrupted=outcome.interrupted),
             *bent_line_warnings(job.chart, all_legs),
@@ -208,7 +218,7 @@ def _track(legs: Sequence[Leg]) -> Floats:
     return np.vstack([legs[0].line[:1], *(leg.line[1:] for leg in legs)])
 
 
-def _unvisited(job: Job, problem: Problem, solution: Solution) -> Iterator[Unvisited]:
-    for node, reason in unvisited_reasons(job, problem, solution).items():
+def _unvisited(job: Job, reasons: Mapping[int, str]) -> Iterator[Unvisited]:
+    for node, reason in reasons.items():
         site = job.site(node)
         yield Unvisited(**vars(_place(job, node)), site=site.name, reason=reason, extra=site.extra)

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from fleetroute.read.area.schema import Area, PlotterSettings
     from fleetroute.read.values.positions import Position
 
+GIVEN = "given"  # the `method` of a plan that times the user's own order
+
 
 @dataclass(frozen=True)
 class Place:
@@ -199,6 +201,15 @@ class VesselPlan:
         return len(self.lonlat) > 0
 
 
+@dataclass(frozen=True)
+class GivenOrder:
+    """The user's own order, from which a plan was begun."""
+
+    tmax_h: float
+    sites: int
+    broken: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class PlanData:
     """Which vessel visits which site, when, and by which way."""
@@ -219,6 +230,8 @@ class PlanData:
     _area: Area | None = field(default=None, repr=False)  # for its ports, lines and priorities
     timezone: tzinfo = UTC  # in which times are shown beside UTC
     narrows: tuple[Narrows, ...] = field(default=(), repr=False)
+    broken: tuple[str, ...] = field(default=(), repr=False)  # only a given order breaks limits
+    given_order: GivenOrder | None = field(default=None, repr=False)
     replanned_at_h: float | None = None  # None: planned before the fleet sailed
     done: tuple[Done, ...] = field(default=(), repr=False)
     done_calls: tuple[DoneCall, ...] = field(default=(), repr=False)

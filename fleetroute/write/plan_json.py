@@ -10,6 +10,7 @@ from fleetroute.replanning.old_plan import FORMAT
 from fleetroute.result.plan import (
     Approach,
     FairwayPart,
+    GivenOrder,
     Narrows,
     Place,
     PlanData,
@@ -43,10 +44,16 @@ def plan_json(plan: PlanData) -> str:
         "unvisited": [_unvisited(site) for site in plan.unvisited],
         "narrows": [narrows_record(narrows) for narrows in plan.narrows],
         **({} if plan.replanned_at_h is None else _past(plan)),
+        **({"given_order": _given_order(plan.given_order)} if plan.given_order else {}),
+        "broken": plan.broken,
         "warnings": plan.warnings,
     }
     text = json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False)
     return _SPREAD_PAIR.sub(r"[\1, \2]", text) + "\n"
+
+
+def _given_order(given: GivenOrder) -> dict[str, Any]:
+    return {"tmax_h": round(given.tmax_h, HOURS), "sites": given.sites, "broken": given.broken}
 
 
 def _past(plan: PlanData) -> dict[str, Any]:

@@ -47,6 +47,13 @@ class _Row:
 
 
 def schedule_csv(plan: PlanData) -> bytes:
+    columns, titles, table = schedule_table(plan)
+    header, *rows = (list(map(as_text_however_split, row)) for row in [columns + titles, *table])
+    return csv_bytes(header, rows)
+
+
+def schedule_table(plan: PlanData) -> tuple[list[str], list[str], list[list[str]]]:
+    """The schedule's columns, the titles of the user's own, and the rows of both."""
     rows = list(_rows(plan))
     columns = _columns(plan, rows)
     titles = list(dict.fromkeys(title for row in rows for title in row.extra))
@@ -55,7 +62,7 @@ def schedule_csv(plan: PlanData) -> bytes:
         cells = _cells(row, plan)
         own = (_text(row.extra.get(title)) for title in titles)
         table.append([*(cells.get(column, "") for column in columns), *own])
-    return csv_bytes([*columns, *_free_titles(titles, columns)], table)
+    return columns, list(free_titles(titles, columns)), table
 
 
 def degrees_and_minutes(angle: float, *, sides: str) -> str:
@@ -183,7 +190,7 @@ def _position_cells(lat: float, lon: float, prefix: str = "") -> dict[str, str]:
     }
 
 
-def _free_titles(titles: Sequence[str], columns: Sequence[str]) -> Iterator[str]:
+def free_titles(titles: Sequence[str], columns: Sequence[str]) -> Iterator[str]:
     """The user's titles. Their `vessel` must not pass for the plan's, so it gets a prefix."""
     taken = {*columns, *map(str.casefold, titles)}
     for title in titles:
@@ -191,7 +198,7 @@ def _free_titles(titles: Sequence[str], columns: Sequence[str]) -> Iterator[str]
             while title.casefold() in taken:
                 title = f"site_{title}"
             taken.add(title.casefold())
-        yield _text(title)
+        yield title
 
 
 def _clock_time(plan: PlanData, hour: float | None, zone: tzinfo) -> str:
@@ -205,4 +212,4 @@ def _number(value: float | None, decimals: int) -> str:
 
 
 def _text(value: object) -> str:
-    return "" if value is None else as_text_however_split(str(value))
+    return "" if value is None else str(value)

@@ -59,6 +59,26 @@ def load_chart_settings(path: str | PathLike[str]) -> ChartSettings:
     return _validate(_ChartOnly, chart, document).chart
 
 
+def chart_with(
+    source: str | PathLike[str] | Mapping[str, Any] | None, **given: float | None
+) -> ChartSettings:
+    """An area file's chart, or one from a dict of its keys, with the given keys laid over it."""
+
+    def validated(keys: Mapping[str, Any]) -> ChartSettings:
+        return _validate(_ChartOnly, data := {"chart": dict(keys)}, Document(data)).chart
+
+    typed = {key: value for key, value in given.items() if value is not None}
+    if source is None or isinstance(source, Mapping):
+        settings = validated(source or {})
+    else:
+        settings = load_chart_settings(source)
+    checked = validated({"clearance_m": settings.clearance_m, **typed})
+    settings = settings.model_copy(update={key: getattr(checked, key) for key in typed})
+    if settings.narrows_clearance_m <= settings.clearance_m:
+        return settings
+    return settings.model_copy(update={"min_clearance_m": settings.clearance_m})
+
+
 class _ChartOnly(Section):
     chart: ChartSettings = ChartSettings()
 

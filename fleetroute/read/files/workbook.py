@@ -10,6 +10,7 @@ from fleetroute.limits import MAX_SHEET_CELLS
 from fleetroute.read.files.csv import Row
 from fleetroute.read.files.zip import Archive
 
+XLS_MARK = b"\xd0\xcf\x11\xe0"
 _CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,7})([0-9]{1,10})["'][^<>]*(?<!/)>""")
 
 
@@ -29,6 +30,10 @@ def read_sheets(data: bytes, place: str) -> dict[str, list[Row]]:
         raise InputError(
             f"{place}: cannot be read as a workbook ({error}). Save it again, with no password."
         ) from None
+
+
+def is_workbook(archive: Archive) -> bool:
+    return bool(archive.names("xl/workbook.xml", "xl/workbook.bin", "content.xml"))
 
 
 def check_workbook(archive: Archive) -> None:

@@ -15,7 +15,7 @@ from fleetroute.read.files.text import choose, decode_leniently, read_bytes, tex
 from fleetroute.read.files.vector import SHAPEFILE_MARK, member_layers, read_layers, text_layer
 from fleetroute.read.files.vector.feature import FeatureLayer, Scope
 from fleetroute.read.files.vector.geopackage import SQLITE_MARK
-from fleetroute.read.files.workbook import check_workbook, read_sheets
+from fleetroute.read.files.workbook import XLS_MARK, check_workbook, is_workbook, read_sheets
 from fleetroute.read.files.zip import ZIP_MARK, Archive
 from fleetroute.read.sites.from_points import layer_records
 from fleetroute.read.sites.from_table import TITLE_ROWS, SiteTable, find_header, table_records
@@ -25,7 +25,6 @@ from fleetroute.read.sites.records import Listing, UnreadLinesError
 from fleetroute.read.sites.site import Site
 from fleetroute.read.sites.site_list import SiteList, read_sites
 
-_XLS_MARK = b"\xd0\xcf\x11\xe0"
 _XML_OR_JSON = re.compile(rb'<(\?xml|!|(\w+:)?(gpx|kml)\b|\w+[^<>]*>\s*<)|\{\s*"|\[\s*[\[{]')
 _SCOPE = Scope(MAX_TABLE_BYTES, MAX_ROWS + 1, needs_properties=True)
 
@@ -88,7 +87,7 @@ def _listing(path: Path, options: ReadOptions) -> Listing:
     data, place = read_bytes(path, MAX_TABLE_BYTES), str(path)
     if data.startswith(ZIP_MARK):
         return _from_archive(data, place, options)
-    if data.startswith(_XLS_MARK):
+    if data.startswith(XLS_MARK):
         return _from_workbook(data, place, options)
     if options.sheet and not data.startswith(SQLITE_MARK):
         raise InputError(f"{place}: this kind of file has no sheets. Leave out `sheet`.")
@@ -101,7 +100,7 @@ def _listing(path: Path, options: ReadOptions) -> Listing:
 
 def _from_archive(data: bytes, place: str, options: ReadOptions) -> Listing:
     archive = Archive(data, place)
-    if archive.names("xl/workbook.xml", "xl/workbook.bin", "content.xml"):
+    if is_workbook(archive):
         check_workbook(archive)
         return _from_workbook(data, place, options)
     names = archive.names(".shp", ".kml", ".gpx", ".geojson") or archive.names(".csv", ".tsv")

@@ -69,6 +69,7 @@ def map_data(plan: PlanData, chart: Chart) -> dict[str, Any]:
         "ports": list(_ports(plan, meridian)),
         "narrows": [_narrows(name, narrows, meridian) for name, narrows in named(plan.narrows)],
         "fairways": list(_fairways(chart, charted, meridian)),
+        "broken": plan.broken,
         "warnings": plan.warnings,
         "credit": chart.credit,
         "view": _points(np.reshape(view, (2, 2))),

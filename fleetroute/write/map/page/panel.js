@@ -63,6 +63,7 @@ function fillFigure(id, [value, note]) {
 }
 
 function savingOf({ method, tmax_h, greedy_tmax_h }) {
+  if (method === "given") return ["–", "the order was given"];
   if (method === "greedy") return ["–", "this plan is greedy"];
   if (greedy_tmax_h === null) return ["–", "greedy falls short"];
   const saved_h = greedy_tmax_h - tmax_h;
@@ -131,6 +132,9 @@ function fillLists(plan, { goToSite, goToCall, goToNarrows, goToLine }) {
     .map(({ name, at, given, moved_m }) =>
       item(() => goToLine([at, given]), name, `${metresText(moved_m)} to water`),
     );
+  const broken = plan.broken.map((text) => element("li", text));
+  fillList("broken", "Broken limits", broken);
+  byId("broken").open = true;
   const warnings = plan.warnings.map((text) => element("li", text));
   fillList("warnings", "Warnings", warnings);
   fillList(

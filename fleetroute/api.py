@@ -1,0 +1,211 @@
+"""The commands as calls. They write no files, and print nothing unless `progress` is set."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fleetroute import planner
+from fleetroute.chart.chart import open_chart
+from fleetroute.checking.findings import check_routes
+from fleetroute.errors import InputError
+from fleetroute.evaluation.order_table import OrderSource
+from fleetroute.public_plan import Plan
+from fleetroute.read.area import Area, Position, load_area
+from fleetroute.read.area.load import chart_with
+from fleetroute.read.route_file import read_routes
+from fleetroute.read.values.positions import parse_position
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from pandas import DataFrame
+
+AreaSource = str | PathLike[str] | Mapping[str, Any] | Area
+ChartSource = str | PathLike[str] | Mapping[str, Any] | None
+
+
+def plan(source: AreaSource, *, order: OrderSource = None, progress: bool = False) -> Plan:
+    """Plan the job in an area file, or in a dict with the same keys.
+
+    It writes no output; `Plan.write` does that.
+
+    Args:
+        source: The path of an area file, or a dict. In a dict, paths start from the current
+            folder, and `sites` may also be a GeoDataFrame.
+        order: An order to start from, as `evaluate` takes it. The plan is never worse than one
+            that keeps the limits, and `given_order` has the figures to compare.
+        progress: Show the slow stages on standard error.
+
+    Returns:
+        The plan. A site that cannot be reached is no error: it is listed in `unvisited`.
+
+    Raises:
+        InputError: The area file, or a file that it names, is wrong or past a stated limit.
+        NoAnswerError: The input is sound, but a vessel cannot reach its end.
+    """
+    with _showing(progress):
+        return planner.plan(source, order=order)
+
+
+def replan(
+    area: AreaSource,
+    plan: Plan | str | PathLike[str],
+    *,
+    at: Any,
+    positions: Mapping[str, Any] | None = None,
+    done: Iterable[str] | None = None,
+    hold: Mapping[str, Any] | None = None,
+    progress: bool = False,
+) -> Plan:
+    """Keep what a plan has done by some time, and plan the rest again.
+
+    Args:
+        area: The job as it now stands, as `plan` takes it.
+        plan: The plan that is being sailed, or the path of its plan.json.
+        at: The time now: hours from the plan's start, or a date.
+        positions: By vessel, where it really is, latitude first.
+        done: The names of exactly the sites that are done. Default: as the plan has it.
+        hold: By vessel, the hour or date until which it stays where it is.
+        progress: Show the slow stages on standard error.
+
+    Returns:
+        The new plan. Its hours still count from the first plan's start.
+
+    Raises:
+        InputError: An argument is wrong, or the plan is of another job.
+        NoAnswerError: The input is sound, but a vessel cannot reach its end.
+    """
+    with _showing(progress):
+        return planner.replan(_area(area), plan, at=at, positions=positions, done=done, hold=hold)
+
+
+def evaluate(area: AreaSource, order: OrderSource, *, progress: bool = False) -> Plan:
+    """Time a given order of sites, choosing only the directions of lines.
+
+    Args:
+        area: The job, as `plan` takes it.
+        order: A table with the columns `vessel` and `site`, where a site may be a port: the path
+            of a CSV file or a workbook, a DataFrame such as `Plan.schedule`, or a dict of lists.
+        progress: Show the slow stages on standard error.
+
+    Returns:
+        The order as a plan. A broken limit is no error: it is listed in `broken`.
+
+    Raises:
+        InputError: The area is wrong, or the order has an unknown name or a site twice.
+    """
+    with _showing(progress):
+        return planner.evaluate(_area(area), order)
+
+
+def route(
+    origin: Any,
+    destination: Any,
+    *,
+    chart: ChartSource = None,
+    clearance_m: float | None = None,
+    min_clearance_m: float | None = None,
+    max_snap_m: float | None = None,
+    progress: bool = False,
+) -> Plan:
+    """Find the shortest passage between two positions.
+
+    Args:
+        origin: Latitude and longitude, as a pair or as text.
+        destination: The same.
+        chart: An area file whose `chart` to use, or a dict of the keys under `chart`.
+        clearance_m: Metres to keep clear, whatever the chart says.
+        min_clearance_m: Metres to keep clear in a narrows that is a short cut.
+        max_snap_m: How far to move a position that is on land.
+        progress: Show the slow stages on standard error.
+
+    Returns:
+        A plan of one vessel and one site. See its `total_distance_nm` and `routes`.
+
+    Raises:
+        InputError: A position or the chart is wrong.
+        NoAnswerError: There is no way by sea.
+    """
+    ends = _position("origin", origin), _position("destination", destination)
+    settings = chart_with(
+        chart, clearance_m=clearance_m, min_clearance_m=min_clearance_m, max_snap_m=max_snap_m
+    )
+    with _showing(progress):
+        return planner.plan_passage(*ends, settings)
+
+
+def distances(area: AreaSource, *, progress: bool = False) -> "DataFrame":
+    """Find the sea distances between all starts and sites.
+
+    Args:
+        area: The job, as `plan` takes it.
+        progress: Show the slow stages on standard error.
+
+    Returns:
+        Nautical miles, with inf where there is no way. Rows and columns are named for the vessels
+        and then the sites. `attrs["warnings"]` has the warnings.
+
+    Raises:
+        InputError: The area file, or a file that it names, is wrong or past a stated limit.
+    """
+    from pandas import DataFrame
+
+    with _showing(progress):
+        names, distance_nm, warnings = planner.distance_matrix(_area(area))
+    frame = DataFrame(distance_nm, index=names, columns=names)
+    frame.attrs["warnings"] = warnings
+    return frame
+
+
+def check(
+    route_file: str | PathLike[str],
+    *,
+    chart: ChartSource = None,
+    clearance_m: float | None = None,
+    progress: bool = False,
+) -> "GeoDataFrame":
+    """Find where a route crosses land, a closure or a shallow, or is inside the clearance.
+
+    Args:
+        route_file: A GPX, RTZ or GeoJSON file.
+        chart: An area file whose `chart` to use, or a dict of the keys under `chart`.
+        clearance_m: Metres to keep clear, whatever the chart says.
+        progress: Show the slow stages on standard error.
+
+    Returns:
+        A point in EPSG:4326 for each finding. The route passes if no row `is_violation`; the
+        others are notes on marked approaches. `attrs["warnings"]` has the warnings.
+
+    Raises:
+        InputError: The file or the chart is wrong.
+    """
+    from fleetroute.write.tables import findings_frame
+
+    if not isinstance(route_file, str | PathLike):
+        raise InputError("route_file is not a path. Give that of a GPX, RTZ or GeoJSON file.")
+    settings = chart_with(chart, clearance_m=clearance_m)
+    routes, warnings = read_routes(Path(route_file))
+    with _showing(progress):
+        opened = open_chart(settings)
+        verdict = check_routes(routes, opened, place=str(route_file), warnings=warnings)
+    return findings_frame(verdict)
+
+
+def _area(source: AreaSource) -> Area:
+    return source if isinstance(source, Area) else load_area(source)
+
+
+def _position(name: str, value: object) -> Position:
+    try:
+        return parse_position(value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _showing(progress: bool) -> AbstractContextManager[None]:
+    if not progress:
+        return nullcontext()
+    from fleetroute.cli.progress_bars import showing_progress
+
+    return showing_progress()

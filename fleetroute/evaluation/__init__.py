@@ -1,0 +1,1 @@
+"""A planner's own order of sites: read, timed, and held against the limits."""

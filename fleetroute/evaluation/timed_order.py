@@ -1,0 +1,89 @@
+"""An order as tours with timetables, and as a plan."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fleetroute.common import progress
+from fleetroute.common.messages import quoted
+from fleetroute.evaluation.breaches import breach_sentences, name_at
+from fleetroute.evaluation.directions import choose_tour, node_of
+from fleetroute.evaluation.order import Order, Visit
+from fleetroute.job.job import Job
+from fleetroute.result.build import build_plan
+from fleetroute.result.plan import GIVEN, GivenOrder, PlanData
+from fleetroute.solver.problem import Problem
+from fleetroute.solver.rules import Rules, rules_of
+from fleetroute.solver.solution import Solution, evaluate
+from fleetroute.solver.solve import Outcome
+from fleetroute.solver.timing import NEVER, timetable
+
+_LEFT_OUT = "is not in the order; add a row for it"
+
+
+@dataclass(frozen=True)
+class TimedOrder:
+    solution: Solution
+    broken: tuple[str, ...]
+    impossible: dict[int, str]  # by node: why a row could not be sailed at all
+    warnings: tuple[str, ...]
+
+    @property
+    def tours(self) -> list[list[int]]:
+        return [tour.tolist() for tour in self.solution.tours]
+
+
+def time_order(job: Job, problem: Problem, order: Order) -> TimedOrder:
+    """A row that cannot be sailed at all is passed over, and counts as a broken limit."""
+    rules, tours, broken, impossible = rules_of(problem), [], [], {}
+    with progress.stage("Timing the order"):
+        for vessel, visits in enumerate(order.visits):
+            tour, passed_over = _sailable_tour(job, rules, vessel, visits)
+            tours.append(tour)
+            impossible |= passed_over
+            broken += [
+                f"{quoted(job.area.vessels[vessel].name)} passes over {name_at(job, node)}, "
+                f"which {why}."
+                for node, why in passed_over.items()
+            ]
+        solution = evaluate(problem, tours)
+        broken += breach_sentences(job, rules, solution)
+    return TimedOrder(solution, tuple(broken), impossible, order.warnings)
+
+
+def order_as_plan(job: Job, problem: Problem, timed: TimedOrder) -> PlanData:
+    """Nothing was searched, so nothing is claimed of how good it is."""
+    visited = set(timed.solution.visited.tolist())
+    reasons = {n: timed.impossible.get(n, _LEFT_OUT) for n in job.site_nodes if n not in visited}
+    outcome = Outcome(timed.solution, lower_bound=0.0, greedy_tmax=None)
+    plan = build_plan(job, problem, outcome, reasons=reasons)
+    warnings = (*timed.warnings, *plan.warnings)
+    return replace(plan, method=GIVEN, broken=timed.broken, warnings=warnings)
+
+
+def compared_with(plan: PlanData, timed: TimedOrder) -> PlanData:
+    given = GivenOrder(timed.solution.tmax, timed.solution.site_count, timed.broken)
+    return replace(plan, given_order=given, warnings=(*timed.warnings, *plan.warnings))
+
+
+def _sailable_tour(
+    job: Job, rules: Rules, vessel: int, visits: list[Visit]
+) -> tuple[list[int], dict[int, str]]:
+    nodes = [node_of(job, visit) for visit in visits]
+    passed_over = {node: why for node in nodes if (why := _why_no_way(job, vessel, node))}
+    while True:
+        kept = [visit for visit in visits if node_of(job, visit) not in passed_over]
+        tour = choose_tour(job, rules, vessel, kept)
+        began_h = timetable(rules, vessel, np.array(tour, np.int32)).log["began"][1:-1]
+        if not (is_never := began_h >= NEVER / 2).any():
+            return tour, passed_over
+        passed_over[node_of(job, kept[is_never.argmax()])] = (
+            "has no work hours left when the vessel comes; change depart or work_hours"
+        )
+
+
+def _why_no_way(job: Job, vessel: int, node: int) -> str | None:
+    why = job.network.snapped[node].problem if job.port(node) else job.why_unusable(node)
+    if not why and np.isinf(job.distance_nm[job.start_nodes[vessel], node]):
+        return "has no way to it by sea from the vessel's start; check its position"
+    return why
