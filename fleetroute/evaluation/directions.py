@@ -95,14 +95,13 @@ class _Choice:
 
     def with_dated_calls(self, tour: Tour) -> Tour:
         """The first calls at each port stand for the vessel's dated calls there."""
-        free = {port: iter(places) for port, places in self.places_by_port.items()}
+        free = {port: places.copy() for port, places in self.places_by_port.items()}
         nodes, dated = self.rules.nodes, self.job.call_nodes
         tour = tour.copy()
         for node in sorted(dated, key=lambda n: (nodes["latest"][n], nodes["earliest"][n])):
             vessel, call = dated[node]
-            if vessel == self.vessel and call.port in free:
-                if (place := next(free[call.port], None)) is not None:
-                    tour[place] = node
+            if vessel == self.vessel and free.get(call.port):
+                tour[free[call.port].pop(0)] = node
         return tour
 
     def swaps(self) -> Iterator[Callable[[Tour], Tour]]:
