@@ -1,29 +1,23 @@
 """The map of what `check` found: one file that needs no network. Its code is in check_page/."""
 
-from collections.abc import Iterator, Sequence
 from pathlib import Path
-from string import Template
 from typing import Any
 
 import numpy as np
-import shapely
 
 from fleetroute.chart.chart import Chart
-from fleetroute.chart.sources.layer import Kind
 from fleetroute.checking.findings import Finding, Verdict
 from fleetroute.checking.wording import position, summary, waypoint_names, what_happens
 from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import from_vectors, to_vectors, wrap_degrees
 from fleetroute.errors import InputError
 from fleetroute.write.atomic import replace_file
-from fleetroute.write.map.assets import leaflet_file, page_file, script_safe
+from fleetroute.write.map.coast import chart_data
+from fleetroute.write.map.overlay import CHART_MODULES, Overlay, offline_map
 
 NAMES = ("map.html", "check.html")
-SIGNATURE = b'<meta name="generator" content="fleetroute check">'
+GENERATOR = "fleetroute check"
 MOST_CELLS_IN_A_BOX = 100  # of one degree; a wider route is charted only along its way
-FINE_DEG = 1e-4
-COARSE_STEPS = 4000  # across the whole view, which is finer than a screen shows it
-DETAIL_DEG = 0.05  # round each finding
 
 
 def write_findings_map(verdict: Verdict, chart: Chart, folder: Path, *, title: str) -> Path:
@@ -34,13 +28,15 @@ def write_findings_map(verdict: Verdict, chart: Chart, folder: Path, *, title: s
             f"{folder}: {' and '.join(NAMES)} are there, and are left as they are. "
             "Give another --out."
         )
-    page = Template(page_file("findings.html", "check_page")).substitute(
-        style=leaflet_file("leaflet.css") + page_file("findings.css", "check_page"),
-        leaflet=leaflet_file("leaflet.js"),
-        script=page_file("findings.js", "check_page"),
-        data=script_safe(_map_data(verdict, chart, title)),
+    overlay = Overlay(
+        panel="check_page/findings.html",
+        style="check_page/findings.css",
+        modules=(*CHART_MODULES, "check_page/findings.js"),
+        draw="drawCheck",
+        data=_map_data(verdict, chart, title),
     )
-    replace_file(path, page.encode())
+    view = offline_map(overlay, title="Route check", generator=GENERATOR)
+    replace_file(path, view.get_root().render().encode())
     return path
 
 
@@ -48,7 +44,7 @@ def _may_replace(path: Path) -> bool:
     if not path.is_file():
         return not path.exists()
     with path.open("rb") as file:
-        return SIGNATURE in file.read(200)
+        return f'<meta name="generator" content="{GENERATOR}">'.encode() in file.read(400)
 
 
 def _map_data(verdict: Verdict, chart: Chart, title: str) -> dict[str, Any]:
@@ -57,17 +53,14 @@ def _map_data(verdict: Verdict, chart: Chart, title: str) -> dict[str, Any]:
     sailed = np.vstack(tracks)
     low, high = sailed.min(axis=0) - 0.02, sailed.max(axis=0) + 0.02
     findings = [_finding(each, sailed) for each in (*verdict.violations, *verdict.notes)]
-    spots = shapely.STRtree([shapely.Point(each["at"][::-1]) for each in findings])
-    boxes = _charted(sailed, low, high)
-    coarse_deg = max((high - low).max() / COARSE_STEPS, FINE_DEG)
+    spots = [np.array([each["at"][::-1]]) for each in findings]
+    boxes = [tuple(box) for box in _charted(sailed, low, high).tolist()]
     return {
         "title": title,
         "summary": summary(verdict),
         "warnings": verdict.warnings,
-        "credit": chart.credit,
         "view": _points(np.array([low, high])),
-        "charted": [_points(box.reshape(2, 2)) for box in boxes],
-        "obstacles": {k.value: list(_rings(chart, k, boxes, spots, coarse_deg)) for k in Kind},
+        **chart_data(chart, boxes, spots),
         "tracks": [_points(track) for track in tracks],
         "findings": findings,
     }
@@ -100,20 +93,6 @@ def _charted(sailed: Floats, low: Floats, high: Floats) -> Floats:
         boxes = np.hstack([corners, corners + 1])
     boxes[:, 1::2] = boxes[:, 1::2].clip(-85.0, 85.0)  # where a Mercator map ends
     return boxes[boxes[:, 1] < boxes[:, 3]]
-
-
-def _rings(
-    chart: Chart, kind: Kind, boxes: Floats, spots: shapely.STRtree, coarse_deg: float
-) -> Iterator[Sequence[Sequence[float]]]:
-    """Rings to fill by the nonzero rule: detailed near a finding, and coarser elsewhere."""
-    for box in boxes.tolist():
-        shapes = chart.land_within(*box, kind=kind)
-        near = np.zeros(len(shapes), dtype=bool)
-        near[spots.query(shapes, "dwithin", distance=DETAIL_DEG)[0]] = True
-        shown = near | (shapely.length(shapes) > 4 * coarse_deg)
-        simple = shapely.simplify(shapes[shown], np.where(near, FINE_DEG, coarse_deg)[shown])
-        for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(simple))):
-            yield _points(shapely.get_coordinates(ring)[:-1])
 
 
 def _shifted(line: Floats, meridian: float) -> Floats:

@@ -17,21 +17,38 @@ Box = tuple[float, float, float, float]  # west, south, east, north
 
 UNITS_PER_DEGREE = 100_000
 FINE_DEGREES = 1e-4
+CUT_DEGREES = 1e-9  # an edge this close to a meridian or a parallel may be a cut
 COARSE_STEPS = 10_000  # across the whole box, which is finer than a screen shows it
 
 
+def chart_data(chart: Chart, boxes: Sequence[Box], tracks: Sequence[Floats]) -> dict[str, Any]:
+    """What page/chart.js draws in the boxes. A track may be a single point."""
+    corners = np.reshape(boxes, (-1, 2))
+    span = float(np.ptp(corners, axis=0).max()) if boxes else 0.0
+
+    def rings(kind: Kind) -> list[str]:
+        return [r for box in boxes for r in coast_rings(chart, box, tracks, kind=kind, span=span)]
+
+    return {
+        "credit": chart.credit,
+        "charted": corners[:, ::-1].reshape(-1, 2, 2).tolist(),
+        "coast": rings(Kind.LAND),
+        "shallows": rings(Kind.SHALLOW),
+        "closures": [closure for box in boxes for closure in named_closures(chart, box)],
+    }
+
+
 def coast_rings(
-    chart: Chart, box: Box, tracks: Sequence[Floats], *, kind: Kind = Kind.LAND
+    chart: Chart, box: Box, tracks: Sequence[Floats], *, kind: Kind = Kind.LAND, span: float = 0.0
 ) -> list[str]:
-    """Encoded rings, to fill by the nonzero rule. A track may be a single point."""
+    """Encoded rings, to fill by the nonzero rule. `span` is the degrees across a wider map."""
     land = np.asarray(chart.land_within(*box, kind=kind), dtype=object)
     if not len(land):
         return []
-    coarse = max(max(box[2] - box[0], box[3] - box[1]) / COARSE_STEPS, FINE_DEGREES)
+    coarse = max(max(box[2] - box[0], box[3] - box[1], span) / COARSE_STEPS, FINE_DEGREES)
     near = _near(land, tracks, 8 * coarse)
     shown = near | (shapely.length(land) > 4 * coarse)
-    simple = shapely.simplify(land[shown], np.where(near, FINE_DEGREES, coarse)[shown])
-    return _rings(simple)
+    return _rings(land[shown], np.where(near, FINE_DEGREES, coarse)[shown])
 
 
 def named_closures(chart: Chart, box: Box) -> list[dict[str, Any]]:
@@ -48,7 +65,7 @@ def named_closures(chart: Chart, box: Box) -> list[dict[str, Any]]:
                 parts = clipped(shapes[[number]], box)
                 thin = shapely.get_dimensions(parts) < 2
                 parts[thin] = shapely.buffer(parts[thin], ROCK_RADIUS_DEG, quad_segs=2)
-                rings = _rings(shapely.simplify(parts, FINE_DEGREES))
+                rings = _rings(parts)
                 found.setdefault(layer.names[number], []).extend(rings)
     return [{"name": name, "rings": rings} for name, rings in found.items() if rings]
 
@@ -65,10 +82,31 @@ def _near(land: Geometries, lines: Sequence[Floats], degrees: float) -> Flags:
     return near
 
 
-def _rings(polygons: Geometries) -> list[str]:
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(polygons)))
+def _rings(shapes: Geometries, tolerances: Floats | float = FINE_DEGREES) -> list[str]:
+    """Simplified, but for the straight cuts between tiles, which would open into seams."""
+    polygons, shape_of = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
+    rings, polygon_of = shapely.get_rings(polygons, return_index=True)
     lonlat, owners = shapely.get_coordinates(rings, return_index=True)
-    return encode_lines(lonlat, owners)
+    if not len(lonlat):
+        return []
+    tolerance = np.broadcast_to(tolerances, len(shapes))[shape_of[polygon_of[owners]]]
+    steps = np.abs(np.diff(lonlat, axis=0))
+    cuts = np.flatnonzero((steps.min(axis=1) < CUT_DEGREES) & (steps.max(axis=1) > tolerance[1:]))
+    _, firsts, counts = np.unique(owners, return_index=True, return_counts=True)
+    quarters = firsts[:, None] + (counts[:, None] - 1) * np.arange(5) // 4  # no ring collapses
+    pins = np.unique(np.r_[cuts, cuts + 1, quarters.ravel()])
+    # The stretches between pins are simplified, with each point's number as its height.
+    is_long = np.diff(pins) > 1
+    begins, sizes = pins[:-1][is_long], np.diff(pins)[is_long] + 1
+    stretch = np.repeat(np.arange(len(begins)), sizes)
+    points = np.arange(len(stretch)) + (begins - (np.cumsum(sizes) - sizes))[stretch]
+    is_kept = np.zeros(len(lonlat), dtype=bool)
+    is_kept[pins] = True
+    if len(points):
+        lines = shapely.linestrings(np.column_stack([lonlat[points], points]), indices=stretch)
+        simple = shapely.simplify(lines, tolerance[begins], preserve_topology=False)
+        is_kept[shapely.get_coordinates(simple, include_z=True)[:, 2].astype(int)] = True
+    return encode_lines(lonlat[is_kept], owners[is_kept])
 
 
 def encode_lines(lonlat: Floats, owners: Ints) -> list[str]:

@@ -13,7 +13,6 @@ import numpy as np
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.describe import Surroundings
 from fleetroute.chart.sources.fairways import FAIRWAY_TOLERANCE_M
-from fleetroute.chart.sources.layer import Kind
 from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import METRES_PER_NM, from_vectors, to_vectors, unwrap, wrap_degrees
 from fleetroute.common.mercator import turning_points
@@ -21,7 +20,7 @@ from fleetroute.result.narrows_text import UNKNOWNS, named, saving_text, width_t
 from fleetroute.result.plan import Narrows, Place, PlanData, PortCall, Stop, Unvisited, VesselPlan
 from fleetroute.write.dates import is_long, utc_offsets, zone_name
 from fleetroute.write.lines import given_lines, sailed_line
-from fleetroute.write.map.coast import Box, coast_rings, named_closures
+from fleetroute.write.map.coast import Box, chart_data
 from fleetroute.write.precision import CATCH, DEGREES, HOURS, MILES
 from fleetroute.write.timeline import night_place, nights_at, spells, track_miles
 
@@ -70,12 +69,8 @@ def map_data(plan: PlanData, chart: Chart) -> dict[str, Any]:
         "narrows": [_narrows(name, narrows, meridian) for name, narrows in named(plan.narrows)],
         "fairways": list(_fairways(chart, charted, meridian)),
         "warnings": plan.warnings,
-        "credit": chart.credit,
         "view": _points(np.reshape(view, (2, 2))),
-        "charted": _points(np.reshape(charted, (2, 2))),
-        "coast": coast_rings(chart, charted, detailed),
-        "shallows": coast_rings(chart, charted, detailed, kind=Kind.SHALLOW),
-        "closures": named_closures(chart, charted),
+        **chart_data(chart, [charted], detailed),
     }
 
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from importlib.resources import files
 
+import folium
 import geopandas
 import numpy as np
 import pytest
@@ -13,7 +14,8 @@ from playwright.sync_api import sync_playwright
 import fleetroute
 from fleetroute.chart.sources.layer import Kind, ShapeLayer
 from fleetroute.result.plan import Done
-from fleetroute.write.map.plan_map import MODULES, _bundle
+from fleetroute.write.map.overlay import bundle
+from fleetroute.write.map.plan_map import MODULES, folium_map
 from tests.cruise_plan import cruise_plan
 from tests.inshore_plan import RIVER_NAME, inshore_plan
 
@@ -39,7 +41,10 @@ def show(browser, tmp_path):
     page.on("request", lambda request: request.url == address or faults.append(request.url))
 
     def open_map(plan):
-        plan.write(tmp_path)
+        if isinstance(plan, folium.Map):
+            plan.save(tmp_path / "map.html")
+        else:
+            plan.write(tmp_path)
         page.goto(address)
         return page
 
@@ -105,9 +110,9 @@ def colour_at(page, sheet, lat, lon):
 
 def test_every_module_is_bundled_and_no_two_share_a_name():
     scripts = {path.name for path in files("fleetroute.write.map").joinpath("page").iterdir()}
-    unused = {name for name in scripts if name.endswith(".js")} - {f"{m}.js" for m in MODULES}
+    unused = {f"page/{name}" for name in scripts if name.endswith(".js")} - set(MODULES)
     assert unused == set()
-    names = re.findall(r"^(?:function\*?|const|class) (\w+)", _bundle(), flags=re.MULTILINE)
+    names = re.findall(r"^(?:function\*?|const|class) (\w+)", bundle(MODULES), flags=re.MULTILINE)
     assert len(names) == len(set(names)) > 0
 
 
@@ -136,7 +141,7 @@ def test_closures_are_named_and_can_be_switched_off(show, island):
     page.hover(".leaflet-control-layers")
     for is_on in (False, True):
         page.get_by_label("Closed areas").set_checked(is_on)
-        assert page.locator(".leaflet-overlay-pane path").count() == is_on
+        assert page.locator(".leaflet-areas-pane path").count() == is_on
 
 
 def test_shallows_can_be_switched_off(show, fleet):
@@ -149,9 +154,53 @@ def test_shallows_can_be_switched_off(show, fleet):
     assert colour_at(page, "chart", -0.62, 0.41) == page.evaluate("SEA")
 
 
-def test_headline_gives_the_saving_and_the_gap(show, fleet):
-    page = show(replace(fleet, tmax_h=20.0, greedy_tmax_h=25.0, lower_bound_h=15.0, optimal=False))
-    assert page.locator(".figures strong").all_inner_texts() == ["20.00 h", "20.0%", "33.4%"]
+@pytest.mark.parametrize(("bound_h", "gap"), [(19.5, ["2.6%"]), (15.0, []), (0.0, [])])
+def test_headline_gives_the_saving_and_only_a_narrow_gap(show, fleet, bound_h, gap):
+    plan = replace(fleet, tmax_h=20.0, greedy_tmax_h=25.0, lower_bound_h=bound_h, optimal=False)
+    page = show(plan)
+    assert page.locator(".figures strong").all_inner_texts() == ["20.00 h", "20.0%", *gap]
+    assert ("15.00 h" in page.inner_text(".notice")) == (bound_h == 15)
+
+
+def test_own_layers_lie_above_the_plan_and_answer_clicks(show, fleet):
+    view = folium_map(fleet, fleet._chart)
+    assert type(view) is folium.Map
+    assert "drawPlan" in view._repr_html_()  # showing it first must not draw the plan twice
+    folium.Marker([0, 0], popup="Buoy").add_to(view)  # on a start
+    field = shapely.box(0.8, -0.1, 1.05, 0.05)  # over a site
+    folium.GeoJson(field, name="Field").add_child(folium.Popup("Cables")).add_to(view)
+    folium.LayerControl(collapsed=False, position="bottomright").add_to(view)
+    page = show(view)
+    assert page.locator("#panel").count() == 1
+    pin = page.locator("img.leaflet-marker-icon")
+    assert pin.evaluate("(image) => image.naturalWidth") > 0
+    pin.click()
+    assert "Buoy" in page.locator(".leaflet-popup").last.inner_text()
+    assert "Cables" in popup_at(page, 0, 1).inner_text()
+    page.get_by_label("Field").uncheck()
+    assert "East" in popup_at(page, 0, 1).inner_text()
+
+
+def test_large_figures_stay_apart(show, fleet):
+    far = replace(fleet.vessels[0], distance_nm=1_112_151.8)
+    page = show(replace(fleet, vessels=(far, fleet.vessels[1])))
+    edges = page.locator("button.row").first.evaluate(
+        """(row) => [...row.children].slice(1, 4).flatMap((cell) => {
+            const text = new Range();
+            text.selectNodeContents(cell);
+            return [text.getBoundingClientRect().left, text.getBoundingClientRect().right];
+        })"""
+    )
+    assert min(np.diff(edges)[1::2]) > 8
+
+
+def test_no_seam_shows_between_tiles_of_land(show, fleet):
+    tiles = [shapely.box(0.3, -0.7, 0.4137, -0.5), shapely.box(0.4137, -0.7, 0.6, -0.5)]
+    land = ShapeLayer("tiles", Kind.LAND, np.array(tiles))
+    page = show(replace(fleet, _chart=replace(fleet._chart, layers=(land,))))
+    across = {colour_at(page, "chart", -0.62, 0.4137 + step / 1000) for step in range(-4, 5)}
+    colours = np.array([list(bytes.fromhex(c[1:])) for c in (*across, page.evaluate("LAND"))])
+    assert np.ptp(colours, axis=0).max() <= 4
 
 
 def test_a_row_highlights_its_route_and_zooms_to_it(show, fleet):

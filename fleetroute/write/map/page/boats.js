@@ -9,7 +9,7 @@ const NOTES = { port: " · in port", night: " · off hours" };
 const LABEL_HALF_HEIGHT = 9;
 
 export function drawBoats(map, plan, scene) {
-  return addSheet(map, "boats", 620, (pen, frame) => {
+  return addSheet(map, "boats", (pen, frame) => {
     const boats = (scene.chosen ? [scene.chosen] : plan.vessels).map((vessel) => {
       const { world, angle } = boatAt(vessel, scene.hour);
       return { vessel, angle, pixel: frame.pixel(...world) };

@@ -1,7 +1,7 @@
 // What lies under the plan: sea, shallows, land, the graticule, closed areas and online layers.
 
 import { CLOSURE, FONT, GREY, LAND, SEA, SHALLOW, SHORE } from "./looks.js";
-import { addSheet, trace, worldX, worldY } from "./sheet.js";
+import { addPanes, addSheet, trace, worldX, worldY } from "./sheet.js";
 import { element, figure } from "./text.js";
 
 const UNITS_PER_DEGREE = 100_000;
@@ -27,9 +27,10 @@ const ONLINE = {
 
 // Gives the closed areas, each as its name and its layer.
 export function drawChart(map, plan) {
+  addPanes(map);
   const [land, shallows] = [plan.coast, plan.shallows].map((rings) => rings.map(worldRing));
   const shallowsSwitch = L.layerGroup().addTo(map);
-  const repaint = addSheet(map, "chart", 150, (pen, frame) => {
+  const repaint = addSheet(map, "chart", (pen, frame) => {
     paintSea(pen, frame, plan.charted);
     pen.fillStyle = SHALLOW;
     if (map.hasLayer(shallowsSwitch)) pen.fill(outline(frame, shallows));
@@ -88,7 +89,7 @@ function worldRing(text) {
 function closedArea(rings) {
   const points = (flat) => flat.flatMap((lat, at) => (at % 2 ? [] : [[lat, flat[at + 1]]]));
   const style = { color: CLOSURE, weight: 1.5, fillOpacity: 0.2, fillRule: "nonzero" };
-  return L.polygon(rings.map(decode).map(points), { ...style, smoothFactor: 0.3 });
+  return L.polygon(rings.map(decode).map(points), { ...style, pane: "areas", smoothFactor: 0.3 });
 }
 
 // One path for all the rings, so that no seam shows where a shape was cut into tiles.
@@ -103,16 +104,23 @@ function outline(frame, rings) {
   return path;
 }
 
-// Only the charted box is blue, so that land which was left out does not pass for sea.
+// Only the charted boxes are blue, so that land which was left out does not pass for sea.
 function paintSea(pen, frame, charted) {
-  const [[left, bottom], [right, top]] = charted.map(frame.place);
+  const sea = new Path2D();
+  for (const box of charted) {
+    const [[left, bottom], [right, top]] = box.map(frame.place);
+    sea.rect(left, top, right - left, bottom - top);
+  }
   pen.fillStyle = SEA;
-  pen.fillRect(left, top, right - left, bottom - top);
+  pen.fill(sea);
 }
 
-// The shore goes first, so that the fill covers it along the cuts between tiles.
+// The shore goes first. The land's own stroke then covers it along the cuts between tiles, where
+// a fill alone lets a hairline through.
 function paintLand(pen, path) {
-  Object.assign(pen, { strokeStyle: SHORE, fillStyle: LAND, lineWidth: 1, lineJoin: "bevel" });
+  Object.assign(pen, { strokeStyle: SHORE, fillStyle: LAND, lineWidth: 1.8, lineJoin: "bevel" });
+  pen.stroke(path);
+  Object.assign(pen, { strokeStyle: LAND, lineWidth: 1 });
   pen.stroke(path);
   pen.fill(path);
 }

@@ -27,7 +27,12 @@ export function drawPorts(map, plan) {
       iconAnchor: [size / 2, size + 3],
       popupAnchor: [0, -size],
     });
-    const marker = L.marker(port.at, { icon, title: port.name, zIndexOffset: isUsed ? 0 : -500 });
+    const marker = L.marker(port.at, {
+      icon,
+      pane: "signs",
+      title: port.name,
+      zIndexOffset: isUsed ? 0 : -500,
+    });
     marker.bindPopup(() => portCard(plan, port), {
       maxHeight: Math.min(300, map.getSize().y - 90),
     });
@@ -56,7 +61,9 @@ export function drawHarbours(map, plan) {
       const covered = plan.sites.filter((site) => String(site.at) === String(place.at));
       const own = card(title, `${figure(vessel.distance_nm, 1)} nm`, facts);
       const content = () => element("div", own, ...covered.map((site) => siteCard(plan, site)));
-      L.marker(place.at, { icon, title }).bindPopup(content, { maxHeight: 300 }).addTo(map);
+      L.marker(place.at, { icon, title, pane: "signs" })
+        .bindPopup(content, { maxHeight: 300 })
+        .addTo(map);
     }
   }
 }

@@ -10,7 +10,7 @@ const NARROWS_PX = 18;
 export function drawInshore(map, plan, scene) {
   const lines = [];
   const add = (track, style, content) => {
-    const layer = L.polyline(track, { smoothFactor: 0, ...style }).addTo(map);
+    const layer = L.polyline(track, { pane: "areas", smoothFactor: 0, ...style }).addTo(map);
     lines.push({ layer, content });
     return layer;
   };
@@ -57,7 +57,8 @@ export function drawNarrows(map, plan) {
       popupAnchor: [0, -NARROWS_PX],
       ...size,
     });
-    const marker = L.marker(at, { icon, title: name }).bindPopup(() => card(name, caution, facts));
+    const marker = L.marker(at, { icon, title: name, pane: "signs" });
+    marker.bindPopup(() => card(name, caution, facts));
     markers.set(narrows, marker.addTo(map));
   }
   return (narrows) => markers.get(narrows).openPopup();

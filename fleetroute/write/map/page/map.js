@@ -1,4 +1,4 @@
-// Draws a plan, as made by map_data.py, on a Leaflet map, and joins the parts of the page.
+// Draws a plan, as made by data.py, on a Leaflet map, and joins the parts of the page.
 
 import { drawBoats } from "./boats.js";
 import { drawChart } from "./chart.js";

@@ -15,6 +15,7 @@ import {
   metresText,
 } from "./text.js";
 
+const MOST_TELLING_GAP_PERCENT = 5; // a wider gap speaks of the bound, not of the plan
 const MOST_ITEMS_UNFOLDED = 5;
 const MOST_LETTERS_UNFOLDED = 700;
 
@@ -34,7 +35,7 @@ export function fillPanel(plan, actions) {
   }
   fillKey(plan);
   fillFigure("saving", savingOf(plan));
-  fillFigure("gap", gapOf(plan));
+  fillGap(plan);
   byId("vessels").append(...plan.vessels.map((vessel) => vesselRow(plan, vessel, actions)));
   byId("vessels").classList.toggle("many", plan.vessels.length > 8);
   fillLists(plan, actions);
@@ -71,11 +72,16 @@ function savingOf({ method, tmax_h, greedy_tmax_h }) {
 }
 
 // The gap is rounded up and the bound down, so that both stay true.
-function gapOf({ optimal, tmax_h, lower_bound_h }) {
-  if (optimal) return ["0%", "proven optimal"];
-  if (lower_bound_h <= 0) return ["–", "no bound"];
+function fillGap({ optimal, tmax_h, lower_bound_h }) {
   const percent = Math.ceil((1000 * (tmax_h - lower_bound_h)) / lower_bound_h) / 10;
-  return [`${figure(percent, 1)}%`, `over ${hoursText(Math.floor(100 * lower_bound_h) / 100)}`];
+  const bound = hoursText(Math.floor(100 * lower_bound_h) / 100);
+  if (optimal) fillFigure("gap", ["0%", "proven optimal"]);
+  else if (percent <= MOST_TELLING_GAP_PERCENT) {
+    fillFigure("gap", [`${figure(percent, 1)}%`, `over ${bound}`]);
+  } else {
+    byId("gap").remove();
+    if (lower_bound_h > 0) byId("bound").append(`No plan with as many sites beats ${bound}. `);
+  }
 }
 
 function vesselRow(plan, vessel, { choose }) {
@@ -152,7 +158,7 @@ function fillLists(plan, { goToSite, goToCall, goToNarrows, goToLine }) {
   fillList("calls", "Port calls", calls);
   fillList("narrows", "Narrows", narrows);
   fillList("fairways", "Fairways followed", fairways);
-  fillList("approaches", "Approaches inside the clearance", approaches);
+  fillList("approaches", "Close passages", approaches);
   fillList("moved", "Moved positions", moved);
   fillList(
     "done",

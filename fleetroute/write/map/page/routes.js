@@ -15,7 +15,7 @@ const ARROW = new Path2D("M5 0L-4 4.5-2 0-4-4.5z");
 // `scene.chosen` is the highlighted vessel, if any. Each paint leaves its `crowd`, its
 // `numbered` sites and the `corner` from which their pixels count in the scene.
 export function drawRoutes(map, plan, scene) {
-  return addSheet(map, "routes", 450, (pen, frame) => {
+  return addSheet(map, "routes", (pen, frame) => {
     const shown = scene.chosen ? [scene.chosen] : plan.vessels;
     const dimmed = plan.vessels.filter((vessel) => !shown.includes(vessel));
     const marks = marksOf(frame, shown);

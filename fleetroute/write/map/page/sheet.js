@@ -5,6 +5,13 @@ const MOST_LATITUDE = 89.9;
 const OVERHANG = 0.2; // of the map's size, so that a short drag shows no edge
 const LEAST_STEP_PX = 0.8;
 
+// All lie under Leaflet's overlay pane, at 400, which is left to the user's own layers.
+const PANES = { chart: 150, areas: 300, routes: 320, signs: 340, boats: 360 };
+
+export function addPanes(map) {
+  for (const [name, zIndex] of Object.entries(PANES)) map.createPane(name).style.zIndex = zIndex;
+}
+
 // Leaflet stops at 85°, where tiles end, and would put everything beyond on one line.
 export function reachThePoles() {
   L.Projection.SphericalMercator.MAX_LATITUDE = MOST_LATITUDE;
@@ -20,9 +27,9 @@ export function worldY(lat) {
 export const toWorld = (points) => points.flatMap(([lat, lon]) => [worldX(lon), worldY(lat)]);
 
 // Calls `paint(pen, frame)` whenever the view has changed. Gives a function that repaints.
-export function addSheet(map, name, zIndex, paint) {
-  const canvas = L.DomUtil.create("canvas", "leaflet-zoom-animated", map.createPane(name));
-  Object.assign(map.getPane(name).style, { zIndex, pointerEvents: "none" });
+export function addSheet(map, name, paint) {
+  const canvas = L.DomUtil.create("canvas", "leaflet-zoom-animated", map.getPane(name));
+  map.getPane(name).style.pointerEvents = "none";
   let frame;
   const follow = (centre, zoom) => {
     const scale = 2 ** zoom / frame.scale;
