@@ -35,7 +35,8 @@ class TimedOrder:
 
 def time_order(job: Job, problem: Problem, order: Order) -> TimedOrder:
     """A row that cannot be sailed at all is passed over, and counts as a broken limit."""
-    rules, tours, broken, impossible = rules_of(problem), [], [], {}
+    rules, tours, broken = rules_of(problem), [], []
+    impossible: dict[int, str] = {}
     with progress.stage("Timing the order"):
         for vessel, visits in enumerate(order.visits):
             tour, passed_over = _sailable_tour(job, rules, vessel, visits)

@@ -99,7 +99,8 @@ def test_the_icelandic_survey_as_sailed(shared, tmp_path):
     result = CliRunner().invoke(app, ["evaluate", *map(str, words)])
     record = json.loads((tmp_path / "plan.json").read_text(encoding="utf-8"))
     assert result.exit_code == 1
-    assert record["tmax_h"] == pytest.approx(362, abs=2)
+    # With each tow as the list has it, 361.6 h. Turning some round saves under 1%.
+    assert 0.99 * 361.6 < record["tmax_h"] < 361.6
     assert "hold is overfilled: 'Bjarni'" in record["broken"][0]
     assert record["broken"][0] in result.stdout
     assert "hold is overfilled" in (tmp_path / "map.html").read_text(encoding="utf-8")
