@@ -1,7 +1,8 @@
 """The whole pipeline: area -> chart -> network -> tours -> plan."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -24,16 +25,20 @@ from fleetroute.read.area import (
     load_area,
 )
 from fleetroute.read.area.clock import in_utc
-from fleetroute.read.values.times import Moment
+from fleetroute.read.values.positions import parse_position
+from fleetroute.read.values.times import parse_moment
 from fleetroute.replanning.fleet import resumed_job, vessel_state
 from fleetroute.replanning.merge import merge_with_past, old_tours
-from fleetroute.replanning.old_plan import read_plan
+from fleetroute.replanning.old_plan import parse_plan, read_plan
+from fleetroute.replanning.positions import stranded
+from fleetroute.replanning.reports import by_vessel, done_sites, parsed
 from fleetroute.replanning.state import ReplanState
-from fleetroute.replanning.validate import check_positions, check_same_job, replan_hour, stranded
+from fleetroute.replanning.validate import check_same_job, hold_hours, replan_hour
 from fleetroute.result.build import build_plan
 from fleetroute.result.warnings import matrix_warnings
 from fleetroute.solver.problem import Problem
 from fleetroute.solver.solve import Outcome, solve
+from fleetroute.write.plan_json import plan_json
 
 
 def plan(source: str | PathLike[str] | Mapping[str, Any] | Area) -> Plan:
@@ -58,13 +63,56 @@ def plan(source: str | PathLike[str] | Mapping[str, Any] | Area) -> Plan:
     return Plan(**vars(build_plan(job, problem, _solve(job, problem))))
 
 
-def replan(area: Area, old_plan: Path, *, at: Moment, positions: Mapping[str, Position]) -> Plan:
-    """Keep what an earlier plan.json has done by `at`, and plan the rest of the edited area."""
-    old = read_plan(old_plan)
-    check_same_job(area, old, path=old_plan)
-    check_positions(area, positions)
+def replan(
+    area: str | PathLike[str] | Mapping[str, Any] | Area,
+    plan: Plan | str | PathLike[str],
+    *,
+    at: float | str | datetime,
+    positions: Mapping[str, tuple[float, float] | str] | None = None,
+    done: Iterable[str] | str | PathLike[str] | None = None,
+    hold: Mapping[str, float | str | datetime] | None = None,
+) -> Plan:
+    """Keep what is done by some hour, and plan the rest.
+
+    It prints nothing and writes no output; `Plan.write` does that.
+
+    Args:
+        area: The path of an area file, or a dict, as for `plan`. It may have gained or lost
+            sites, vessels and closed areas since the old plan. Leave done sites in it.
+        plan: The plan being sailed, or the path of its plan.json or folder. It may be a replan.
+        at: Hours from the first plan's start, or a date and time if that plan has a `depart`.
+        positions: Where vessels really are, as latitude and longitude by name. The others are
+            where the old plan has them.
+        done: The names of all the sites that are done, or the path of a file that lists them.
+            Every other site is planned again. Without it, the old plan says what is done.
+        hold: By name, until when a vessel stays where it is, on the same clock as `at`.
+
+    Returns:
+        The plan for what is left, with the past in `done` and `done_calls`. Its hours still count
+        from the first plan's start. Its `warnings` name what had to be guessed.
+
+    Raises:
+        InputError: An argument is wrong, the old plan is damaged or of another job, or a vessel
+            cannot go on from where it is.
+    """
+    area = area if isinstance(area, Area) else load_area(area)
+    if isinstance(plan, Plan):
+        source = "The old plan"
+        old = parse_plan(plan_json(plan), source)
+    else:
+        source, old = str(plan), read_plan(Path(plan))
+    check_same_job(area, old, source=source)
     clock = replace(area.clock, start=in_utc(old.depart)) if old.depart else area.clock
-    now = ReplanState(area, old, clock, replan_hour(at, clock, old), positions)
+    at_h = replan_hour(parsed("The hour of the replan", at, parse_moment), clock, old)
+    now = ReplanState(
+        area,
+        old,
+        clock,
+        at_h,
+        positions=by_vessel(area, "position", positions, parse_position),
+        said_done=None if done is None else done_sites(done, area, old),
+        held_until_h=hold_hours(by_vessel(area, "hold", hold, parse_moment), clock, old, at_h),
+    )
     job = place_on_chart(now.rest_of_area())
     refuse_all(list(stranded(job, now)) or list(unusable_harbours(job)))
     fleet = [vessel_state(now, job, number) for number in range(len(area.vessels))]

@@ -1,7 +1,8 @@
 """The command that plans again once the fleet has sailed."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, TypeVar
 
 import typer
 
@@ -16,8 +17,7 @@ from fleetroute.cli.options import (
 )
 from fleetroute.errors import InputError
 
-if TYPE_CHECKING:
-    from fleetroute.read.values.positions import Position
+T = TypeVar("T")
 
 
 def replan(
@@ -34,6 +34,14 @@ def replan(
         list[str] | None,
         typer.Option(metavar="NAME=LAT,LON", help="Where a vessel really is. May be repeated."),
     ] = None,
+    done: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Exactly the sites that are done: a list or a table."),
+    ] = None,
+    hold: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=TIME", help="It stays put until then. May be repeated."),
+    ] = None,
     strict: StrictOption = False,
     open_map: OpenOption = False,
 ) -> None:
@@ -43,32 +51,35 @@ def replan(
     """
     from fleetroute.cli.progress_bars import showing_progress
     from fleetroute.read.area import load_area
+    from fleetroute.read.values.positions import parse_position
     from fleetroute.read.values.times import parse_moment
 
     moment = parse_argument("--at", at, parse_moment)
-    positions = _parse_positions(position or [])
+    positions = _by_name("--position", "LAT,LON", position or [], parse_position)
+    holds = _by_name("--hold", "TIME", hold or [], parse_moment)
     area = load_area(area_file)
     check_folder(out)
     with showing_progress():
         from fleetroute import planner
 
-        result = planner.replan(area, old_plan, at=moment, positions=positions)
+        result = planner.replan(
+            area, old_plan, at=moment, positions=positions, done=done, hold=holds
+        )
         result.write(out)
     report(result, out, open_map=open_map)
     if strict:
         insist_on_every_site(result)
 
 
-def _parse_positions(texts: list[str]) -> "dict[str, Position]":
+def _by_name(flag: str, form: str, texts: list[str], parse: Callable[[str], T]) -> dict[str, T]:
     from fleetroute.common.messages import quoted
-    from fleetroute.read.values.positions import parse_position
 
-    positions = {}
+    values = {}
     for text in texts:
-        name, _, where = (part.strip() for part in text.rpartition("="))
+        name, _, value = (part.strip() for part in text.rpartition("="))
         if not name:
-            raise InputError(f"--position: {quoted(text)} names no vessel. Write NAME=LAT,LON.")
-        if name in positions:
-            raise InputError(f"--position: {quoted(name)} is given twice. Keep one.")
-        positions[name] = parse_argument(f"--position of {quoted(name)}", where, parse_position)
-    return positions
+            raise InputError(f"{flag}: {quoted(text)} names no vessel. Write NAME={form}.")
+        if name in values:
+            raise InputError(f"{flag}: {quoted(name)} is given twice. Keep one.")
+        values[name] = parse_argument(f"{flag} of {quoted(name)}", value, parse)
+    return values

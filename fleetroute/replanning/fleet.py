@@ -28,7 +28,8 @@ class VesselState:
 def vessel_state(now: ReplanState, job: Job, number: int) -> VesselState:
     """`job` is the rest of the area on its chart."""
     vessel, work = now.area.vessels[number], in_hand(now, job, number)
-    used = replace(now.history(vessel), begun_line=work.begun_line if work else None)
+    held_h, begun_line = now.held_until_h.get(vessel.name), work.begun_line if work else None
+    used = replace(now.history(vessel), begun_line=begun_line, held_until_h=held_h)
     stops: list[Stop] = [stop for stop in now.done if stop.vessel == vessel.name]
     calls: list[PortCall] = [call for call in now.done_calls if call.vessel == vessel.name]
     free_h, sailed_nm = work.activity.leave_h if work else now.at_h, used.sailed_nm
@@ -40,6 +41,7 @@ def vessel_state(now: ReplanState, job: Job, number: int) -> VesselState:
     if used.departed_h is None:
         given = vessel.depart if vessel.depart is not None else now.area.depart
         free_h = max(free_h, now.clock.hours(given or 0.0))
+    ready_h, free_h = free_h, max(free_h, held_h or 0.0)
 
     departed_h = free_h if used.departed_h is None else used.departed_h
     spent = UsedLimits(
@@ -52,7 +54,7 @@ def vessel_state(now: ReplanState, job: Job, number: int) -> VesselState:
     spent = _with_trip(spent, stops, calls[-1] if calls else None, free_h)
     rest_h = max([each.leave_h for each in stops] + [each.leave_h for each in calls], default=0.0)
     if vessel.end:
-        rest_h = _at_end_since_h(now, used, free_h)
+        rest_h = _at_end_since_h(now, used, ready_h)
     return VesselState(used, work, free_h, tuple(stops), spent, rest_h)
 
 

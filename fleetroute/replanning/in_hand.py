@@ -17,17 +17,21 @@ from fleetroute.replanning.old_plan import OldCall, OldStop
 from fleetroute.replanning.state import ReplanState, call_fields, stop_fields
 from fleetroute.replanning.validate import MOST_JUMP_M
 from fleetroute.result.build import pauses_within
+from fleetroute.result.nights import tour_nights
 from fleetroute.result.plan import Activity, BegunLine, PortCall, Stop
 from fleetroute.solver.problem import make_problem
 from fleetroute.solver.timing import DAY, timetable
 
 ROUNDED_H = 1e-6  # the last digit of plan.json
 
+Nights = tuple[tuple[float, float], ...]
+
 
 class InHand(NamedTuple):
     activity: Activity  # with the hour at which it began, and the miles of its line that are left
     work: WorkInHand
     begun_line: BegunLine | None = None
+    nights: Nights = ()
 
 
 def in_hand(now: ReplanState, job: Job, number: int) -> InHand | None:
@@ -42,7 +46,8 @@ def in_hand(now: ReplanState, job: Job, number: int) -> InHand | None:
     stop = Stop(**stop_fields(old, site))
     if site.line:
         return _line(now, job, number, old, stop)
-    return InHand(_timed(now, job, vessel, stop, 0.0), WorkInHand(site.name, (start, start)))
+    stop, nights = _timed(now, job, vessel, stop, 0.0)
+    return InHand(stop, WorkInHand(site.name, (start, start)), nights=nights)
 
 
 def _call(now: ReplanState, vessel: Vessel, old: OldCall) -> PortCall:
@@ -65,11 +70,11 @@ def _line(now: ReplanState, job: Job, number: int, old: OldStop, stop: Stop) -> 
         return None
     last = job.network.snapped[rest[-1]]
     stop = replace(stop, end_lat=last.lat, end_lon=last.lon, line_nm=rest_nm)
-    stop = _timed(now, job, vessel, stop, length_m(behind) / METRES_PER_NM)
+    stop, nights = _timed(now, job, vessel, stop, length_m(behind) / METRES_PER_NM)
     first = entry or old
     turns = behind[np.append(True, np.diff(behind, axis=0).any(axis=1))]
     begun = BegunLine(first.lat, first.lon, first.moved_m, first.given.lat, first.given.lon, turns)
-    return InHand(stop, WorkInHand(old.site, points), begun)
+    return InHand(stop, WorkInHand(old.site, points), begun, nights)
 
 
 def _points_ahead(job: Job, node: int, track: Floats, passed: int) -> tuple[int, ...]:
@@ -89,7 +94,9 @@ def _points_ahead(job: Job, node: int, track: Floats, passed: int) -> tuple[int,
     return ()
 
 
-def _timed(now: ReplanState, job: Job, vessel: Vessel, stop: Stop, behind_nm: float) -> Stop:
+def _timed(
+    now: ReplanState, job: Job, vessel: Vessel, stop: Stop, behind_nm: float
+) -> tuple[Stop, Nights]:
     """The work is timed again from its beginning, as the edited area has it.
 
     If it would now be put off to another day, it runs on instead.
@@ -111,8 +118,11 @@ def _timed(now: ReplanState, job: Job, vessel: Vessel, stop: Stop, behind_nm: fl
         calendar=days.of_site[0],
         shifts=days.shifts,
     )
-    began_h, left_h = timetable(problem, 0, problem.sites).log[["began", "left"]][1].tolist()
+    times = timetable(problem, 0, problem.sites)
+    began_h, left_h = times.log[["began", "left"]][1].tolist()
     pauses = pauses_within(problem, 1, began_h, left_h)
     leave_h = left_h if pauses else begin_h + (left_h - began_h)
     soonest_h = now.at_h + stop.line_nm / speed_kn
-    return replace(stop, leave_h=max(leave_h, soonest_h), pauses=pauses)
+    stop = replace(stop, leave_h=max(leave_h, soonest_h), pauses=pauses)
+    nights = tour_nights(problem, times)
+    return stop, tuple((a, min(b, stop.leave_h)) for a, b in nights if a < stop.leave_h)

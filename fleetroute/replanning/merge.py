@@ -10,7 +10,7 @@ from fleetroute.replanning.fleet import VesselState
 from fleetroute.replanning.old_plan import OldCall
 from fleetroute.replanning.state import ReplanState, call_fields, ends_of
 from fleetroute.replanning.warnings import replan_warnings
-from fleetroute.result.plan import Handover, PlanData, PortCall
+from fleetroute.result.plan import Handover, PlanData, PortCall, VesselPlan
 from fleetroute.solver.solve import Outcome
 
 
@@ -26,7 +26,7 @@ def _old_tour(now: ReplanState, job: Job, number: int, nodes: Mapping[str, int])
     ports = {p.name: n for n in job.usable_ports if job.may_call(number, n) and (p := job.port(n))}
     for each in now.voyages[name].activities if name in now.voyages else ():
         if isinstance(each, OldCall):
-            if each.begin_h < now.at_h or each.leave_h <= now.at_h or each is now.in_hand.get(name):
+            if now.is_made(each, name) or each is now.in_hand.get(name):
                 continue
             call = PortCall(**call_fields(each))
             if (which := matching_call(call, list(due.values()), now.area, now.clock)) is not None:
@@ -43,10 +43,7 @@ def _old_tour(now: ReplanState, job: Job, number: int, nodes: Mapping[str, int])
 def merge_with_past(
     rest: PlanData, now: ReplanState, fleet: Sequence[VesselState], outcome: Outcome
 ) -> PlanData:
-    voyages = tuple(
-        replace(own, finish_h=own.finish_h if own.sails else state.rest_h, _resumed_h=now.at_h)
-        for own, state in zip(rest.vessels, fleet, strict=True)
-    )
+    voyages = tuple(_resumed(*pair, now.at_h) for pair in zip(rest.vessels, fleet, strict=True))
     ended_h = [stop.leave_h for stop in now.done] + [call.leave_h for call in now.done_calls]
     tmax_h = max([voyage.finish_h for voyage in voyages] + ended_h)
     greedy_h = outcome.greedy_tmax
@@ -66,6 +63,20 @@ def merge_with_past(
         _area=now.area,
         used=tuple(used.values()),
         changed_vessel=tuple(_handovers(now, rest)),
+    )
+
+
+def _resumed(voyage: VesselPlan, state: VesselState, at_h: float) -> VesselPlan:
+    activities, work = voyage.activities, state.in_hand
+    if work and state.used.held_until_h and (activities[1:] or voyage.distance_nm):
+        # Held in port. With nowhere to go afterwards, it is done when its call is.
+        activities = replace(activities[0], leave_h=state.free_h), *activities[1:]
+    return replace(
+        voyage,
+        activities=activities,
+        finish_h=voyage.finish_h if voyage.sails else state.rest_h,
+        _resumed_h=at_h,
+        _nights=voyage._nights or (work.nights if work else ()),
     )
 
 

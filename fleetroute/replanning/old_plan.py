@@ -122,6 +122,7 @@ class OldUse(_Record):
     departed_h: Amount | None
     sailed_nm: Amount
     begun_line: OldLine | None = None
+    held_until_h: Amount | None = None
 
 
 class OldVesselPlan(_Tracked):
@@ -173,7 +174,10 @@ class OldPlan(_Record):
 def read_plan(path: Path) -> OldPlan:
     """Read a plan.json, or the one in a folder."""
     path = path / "plan.json" if path.is_dir() else path
-    text = read_text(path, max_bytes=MAX_PLAN_BYTES)
+    return parse_plan(read_text(path, max_bytes=MAX_PLAN_BYTES), str(path))
+
+
+def parse_plan(text: str, path: str) -> OldPlan:
     _check_format(text, path)
     try:
         plan = OldPlan.model_validate_json(text)
@@ -187,7 +191,7 @@ def read_plan(path: Path) -> OldPlan:
     raise InputError(f"{path}: the plan is damaged ({fault}). {_REMEDY}")
 
 
-def _check_format(text: str, path: Path) -> None:
+def _check_format(text: str, path: str) -> None:
     try:
         record = json.loads(text)
     except (ValueError, RecursionError) as error:

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
+from math import inf
 from typing import Any
 
 from fleetroute.common.geodesy import METRES_PER_NM, length_m
@@ -25,13 +27,15 @@ from fleetroute.result.plan import Done, DoneCall, PortCall, VesselHistory
 
 @dataclass(frozen=True, eq=False)
 class ReplanState:
-    """An old plan at `at_h`, seen with the edited area and any positions that the user gave."""
+    """An old plan at `at_h`, seen with the edited area and what the user says has happened."""
 
     area: Area
     old: OldPlan
     clock: Clock
     at_h: float
     positions: Mapping[str, Position]
+    said_done: frozenset[str] | None  # None: the old plan is trusted
+    held_until_h: Mapping[str, float]
 
     @cached_property
     def sites(self) -> dict[str, Site]:
@@ -53,6 +57,26 @@ class ReplanState:
 
     @cached_property
     def done(self) -> tuple[Done, ...]:
+        if self.said_done is None:
+            return self.reckoned_done
+        found = {stop.site: stop for stop in self.reckoned_done if stop.site in self.said_done}
+        planned = {s.site: (name, s) for name, v in self.voyages.items() for s in v.stops}
+        for name in sorted(self.said_done - found.keys()):
+            # From the first of a chain on, as each site stays with the vessel of the one before.
+            chain: list[str] = []
+            link: str | None = name
+            while link and link not in found:
+                chain.append(link)
+                link = self.sites[link].after if link in self.sites else None
+            for each in reversed(chain):
+                if stop := self._done_early(each, planned.get(each), found.get(link or "")):
+                    found[each] = stop
+                link = each
+        return tuple(sorted(found.values(), key=lambda stop: stop.leave_h))
+
+    @cached_property
+    def reckoned_done(self) -> tuple[Done, ...]:
+        """What the old plan has done by the hour."""
         found = [self._as_done(stop, stop.vessel) for stop in self.old.done]
         for name, voyage in self.voyages.items():
             over = (stop for stop in voyage.stops if stop.leave_h <= self.at_h)
@@ -65,8 +89,7 @@ class ReplanState:
         found = [DoneCall(**call_fields(call), vessel=call.vessel) for call in self.old.done_calls]
         for name, voyage in self.voyages.items():
             for call in voyage.port_calls:
-                has_begun = call.begin_h < self.at_h or call.leave_h <= self.at_h
-                if has_begun and call is not self.in_hand.get(name):
+                if self.is_made(call, name) and call is not self.in_hand.get(name):
                     fields = call_fields(call)
                     fields["leave_h"] = min(call.leave_h, self.at_h)
                     fields["sailed_nm"] += self._before[name].sailed_nm
@@ -80,14 +103,33 @@ class ReplanState:
         return {
             name: each
             for name, each in found.items()
-            if each and (isinstance(each, OldCall) or each.begin_h < self.at_h)
+            if isinstance(each, OldCall)
+            or (each and each.begin_h < self.at_h and each.site not in (self.said_done or ()))
         }
 
     @cached_property
     def in_hand(self) -> dict[str, OldStop | OldCall]:
-        """What is begun goes on, unless the vessel, the site or the port has been put elsewhere."""
+        """What is begun goes on, unless it or its vessel is put elsewhere. A hold stops work."""
         staying = {vessel.name for vessel in self.area.vessels} - self.positions.keys()
         return {n: each for n, each in self.begun.items() if n in staying and self._stays(each, n)}
+
+    def is_made(self, call: OldCall, vessel: str) -> bool:
+        has_begun = call.begin_h < self.at_h or call.leave_h <= self.at_h
+        return has_begun and not self.is_short_of(call, vessel)
+
+    def is_short_of(self, call: OldCall, vessel: str) -> bool:
+        """Whether the vessel is elsewhere, and has done neither the site before nor any since."""
+        if self.said_done is None or vessel not in self.positions:
+            return False
+        stops = [stop for stop in self.voyages[vessel].stops if stop.site in self.sites]
+        before = sum(stop.leave_h <= call.arrive_h + SPARE_H for stop in stops)
+        if not before or any(stop.site in self.said_done for stop in stops[before - 1 :]):
+            return False
+        # A vessel leaves sites undone to keep a date.
+        due = next(each.calls for each in self.area.vessels if each.name == vessel)
+        number = matching_call(PortCall(**call_fields(call)), due, self.area, self.clock)
+        latest = None if number is None else due[number].latest
+        return (inf if latest is None else self.clock.hours(latest)) > self.at_h
 
     def history(self, vessel: Vessel) -> VesselHistory:
         """Until a vessel has sailed, its start may still be edited."""
@@ -132,6 +174,49 @@ class ReplanState:
     def _as_done(self, stop: OldStop, vessel: str) -> Done:
         return Done(**stop_fields(stop, self.sites.get(stop.site)), vessel=vessel)
 
+    def _done_early(
+        self, name: str, planned: tuple[str, OldStop] | None, leader: Done | None
+    ) -> Done | None:
+        """A site that the old plan had not finished: it ends as late as it can have."""
+        site = self.sites.get(name)
+        if planned:
+            stop = self._from_home(planned[1], planned[0])
+        elif site:
+            first, last = ends_of(site)[0], ends_of(site)[-1]
+            line_nm = sum(apart_m(*leg) for leg in pairwise(site.line)) / METRES_PER_NM
+            line = {"end_lat": last.lat, "end_lon": last.lon, "line_nm": line_nm}
+            unknown = {"arrive_h": inf, "wait_h": 0.0, "leave_h": inf, "sailed_nm": inf}
+            fields: dict[str, Any] = first._asdict() | unknown | (line if site.line else {})
+            stop = OldStop.model_construct(site=name, catch=site.catch, **fields)
+        else:
+            return None  # never planned, and no longer in the area file
+        bound = (site and site.assigned_to) or (leader and leader.vessel)
+        vessel = bound or self._likely_vessel(stop.given, planned[0] if planned else None)
+        work = self.in_hand.get(vessel)
+        leave_h = max(work.arrive_h if work else self.at_h, leader.leave_h if leader else 0.0)
+        has_begun = stop.begin_h < leave_h
+        return replace(
+            self._as_done(stop, vessel),
+            arrive_h=min(stop.arrive_h, leave_h),
+            wait_h=stop.wait_h if has_begun else 0.0,
+            leave_h=leave_h,
+            sailed_nm=min(
+                stop.sailed_nm, self.used[vessel].sailed_nm if vessel in self.used else 0.0
+            ),
+            pauses=tuple(pause for pause in stop.pauses if pause[1] <= leave_h),
+        )
+
+    def _likely_vessel(self, site: Position, planned: str | None) -> str:
+        """The one that it was planned for, if that has sailed, or else the nearest that has."""
+        sailed = {name for name, used in self.used.items() if used.departed_h is not None}
+        sailed |= self.positions.keys()
+        if planned and (planned in sailed or not sailed):
+            return planned
+        return min(
+            self.area.vessels,
+            key=lambda v: (v.name not in sailed, apart_m(site, self._position(v, self.history(v)))),
+        ).name
+
     def _from_home(self, stop: OldStop, vessel: str) -> OldStop:
         """With its miles from the vessel's first start, and its line whole."""
         update: dict[str, Any] = {"sailed_nm": self._before[vessel].sailed_nm + stop.sailed_nm}
@@ -146,7 +231,9 @@ class ReplanState:
             port = self.ports.get(activity.port)
             return port is not None and not is_moved(activity.given, port)
         site = self.sites.get(activity.site)
-        if not site or site.assigned_to not in (None, vessel):
+        if not site or site.assigned_to not in (None, vessel) or vessel in self.held_until_h:
+            return False
+        if site.after and self.said_done is not None and site.after not in self.said_done:
             return False
         is_alike = bool(site.line) == (activity.end_lat is not None)
         return is_alike and not is_moved(

@@ -7,8 +7,11 @@ from fleetroute.read.area import Position
 from fleetroute.read.area.clock import shown
 from fleetroute.replanning.dead_reckoning import SAME_PLACE_M, apart_m
 from fleetroute.replanning.fleet import VesselState
-from fleetroute.replanning.old_plan import OldCall
+from fleetroute.replanning.old_plan import SPARE_H, OldCall
+from fleetroute.replanning.positions import position_warnings
 from fleetroute.replanning.state import ReplanState, is_moved
+
+_POSITION = "its position (--position)"
 
 
 def replan_warnings(now: ReplanState, fleet: Sequence[VesselState]) -> Iterator[str]:
@@ -29,8 +32,44 @@ def replan_warnings(now: ReplanState, fleet: Sequence[VesselState]) -> Iterator[
             f"Done already, but moved in the area file: {first_few(moved)}. "
             "To visit the new position, give it a new name."
         )
+    yield from position_warnings(now)
+    yield from _done_warnings(now)
     yield from _vessel_warnings(now)
     yield from _abandoned_work(now, fleet)
+
+
+def _done_warnings(now: ReplanState) -> Iterator[str]:
+    if now.said_done is None:
+        return
+    reckoned = {stop.site for stop in now.reckoned_done}
+    undone = (reckoned - now.said_done) & now.sites.keys()
+    if again := [quoted(stop.site) for stop in now.old.done if stop.site in undone]:
+        yield (
+            f"Done in an earlier replan, but not listed now, and so planned again: "
+            f"{first_few(again)}. List all that is done since the first plan."
+        )
+    for name in (vessel.name for vessel in now.area.vessels):
+        early = [quoted(s.site) for s in now.done if s.vessel == name and s.site not in reckoned]
+        if early:
+            yield (
+                f"Done sooner than the old plan had it, and taken to be just done by "
+                f"{quoted(name)}, with the catch on board: {first_few(early)}. "
+                "If another vessel did a site, assign it to that vessel in the site list."
+            )
+        if not (voyage := now.voyages.get(name)):
+            continue
+        is_off_plan = early or any(stop.site in undone for stop in voyage.stops)
+        if is_off_plan and name not in now.positions:
+            yield (
+                f"{quoted(name)} has not done what the old plan had, but goes on from where that "
+                f"plan has it. If it is elsewhere, give {_POSITION}."
+            )
+        for call in voyage.port_calls:
+            if call.begin_h < now.at_h and now.is_short_of(call, name):
+                yield (
+                    f"{quoted(name)} has not done the site before its call at {quoted(call.port)} "
+                    f"at {call.arrive_h:g} h, so that call does not count as made."
+                )
 
 
 def _vessel_warnings(now: ReplanState) -> Iterator[str]:
@@ -44,12 +83,20 @@ def _vessel_warnings(now: ReplanState) -> Iterator[str]:
         if vessel.name not in now.voyages and vessel.name not in now.positions:
             yield (
                 f"{quoted(vessel.name)} is back in the fleet, and sets out from its start. "
-                "If it is elsewhere, give --position."
+                f"If it is elsewhere, give {_POSITION}."
             )
         elif apart_m(used.home, vessel.start) > SAME_PLACE_M:
             yield (
                 f"{quoted(vessel.name)} has sailed, so its edited start is not used. "
-                "Say where it is with --position, and where it is bound with `end`."
+                f"Give {_POSITION}, and say where it is bound with `end`."
+            )
+        late_h = now.clock.hours(vessel.depart or 0.0) - used.departed_h
+        # After a replan, it may have left later than its `depart` with no edit.
+        if late_h > SPARE_H or (late_h < -SPARE_H and now.old.replanned_at_h is None):
+            yield (
+                f"{quoted(vessel.name)} sailed at {used.departed_h:g} h in the old plan, so its "
+                "edited `depart` is not used. To keep it where it is, give it a hold (--hold); "
+                f"if it has not left, give {_POSITION} too."
             )
 
 
@@ -64,8 +111,8 @@ def _abandoned_work(now: ReplanState, fleet: Sequence[VesselState]) -> Iterator[
                     f"{quoted(name)} does not finish its work at {quoted(activity.site)}, "
                     "so that site is planned again with all its hours."
                 )
-        elif activity.begin_h < now.at_h and any(state.used.vessel == name for state in fleet):
-            why = "it has a --position" if name in now.positions else "the port is moved or gone"
+        elif now.is_made(activity, name) and any(state.used.vessel == name for state in fleet):
+            why = "it is given a position" if name in now.positions else "the port is moved or gone"
             yield (
                 f"{quoted(name)} ends its call at {quoted(activity.port)} at {now.at_h:g} h "
                 f"instead of {activity.leave_h:g} h, as {why}. The call counts as made."

@@ -97,6 +97,7 @@ class VesselHistory:
     departed_h: float | None  # None: it had not sailed
     sailed_nm: float
     begun_line: BegunLine | None = None
+    held_until_h: float | None = None
 
 
 @dataclass(frozen=True)

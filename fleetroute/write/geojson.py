@@ -64,6 +64,7 @@ def _features(plan: PlanData) -> Iterator[Json]:
         yield _site(site, vessel=None, order=None)
     for done in plan.done:
         yield _site(done, vessel=done.vessel, order=None, kind="done")
+    yield from (_port_call(call, call.vessel, kind="done_call") for call in plan.done_calls)
     for narrows in plan.narrows:
         facts = narrows_record(narrows)
         del facts["lat"], facts["lon"]
@@ -99,9 +100,9 @@ def _site_lines(plan: PlanData) -> Iterator[Json]:
         yield _feature("line", _line(given[name]), name=name, vessel=None, order=None, line_nm=None)
 
 
-def _port_call(call: PortCall, vessel: str) -> Json:
+def _port_call(call: PortCall, vessel: str, kind: str = "port_call") -> Json:
     return _feature(
-        "port_call",
+        kind,
         _point(call),
         name=call.port,
         vessel=vessel,

@@ -70,6 +70,7 @@ def _used(used: VesselHistory) -> dict[str, Any]:
         "departed_h": used.departed_h and round(used.departed_h, HOURS),
         "sailed_nm": round(used.sailed_nm, MILES),
         **({"begun_line": {**_place(line), "track": _track(line.lonlat)}} if line else {}),
+        **({"held_until_h": used.held_until_h} if used.held_until_h else {}),
     }
 
 

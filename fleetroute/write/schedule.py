@@ -10,7 +10,7 @@ from typing import Any
 
 from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import WGS84
-from fleetroute.result.plan import Place, PlanData, PortCall, Stop, VesselPlan
+from fleetroute.result.plan import Done, DoneCall, Place, PlanData, PortCall, Stop, VesselPlan
 from fleetroute.write.csv import as_text_however_split, csv_bytes
 from fleetroute.write.dates import date_at, zone_name
 from fleetroute.write.precision import CATCH, DEGREES, HOURS, METRES, MILES
@@ -72,7 +72,7 @@ def _columns(plan: PlanData, rows: Sequence[_Row]) -> list[str]:
     groups = {
         COLUMNS: True,
         LINE_COLUMNS: any(isinstance(r.place, Stop) and r.place.end_lat is not None for r in rows),
-        PORT_COLUMNS: area and area.ports,
+        PORT_COLUMNS: (area and area.ports) or plan.done_calls,
         DAY_COLUMNS: has_days or zone_name(plan) != "UTC",
     }
     return [column for group, is_needed in groups.items() if is_needed for column in group]
@@ -81,16 +81,19 @@ def _columns(plan: PlanData, rows: Sequence[_Row]) -> list[str]:
 def _rows(plan: PlanData) -> Iterator[_Row]:
     """Vessel by vessel. One that a replan took out of the fleet comes last, with what it did."""
     voyages = {voyage.name: voyage for voyage in plan.vessels}
-    for name in dict.fromkeys([*voyages, *(visit.vessel for visit in plan.done)]):
-        done = (visit for visit in plan.done if visit.vessel == name)
-        for visit in sorted(done, key=lambda visit: visit.arrive_h):
-            yield _Row(name, "done", visit, arrive_h=visit.arrive_h, leave_h=visit.leave_h)
+    past: list[Done | DoneCall] = [*plan.done, *plan.done_calls]
+    for name in dict.fromkeys([*voyages, *(each.vessel for each in past)]):
+        own, trip = (each for each in past if each.vessel == name), 1
+        for each in sorted(own, key=lambda each: (each.arrive_h, each.leave_h)):
+            kind = "done_call" if isinstance(each, DoneCall) else "done"
+            yield _Row(name, kind, each, None, each.arrive_h, each.leave_h, trip=trip)
+            trip += isinstance(each, DoneCall)
         if name in voyages:
-            yield from _voyage_rows(voyages[name], now_h=plan.replanned_at_h or 0.0)
+            yield from _voyage_rows(voyages[name], now_h=plan.replanned_at_h or 0.0, trip=trip)
 
 
-def _voyage_rows(voyage: VesselPlan, *, now_h: float) -> Iterator[_Row]:
-    name, legs, order, trip = voyage.name, _legs(voyage), 0, 1
+def _voyage_rows(voyage: VesselPlan, *, now_h: float, trip: int) -> Iterator[_Row]:
+    name, legs, order = voyage.name, _legs(voyage), 0
     at_work = voyage.depart_h < now_h  # a replan found it at a site, whose row says when it leaves
     leave_h = voyage.depart_h if voyage.sails and not at_work else None
     yield _Row(name, "start", voyage.start, leave_h=leave_h, leg={"sailed_nm": "0"}, trip=trip)
@@ -143,7 +146,7 @@ def _cells(row: _Row, plan: PlanData) -> dict[str, str]:
         "vessel": _text(row.vessel),
         "kind": row.kind,
         "order": _text(row.order),
-        "label": row.kind.capitalize(),
+        "label": row.kind.capitalize().replace("_", " "),
         **_position_cells(place.lat, place.lon),
         "arrive_h": _number(row.arrive_h, HOURS),
         "leave_h": _number(row.leave_h, HOURS),

@@ -56,7 +56,11 @@ def test_replan_into_the_old_folder_twice(job, old, replan):
         ("--at 1 --position 0.3,0.1", "Write NAME=LAT,LON"),
         ("--at 1 --position Ana=0.3,0.1", "has no vessel 'Ana'"),
         ("--at 1 --position Anna=95,0.1", "--position of 'Anna'"),
-        ("--at 1 --position Anna=0.05,0.1", "by --position, which lies on land"),
+        ("--at 1 --position Anna=0.05,0.1", "as given, which lies on land"),
+        ("--at 1 --hold 5", "Write NAME=TIME"),
+        ("--at 1 --hold Ana=5", "has no vessel 'Ana'"),
+        ("--at 9 --hold Anna=5", "before the replan at 9 h"),
+        ("--at 1 --done missing.txt", "no such file"),
         ("--at 1 --position Anna=1,0 --position Anna=2,0", "given twice"),
     ],
 )

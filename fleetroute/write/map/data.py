@@ -62,6 +62,7 @@ def map_data(plan: PlanData, chart: Chart) -> dict[str, Any]:
             _stop(stop, meridian) | {"vessel": stop.vessel, "line": lines.get(stop.site, [])}
             for stop in plan.done
         ],
+        "done_calls": [_call(call, meridian) | {"vessel": call.vessel} for call in plan.done_calls],
         "unvisited": [
             _site(site, meridian) | {"reason": site.reason, "line": lines.get(site.site, [])}
             for site in plan.unvisited
@@ -141,8 +142,7 @@ def _times(voyage: VesselPlan, plan: PlanData) -> dict[str, Any]:
 
 def _activity(voyage: VesselPlan, activity: Stop | PortCall, meridian: float) -> dict[str, Any]:
     if isinstance(activity, PortCall):
-        call = {"is_call": True, "name": activity.port, "landed": round(activity.landed, CATCH)}
-        return call | _place(activity, meridian) | _hours(activity)
+        return _call(activity, meridian)
     nights = [
         {
             "at": _place(night_place(voyage, activity, night), meridian)["at"],
@@ -153,6 +153,11 @@ def _activity(voyage: VesselPlan, activity: Stop | PortCall, meridian: float) ->
     ]
     line = _points(_unbroken(sailed_line(voyage, activity), meridian))
     return _stop(activity, meridian) | {"line": line, "nights": nights}
+
+
+def _call(call: PortCall, meridian: float) -> dict[str, Any]:
+    facts = {"is_call": True, "name": call.port, "landed": round(call.landed, CATCH)}
+    return facts | _place(call, meridian) | _hours(call)
 
 
 def _ports(plan: PlanData, meridian: float) -> Iterator[dict[str, Any]]:

@@ -72,7 +72,9 @@ function prepare(data) {
   const vessels = data.vessels.map(prepareVessel);
   const [done, unvisited] = [data.done, data.unvisited].map((sites) => sites.map(withWorld));
   const sites = [...vessels.flatMap((vessel) => vessel.stops), ...done, ...unvisited];
-  const calls = vessels.flatMap((vessel) => vessel.calls).sort((a, b) => a.arrive_h - b.arrive_h);
+  const made = data.done_calls.filter((call) => data.ports.some(({ name }) => name === call.name));
+  const calls = [...made, ...vessels.flatMap((vessel) => vessel.calls)];
+  calls.sort((a, b) => a.arrive_h - b.arrive_h);
   const ports = data.ports.map((port) => ({
     ...port,
     calls: calls.filter((call) => call.name === port.name),
