@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -52,32 +53,38 @@ def replan(
     area: AreaSource,
     plan: Plan | str | PathLike[str],
     *,
-    at: Any,
-    positions: Mapping[str, Any] | None = None,
-    done: Iterable[str] | None = None,
-    hold: Mapping[str, Any] | None = None,
+    at: float | str | datetime,
+    positions: Mapping[str, tuple[float, float] | str] | None = None,
+    done: Iterable[str] | str | PathLike[str] | None = None,
+    hold: Mapping[str, float | str | datetime] | None = None,
     progress: bool = False,
 ) -> Plan:
-    """Keep what a plan has done by some time, and plan the rest again.
+    """Keep what is done by some hour, and plan the rest.
+
+    It writes no output; `Plan.write` does that.
 
     Args:
-        area: The job as it now stands, as `plan` takes it.
-        plan: The plan that is being sailed, or the path of its plan.json.
-        at: The time now: hours from the plan's start, or a date.
-        positions: By vessel, where it really is, latitude first.
-        done: The names of exactly the sites that are done. Default: as the plan has it.
-        hold: By vessel, the hour or date until which it stays where it is.
+        area: The path of an area file, or a dict, as for `plan`. It may have gained or lost
+            sites, vessels and closed areas since the old plan. Leave done sites in it.
+        plan: The plan being sailed, or the path of its plan.json or folder. It may be a replan.
+        at: Hours from the first plan's start, or a date and time if that plan has a `depart`.
+        positions: Where vessels really are, as latitude and longitude by name. The others are
+            where the old plan has them.
+        done: The names of all the sites that are done, or the path of a file that lists them.
+            Every other site is planned again. Without it, the old plan says what is done.
+        hold: By name, until when a vessel stays where it is, on the same clock as `at`.
         progress: Show the slow stages on standard error.
 
     Returns:
-        The new plan. Its hours still count from the first plan's start.
+        The plan for what is left, with the past in `done` and `done_calls`. Its hours still count
+        from the first plan's start. Its `warnings` name what had to be guessed.
 
     Raises:
-        InputError: An argument is wrong, or the plan is of another job.
-        NoAnswerError: The input is sound, but a vessel cannot reach its end.
+        InputError: An argument is wrong, the old plan is damaged or of another job, or a vessel
+            cannot go on from where it is.
     """
     with _showing(progress):
-        return planner.replan(_area(area), plan, at=at, positions=positions, done=done, hold=hold)
+        return planner.replan(area, plan, at=at, positions=positions, done=done, hold=hold)
 
 
 def evaluate(area: AreaSource, order: OrderSource, *, progress: bool = False) -> Plan:

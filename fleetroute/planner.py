@@ -74,29 +74,7 @@ def replan(
     done: Iterable[str] | str | PathLike[str] | None = None,
     hold: Mapping[str, float | str | datetime] | None = None,
 ) -> Plan:
-    """Keep what is done by some hour, and plan the rest.
-
-    It prints nothing and writes no output; `Plan.write` does that.
-
-    Args:
-        area: The path of an area file, or a dict, as for `plan`. It may have gained or lost
-            sites, vessels and closed areas since the old plan. Leave done sites in it.
-        plan: The plan being sailed, or the path of its plan.json or folder. It may be a replan.
-        at: Hours from the first plan's start, or a date and time if that plan has a `depart`.
-        positions: Where vessels really are, as latitude and longitude by name. The others are
-            where the old plan has them.
-        done: The names of all the sites that are done, or the path of a file that lists them.
-            Every other site is planned again. Without it, the old plan says what is done.
-        hold: By name, until when a vessel stays where it is, on the same clock as `at`.
-
-    Returns:
-        The plan for what is left, with the past in `done` and `done_calls`. Its hours still count
-        from the first plan's start. Its `warnings` name what had to be guessed.
-
-    Raises:
-        InputError: An argument is wrong, the old plan is damaged or of another job, or a vessel
-            cannot go on from where it is.
-    """
+    """Keep what is done by some hour, and plan the rest."""
     area = area if isinstance(area, Area) else load_area(area)
     if isinstance(plan, Plan):
         source = "The old plan"
