@@ -64,7 +64,7 @@ function fillFigure(id, [value, note]) {
 }
 
 function savingOf({ method, tmax_h, greedy_tmax_h }) {
-  if (method === "given") return ["–", "the order was given"];
+  if (method === "given") return ["–", "order as given"];
   if (method === "greedy") return ["–", "this plan is greedy"];
   if (greedy_tmax_h === null) return ["–", "greedy falls short"];
   const saved_h = greedy_tmax_h - tmax_h;
