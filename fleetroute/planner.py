@@ -1,7 +1,8 @@
 """The whole pipeline: area -> chart -> network -> tours -> plan."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,9 @@ import numpy as np
 from fleetroute.common.arrays import Floats
 from fleetroute.common.messages import refuse_all
 from fleetroute.errors import NoAnswerError
+from fleetroute.evaluation.order import read_order
+from fleetroute.evaluation.order_table import OrderSource
+from fleetroute.evaluation.timed_order import compared_with, order_as_plan, time_order
 from fleetroute.job.job import Job, build_job, place_on_chart, unusable_harbours
 from fleetroute.job.problem import fleet_problem
 from fleetroute.public_plan import Plan
@@ -24,47 +28,71 @@ from fleetroute.read.area import (
     load_area,
 )
 from fleetroute.read.area.clock import in_utc
-from fleetroute.read.values.times import Moment
+from fleetroute.read.values.positions import parse_position
+from fleetroute.read.values.times import parse_moment
 from fleetroute.replanning.fleet import resumed_job, vessel_state
 from fleetroute.replanning.merge import merge_with_past, old_tours
-from fleetroute.replanning.old_plan import read_plan
+from fleetroute.replanning.old_plan import parse_plan, read_plan
+from fleetroute.replanning.positions import stranded
+from fleetroute.replanning.reports import by_vessel, done_sites, parsed
 from fleetroute.replanning.state import ReplanState
-from fleetroute.replanning.validate import check_positions, check_same_job, replan_hour, stranded
+from fleetroute.replanning.validate import check_same_job, hold_hours, replan_hour
 from fleetroute.result.build import build_plan
 from fleetroute.result.warnings import matrix_warnings
 from fleetroute.solver.problem import Problem
 from fleetroute.solver.solve import Outcome, solve
+from fleetroute.write.plan_json import plan_json
 
 
-def plan(source: str | PathLike[str] | Mapping[str, Any] | Area) -> Plan:
-    """Plan the job in an area file, or in a dict with the same keys.
-
-    It prints nothing and writes no output; `Plan.write` does that.
-
-    Args:
-        source: The path of an area file, or a dict. In a dict, paths start from the current
-            folder, and `sites` may also be a GeoDataFrame.
-
-    Returns:
-        The plan. A site that cannot be reached is no error: it is listed in `unvisited`.
-
-    Raises:
-        InputError: The area file, or a file that it names, is wrong or past a stated limit.
-        NoAnswerError: The input is sound, but a vessel cannot reach its end.
-    """
+def plan(
+    source: str | PathLike[str] | Mapping[str, Any] | Area, *, order: OrderSource = None
+) -> Plan:
+    """Plan the job, starting from the user's own order if there is one."""
     area = source if isinstance(source, Area) else load_area(source)
+    given = None if order is None else read_order(order, area)
     job = build_job(area)
     problem = fleet_problem(job)
-    return Plan(**vars(build_plan(job, problem, _solve(job, problem))))
+    timed = time_order(job, problem, given) if given else None
+    found = build_plan(job, problem, _solve(job, problem, timed.tours if timed else None))
+    return Plan(**vars(compared_with(found, timed) if timed else found))
 
 
-def replan(area: Area, old_plan: Path, *, at: Moment, positions: Mapping[str, Position]) -> Plan:
-    """Keep what an earlier plan.json has done by `at`, and plan the rest of the edited area."""
-    old = read_plan(old_plan)
-    check_same_job(area, old, path=old_plan)
-    check_positions(area, positions)
+def evaluate(area: Area, order: OrderSource) -> Plan:
+    """The user's own order as a plan, with the limits that it breaks."""
+    given = read_order(order, area)
+    job = build_job(area)
+    problem = fleet_problem(job)
+    return Plan(**vars(order_as_plan(job, problem, time_order(job, problem, given))))
+
+
+def replan(
+    area: str | PathLike[str] | Mapping[str, Any] | Area,
+    plan: Plan | str | PathLike[str],
+    *,
+    at: float | str | datetime,
+    positions: Mapping[str, tuple[float, float] | str] | None = None,
+    done: Iterable[str] | str | PathLike[str] | None = None,
+    hold: Mapping[str, float | str | datetime] | None = None,
+) -> Plan:
+    """Keep what is done by some hour, and plan the rest."""
+    area = area if isinstance(area, Area) else load_area(area)
+    if isinstance(plan, Plan):
+        source = "The old plan"
+        old = parse_plan(plan_json(plan), source)
+    else:
+        source, old = str(plan), read_plan(Path(plan))
+    check_same_job(area, old, source=source)
     clock = replace(area.clock, start=in_utc(old.depart)) if old.depart else area.clock
-    now = ReplanState(area, old, clock, replan_hour(at, clock, old), positions)
+    at_h = replan_hour(parsed("The hour of the replan", at, parse_moment), clock, old)
+    now = ReplanState(
+        area,
+        old,
+        clock,
+        at_h,
+        positions=by_vessel(area, "position", positions, parse_position),
+        said_done=None if done is None else done_sites(done, area, old),
+        held_until_h=hold_hours(by_vessel(area, "hold", hold, parse_moment), clock, old, at_h),
+    )
     job = place_on_chart(now.rest_of_area())
     refuse_all(list(stranded(job, now)) or list(unusable_harbours(job)))
     fleet = [vessel_state(now, job, number) for number in range(len(area.vessels))]

@@ -10,6 +10,7 @@ from fleetroute.replanning.old_plan import FORMAT
 from fleetroute.result.plan import (
     Approach,
     FairwayPart,
+    GivenOrder,
     Narrows,
     Place,
     PlanData,
@@ -43,10 +44,16 @@ def plan_json(plan: PlanData) -> str:
         "unvisited": [_unvisited(site) for site in plan.unvisited],
         "narrows": [narrows_record(narrows) for narrows in plan.narrows],
         **({} if plan.replanned_at_h is None else _past(plan)),
+        **({"given_order": _given_order(plan.given_order)} if plan.given_order else {}),
+        "broken": plan.broken,
         "warnings": plan.warnings,
     }
     text = json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False)
     return _SPREAD_PAIR.sub(r"[\1, \2]", text) + "\n"
+
+
+def _given_order(given: GivenOrder) -> dict[str, Any]:
+    return {"tmax_h": round(given.tmax_h, HOURS), "sites": given.sites, "broken": given.broken}
 
 
 def _past(plan: PlanData) -> dict[str, Any]:
@@ -70,6 +77,7 @@ def _used(used: VesselHistory) -> dict[str, Any]:
         "departed_h": used.departed_h and round(used.departed_h, HOURS),
         "sailed_nm": round(used.sailed_nm, MILES),
         **({"begun_line": {**_place(line), "track": _track(line.lonlat)}} if line else {}),
+        **({"held_until_h": used.held_until_h} if used.held_until_h else {}),
     }
 
 

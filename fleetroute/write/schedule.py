@@ -10,7 +10,7 @@ from typing import Any
 
 from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import WGS84
-from fleetroute.result.plan import Place, PlanData, PortCall, Stop, VesselPlan
+from fleetroute.result.plan import Done, DoneCall, Place, PlanData, PortCall, Stop, VesselPlan
 from fleetroute.write.csv import as_text_however_split, csv_bytes
 from fleetroute.write.dates import date_at, zone_name
 from fleetroute.write.precision import CATCH, DEGREES, HOURS, METRES, MILES
@@ -47,6 +47,13 @@ class _Row:
 
 
 def schedule_csv(plan: PlanData) -> bytes:
+    columns, titles, table = schedule_table(plan)
+    header, *rows = (list(map(as_text_however_split, row)) for row in [columns + titles, *table])
+    return csv_bytes(header, rows)
+
+
+def schedule_table(plan: PlanData) -> tuple[list[str], list[str], list[list[str]]]:
+    """The schedule's columns, the titles of the user's own, and the rows of both."""
     rows = list(_rows(plan))
     columns = _columns(plan, rows)
     titles = list(dict.fromkeys(title for row in rows for title in row.extra))
@@ -55,7 +62,7 @@ def schedule_csv(plan: PlanData) -> bytes:
         cells = _cells(row, plan)
         own = (_text(row.extra.get(title)) for title in titles)
         table.append([*(cells.get(column, "") for column in columns), *own])
-    return csv_bytes([*columns, *_free_titles(titles, columns)], table)
+    return columns, list(free_titles(titles, columns)), table
 
 
 def degrees_and_minutes(angle: float, *, sides: str) -> str:
@@ -72,7 +79,7 @@ def _columns(plan: PlanData, rows: Sequence[_Row]) -> list[str]:
     groups = {
         COLUMNS: True,
         LINE_COLUMNS: any(isinstance(r.place, Stop) and r.place.end_lat is not None for r in rows),
-        PORT_COLUMNS: area and area.ports,
+        PORT_COLUMNS: (area and area.ports) or plan.done_calls,
         DAY_COLUMNS: has_days or zone_name(plan) != "UTC",
     }
     return [column for group, is_needed in groups.items() if is_needed for column in group]
@@ -81,16 +88,19 @@ def _columns(plan: PlanData, rows: Sequence[_Row]) -> list[str]:
 def _rows(plan: PlanData) -> Iterator[_Row]:
     """Vessel by vessel. One that a replan took out of the fleet comes last, with what it did."""
     voyages = {voyage.name: voyage for voyage in plan.vessels}
-    for name in dict.fromkeys([*voyages, *(visit.vessel for visit in plan.done)]):
-        done = (visit for visit in plan.done if visit.vessel == name)
-        for visit in sorted(done, key=lambda visit: visit.arrive_h):
-            yield _Row(name, "done", visit, arrive_h=visit.arrive_h, leave_h=visit.leave_h)
+    past: list[Done | DoneCall] = [*plan.done, *plan.done_calls]
+    for name in dict.fromkeys([*voyages, *(each.vessel for each in past)]):
+        own, trip = (each for each in past if each.vessel == name), 1
+        for each in sorted(own, key=lambda each: (each.arrive_h, each.leave_h)):
+            kind = "done_call" if isinstance(each, DoneCall) else "done"
+            yield _Row(name, kind, each, None, each.arrive_h, each.leave_h, trip=trip)
+            trip += isinstance(each, DoneCall)
         if name in voyages:
-            yield from _voyage_rows(voyages[name], now_h=plan.replanned_at_h or 0.0)
+            yield from _voyage_rows(voyages[name], now_h=plan.replanned_at_h or 0.0, trip=trip)
 
 
-def _voyage_rows(voyage: VesselPlan, *, now_h: float) -> Iterator[_Row]:
-    name, legs, order, trip = voyage.name, _legs(voyage), 0, 1
+def _voyage_rows(voyage: VesselPlan, *, now_h: float, trip: int) -> Iterator[_Row]:
+    name, legs, order = voyage.name, _legs(voyage), 0
     at_work = voyage.depart_h < now_h  # a replan found it at a site, whose row says when it leaves
     leave_h = voyage.depart_h if voyage.sails and not at_work else None
     yield _Row(name, "start", voyage.start, leave_h=leave_h, leg={"sailed_nm": "0"}, trip=trip)
@@ -143,7 +153,7 @@ def _cells(row: _Row, plan: PlanData) -> dict[str, str]:
         "vessel": _text(row.vessel),
         "kind": row.kind,
         "order": _text(row.order),
-        "label": row.kind.capitalize(),
+        "label": row.kind.capitalize().replace("_", " "),
         **_position_cells(place.lat, place.lon),
         "arrive_h": _number(row.arrive_h, HOURS),
         "leave_h": _number(row.leave_h, HOURS),
@@ -183,7 +193,7 @@ def _position_cells(lat: float, lon: float, prefix: str = "") -> dict[str, str]:
     }
 
 
-def _free_titles(titles: Sequence[str], columns: Sequence[str]) -> Iterator[str]:
+def free_titles(titles: Sequence[str], columns: Sequence[str]) -> Iterator[str]:
     """The user's titles. Their `vessel` must not pass for the plan's, so it gets a prefix."""
     taken = {*columns, *map(str.casefold, titles)}
     for title in titles:
@@ -191,7 +201,7 @@ def _free_titles(titles: Sequence[str], columns: Sequence[str]) -> Iterator[str]
             while title.casefold() in taken:
                 title = f"site_{title}"
             taken.add(title.casefold())
-        yield _text(title)
+        yield title
 
 
 def _clock_time(plan: PlanData, hour: float | None, zone: tzinfo) -> str:
@@ -205,4 +215,4 @@ def _number(value: float | None, decimals: int) -> str:
 
 
 def _text(value: object) -> str:
-    return "" if value is None else as_text_however_split(str(value))
+    return "" if value is None else str(value)

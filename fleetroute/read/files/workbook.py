@@ -12,6 +12,7 @@ from fleetroute.read.files.date_cells import column_number, with_midnights
 from fleetroute.read.files.zip import Archive
 from fleetroute.read.values.numbers import number_text
 
+XLS_MARK = b"\xd0\xcf\x11\xe0"
 _CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,7})([0-9]{1,10})["'][^<>]*(?<!/)>""")
 
 
@@ -32,6 +33,10 @@ def read_sheets(data: bytes, place: str) -> dict[str, list[Row]]:
             f"{place}: cannot be read as a workbook ({error}). Save it again, with no password."
         ) from None
     return {name: _rows(with_midnights(rows, data, name, place)) for name, rows in sheets.items()}
+
+
+def is_workbook(archive: Archive) -> bool:
+    return bool(archive.names("xl/workbook.xml", "xl/workbook.bin", "content.xml"))
 
 
 def check_workbook(archive: Archive) -> None:

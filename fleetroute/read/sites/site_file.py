@@ -16,7 +16,7 @@ from fleetroute.read.files.text import choose, decode_leniently, read_bytes, rec
 from fleetroute.read.files.vector import SHAPEFILE_MARK, member_layers, read_layers, text_layer
 from fleetroute.read.files.vector.feature import FeatureLayer, Scope
 from fleetroute.read.files.vector.geopackage import SQLITE_MARK
-from fleetroute.read.files.workbook import check_workbook, read_sheets
+from fleetroute.read.files.workbook import XLS_MARK, check_workbook, is_workbook, read_sheets
 from fleetroute.read.files.zip import ZIP_MARK, Archive
 from fleetroute.read.sites.conventions import settled
 from fleetroute.read.sites.from_points import layer_records
@@ -30,7 +30,6 @@ from fleetroute.read.sites.table.header import TITLE_ROWS, find_header
 from fleetroute.read.sites.table.position_columns import Choices
 from fleetroute.read.sites.table.sheets import pick_sheet
 
-_XLS_MARK = b"\xd0\xcf\x11\xe0"
 _XML_OR_JSON = re.compile(rb'<(\?xml|!|(\w+:)?(gpx|kml)\b|\w+[^<>]*>\s*<)|\{\s*"|\[\s*[\[{]')
 _SCOPE = Scope(MAX_TABLE_BYTES, MAX_ROWS + 1, needs_properties=True)
 
@@ -112,7 +111,7 @@ def _listing(path: Path, options: ReadOptions) -> Listing:
         )
     if data.startswith(ZIP_MARK):
         return _from_archive(data, place, options)
-    if data.startswith(_XLS_MARK):
+    if data.startswith(XLS_MARK):
         listing = _from_workbook(data, place, options)
         return listing._replace(warnings=unread_format_warnings(data, place) + listing.warnings)
     if options.sheet and not data.startswith(SQLITE_MARK):
@@ -127,12 +126,12 @@ def _listing(path: Path, options: ReadOptions) -> Listing:
 def _is_binary(data: bytes, place: str) -> bool:
     if data.startswith(ZIP_MARK):
         return bool(Archive(data, place).names(".shp", ".rels", "content.xml"))
-    return data.startswith((_XLS_MARK, SQLITE_MARK, SHAPEFILE_MARK))
+    return data.startswith((XLS_MARK, SQLITE_MARK, SHAPEFILE_MARK))
 
 
 def _from_archive(data: bytes, place: str, options: ReadOptions) -> Listing:
     archive = Archive(data, place)
-    if archive.names("xl/workbook.xml", "xl/workbook.bin", "content.xml"):
+    if is_workbook(archive):
         check_workbook(archive)
         return _from_workbook(with_shown_hemispheres(archive) or data, place, options)
     names = archive.names(".shp", ".kml", ".gpx", ".geojson") or archive.names(".csv", ".tsv")

@@ -13,7 +13,6 @@ import numpy as np
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.describe import Surroundings
 from fleetroute.chart.sources.fairways import FAIRWAY_TOLERANCE_M
-from fleetroute.chart.sources.layer import Kind
 from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import METRES_PER_NM, from_vectors, to_vectors, unwrap, wrap_degrees
 from fleetroute.common.mercator import turning_points
@@ -21,7 +20,7 @@ from fleetroute.result.narrows_text import UNKNOWNS, named, saving_text, width_t
 from fleetroute.result.plan import Narrows, Place, PlanData, PortCall, Stop, Unvisited, VesselPlan
 from fleetroute.write.dates import is_long, utc_offsets, zone_name
 from fleetroute.write.lines import given_lines, sailed_line
-from fleetroute.write.map.coast import Box, coast_rings, named_closures
+from fleetroute.write.map.coast import Box, chart_data
 from fleetroute.write.precision import CATCH, DEGREES, HOURS, MILES
 from fleetroute.write.timeline import night_place, nights_at, spells, track_miles
 
@@ -62,6 +61,7 @@ def map_data(plan: PlanData, chart: Chart) -> dict[str, Any]:
             _stop(stop, meridian) | {"vessel": stop.vessel, "line": lines.get(stop.site, [])}
             for stop in plan.done
         ],
+        "done_calls": [_call(call, meridian) | {"vessel": call.vessel} for call in plan.done_calls],
         "unvisited": [
             _site(site, meridian) | {"reason": site.reason, "line": lines.get(site.site, [])}
             for site in plan.unvisited
@@ -69,13 +69,10 @@ def map_data(plan: PlanData, chart: Chart) -> dict[str, Any]:
         "ports": list(_ports(plan, meridian)),
         "narrows": [_narrows(name, narrows, meridian) for name, narrows in named(plan.narrows)],
         "fairways": list(_fairways(chart, charted, meridian)),
+        "broken": plan.broken,
         "warnings": plan.warnings,
-        "credit": chart.credit,
         "view": _points(np.reshape(view, (2, 2))),
-        "charted": _points(np.reshape(charted, (2, 2))),
-        "coast": coast_rings(chart, charted, detailed),
-        "shallows": coast_rings(chart, charted, detailed, kind=Kind.SHALLOW),
-        "closures": named_closures(chart, charted),
+        **chart_data(chart, [charted], detailed),
     }
 
 
@@ -141,8 +138,7 @@ def _times(voyage: VesselPlan, plan: PlanData) -> dict[str, Any]:
 
 def _activity(voyage: VesselPlan, activity: Stop | PortCall, meridian: float) -> dict[str, Any]:
     if isinstance(activity, PortCall):
-        call = {"is_call": True, "name": activity.port, "landed": round(activity.landed, CATCH)}
-        return call | _place(activity, meridian) | _hours(activity)
+        return _call(activity, meridian)
     nights = [
         {
             "at": _place(night_place(voyage, activity, night), meridian)["at"],
@@ -153,6 +149,11 @@ def _activity(voyage: VesselPlan, activity: Stop | PortCall, meridian: float) ->
     ]
     line = _points(_unbroken(sailed_line(voyage, activity), meridian))
     return _stop(activity, meridian) | {"line": line, "nights": nights}
+
+
+def _call(call: PortCall, meridian: float) -> dict[str, Any]:
+    facts = {"is_call": True, "name": call.port, "landed": round(call.landed, CATCH)}
+    return facts | _place(call, meridian) | _hours(call)
 
 
 def _ports(plan: PlanData, meridian: float) -> Iterator[dict[str, Any]]:
