@@ -57,7 +57,7 @@ def replan_hour(at: Moment, clock: Clock, old: OldPlan) -> float:
     at_h = _hours(at, clock, "The hour of the replan")
     if old.replanned_at_h is not None and at_h < old.replanned_at_h:
         raise InputError(
-            f"The hour of the replan, {shown(at, clock.zone)}, is before the old plan's own replan, "
+            f"The hour, {shown(at, clock.zone)}, is before the old plan's own replan, "
             f"at {old.replanned_at_h} h. "
             "Hours count from the first plan's start. Give a later hour, or an earlier plan."
         )

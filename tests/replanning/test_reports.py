@@ -135,7 +135,7 @@ def test_done_sites_are_read_from_a_list_or_a_table(trips, tmp_path, text):
 
 def test_an_unknown_site_is_told_the_nearest_and_an_idle_depart_is_warned_of(job):
     first = fleetroute.plan(job)
-    with pytest.raises(InputError, match="no site 'n 2'. The nearest name is 'N2'"):
+    with pytest.raises(InputError, match=r"no site 'n 2'\. The nearest name is 'N2'"):
         replan(job, first, at=1, done=["n 2"])
     job["vessels"][0]["depart"] = 20
     assert any("edited `depart`" in text for text in replan(job, first, at=1).warnings)
