@@ -11,9 +11,15 @@ import typer
 
 from fleetroute import __version__
 from fleetroute.cli import check, paths, plan, replan, sites
-from fleetroute.cli.console import tell
+from fleetroute.cli.console import silence, tell
 from fleetroute.cli.options import EXIT_NO_RESULT, TakesPositions
 from fleetroute.errors import FleetrouteError
+
+# As a shell reports SIGINT and SIGPIPE.
+EXIT_INTERRUPTED = 130
+EXIT_CLOSED_PIPE = 141
+# How GEOS, the loader of libraries and threads say that memory has run out.
+_NO_MEMORY_SIGNS = ("bad_alloc", "failed to map segment", "can't start new thread")
 
 app = typer.Typer(
     add_completion=False,
@@ -39,16 +45,43 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the code page
     try:
-        app(prog_name="fleetroute")
-    except FleetrouteError as error:
-        tell(f"Error: {error}")
-        sys.exit(EXIT_NO_RESULT)
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        tell(
-            f"Error: {place}{error.strerror or error}. Check the path, permissions and free space."
+        try:
+            app(prog_name="fleetroute")
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
+    except BaseException as error:
+        # Libraries wrap these: typer exits with 1 on a closed pipe, and an import that is
+        # interrupted may raise ImportError.
+        if _stems_from(error, BrokenPipeError):
+            silence(sys.stdout)
+            sys.exit(EXIT_CLOSED_PIPE)
+        if message := _explanation(error):
+            tell(f"Error: {message}")
+            sys.exit(EXIT_NO_RESULT)
+        if _stems_from(error, KeyboardInterrupt):
+            sys.exit(EXIT_INTERRUPTED)
+        raise
+
+
+def _stems_from(error: BaseException | None, kind: type[BaseException]) -> bool:
+    return error is not None and (isinstance(error, kind) or _stems_from(error.__context__, kind))
+
+
+def _explanation(error: BaseException) -> str | None:
+    if isinstance(error, FleetrouteError):
+        return str(error)
+    if _stems_from(error, MemoryError) or any(sign in str(error) for sign in _NO_MEMORY_SIGNS):
+        return "out of memory. Close other programs, or plan fewer sites or a smaller area."
+    if isinstance(error, UnicodeEncodeError):
+        return (
+            f"{error.object!a} cannot be spelt in this locale ({error.encoding}). "
+            "Set PYTHONUTF8=1, or use a UTF-8 locale."
         )
-        sys.exit(EXIT_NO_RESULT)
+    if isinstance(error, OSError):
+        place = f"{error.filename}: " if error.filename else ""
+        return f"{place}{error.strerror or error}. Check the path, permissions and free space."
+    return None
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,12 +1,16 @@
 """Plain lines and tables. Users' text is never taken for markup or for terminal commands."""
 
+import os
 import re
 import sys
 from collections.abc import Sequence
+from typing import TextIO
 
 from rich.cells import cell_len
 
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+from fleetroute.common.messages import DIRECTION_CONTROLS
+
+_CONTROL_CHARACTERS = re.compile(rf"[{DIRECTION_CONTROLS}\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
 def printable(text: str) -> str:
@@ -15,8 +19,17 @@ def printable(text: str) -> str:
 
 
 def tell(message: str) -> None:
-    """Print a message to standard error."""
-    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
+    """Print a message to standard error. The work goes on if nobody reads it."""
+    try:
+        print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
+    except BrokenPipeError:
+        silence(sys.stderr)
+
+
+def silence(stream: TextIO) -> None:
+    """Give up on a closed pipe, of which Python would else complain as it exits."""
+    with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def warn(warnings: Sequence[str]) -> None:

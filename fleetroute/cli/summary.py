@@ -155,15 +155,12 @@ def _format_gap(plan: "PlanData") -> str:
     """The gap is rounded up and the bound down, so that both stay true."""
     if plan.optimal:
         return "The plan is optimal."
-    gap_h = plan.tmax_h - plan.lower_bound_h
-    if plan.lower_bound_h > 0:
-        gap = f"{math.ceil(1000 * gap_h / plan.lower_bound_h) / 10:.1f}%"
-    else:
-        gap = f"{math.ceil(100 * gap_h) / 100:.2f} h"
-    return (
-        f"Tmax is at most {gap} above the optimum: no plan with as many sites is done before "
-        f"{math.floor(100 * plan.lower_bound_h) / 100:.2f} h."
-    )
+    bound_h = max(plan.lower_bound_h, 0.0)
+    bound = f"plan with as many sites is done before {math.floor(100 * bound_h) / 100:.2f} h."
+    percent = math.ceil(1000 * (plan.tmax_h - bound_h) / bound_h) / 10 if bound_h > 0 else math.inf
+    if percent > 5:  # a wider gap speaks of the bound, not of the plan
+        return f"No {bound}"
+    return f"Tmax is at most {percent:.1f}% above the optimum: no {bound}"
 
 
 def _format_unvisited(plan: "PlanData") -> str:

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from fleetroute.errors import InputError
 
+# These reverse the text that follows them, so that one name can pass for another.
+DIRECTION_CONTROLS = r"\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069"
 _MOST_LISTED = 10
 _LONGEST_QUOTE = 60
 

@@ -24,8 +24,8 @@ def test_summary_counts_all_unvisited_sites_and_lists_the_first():
     ("changes", "words"),
     [
         ({}, "saves 0.50 h (25.0%) over the paper's greedy rule"),
-        ({}, "at most 7.2% above the optimum"),
-        ({"lower_bound_h": 0.0}, "at most 1.50 h above the optimum"),
+        ({}, "No plan with as many sites is done before 1."),
+        ({"lower_bound_h": 1.45}, "at most 3.5% above the optimum"),
         ({"optimal": True}, "The plan is optimal."),
         ({"greedy_tmax_h": None}, "cannot serve the same sites"),
         ({"greedy_tmax_h": 1.5}, "nothing is saved"),

@@ -1,17 +1,20 @@
 import json
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 from fleetroute.errors import InputError
-from fleetroute.write.atomic import MANIFEST, replace_file, replace_files
+from fleetroute.write import atomic
+from fleetroute.write.atomic import LOCK, MANIFEST, replace_file
 
+replace_files = partial(atomic.replace_files, anchor="plan.json")
 OLD = {"plan.json": b"old", "gpx/a.gpx": b"old a", "gpx/b.gpx": b"old b", "rtz/a.rtz": b"old"}
 NEW = {"plan.json": b"new", "gpx/b.gpx": b"new b", "gpx/c.gpx": b"new c"}
 
 
 def contents(folder):
-    files = (path for path in folder.rglob("*") if path.is_file())
+    files = (path for path in folder.rglob("*") if path.is_file() and path.name != LOCK)
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
@@ -27,7 +30,7 @@ def test_new_run_removes_its_own_old_files_and_no_others(tmp_path):
     assert not (tmp_path / "rtz").exists()
 
 
-@pytest.mark.parametrize("failing_call", range(4))
+@pytest.mark.parametrize("failing_call", range(9))
 @pytest.mark.parametrize(
     ("fault", "raised"), [(OSError, InputError), (KeyboardInterrupt, KeyboardInterrupt)]
 )
@@ -70,7 +73,7 @@ def test_damaged_manifest_does_not_stop_a_run(tmp_path, damage):
 
 
 def test_manifest_cannot_reach_outside_the_folder(tmp_path):
-    replace_files(tmp_path, {"keep": b"x"})
+    replace_files(tmp_path, {"keep": b"x"}, anchor="keep")
     checksum = json.loads((tmp_path / MANIFEST).read_text())["keep"]
     (tmp_path / "out").mkdir()
     (tmp_path / "out" / MANIFEST).write_text(json.dumps({"../keep": checksum}))

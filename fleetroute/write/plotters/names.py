@@ -7,13 +7,15 @@ from collections.abc import Iterable, Sequence
 
 from anyascii import anyascii
 
+from fleetroute.common.messages import DIRECTION_CONTROLS
+
 LONGEST_NAME = 255
 LONGEST_FILE_STEM = 60  # at four bytes a letter, this still fits in a file name
 DEVICES = (  # Windows allows no file of these names, whatever its extension
     *("CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"),
     *(f"{port}{digit}" for port in ("COM", "LPT") for digit in range(10)),
 )
-_NOT_TEXT = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_NOT_TEXT = re.compile(rf"[{DIRECTION_CONTROLS}\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _NOT_IN_FILE_NAMES = re.compile(r'[<>:"/\\|?*.]')
 
 

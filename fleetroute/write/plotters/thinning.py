@@ -21,6 +21,7 @@ import shapely
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.leg_curves import Drawing, geodesic, keeps_clear, rhumb, sample
+from fleetroute.common import progress
 from fleetroute.common.arrays import Flags, Floats, Ints
 from fleetroute.common.geodesy import distance_m, wrap_degrees
 from fleetroute.common.mercator import NEAR_POLE_DEG
@@ -31,6 +32,7 @@ MOST_EXCESS = 0.005
 MARGIN = 0.001  # of the clearance, for the error of the measurement
 MARGIN_M = 0.02  # for a reader that rounds positions once more
 OUTLINE_STEP_M = 2000.0
+BATCH_ROWS = 500  # Ctrl-C is heard only between batches
 
 
 class Turns(NamedTuple):
@@ -57,9 +59,13 @@ def thin(
     firsts = np.cumsum([0, *map(len, tracks)])
     line = _joined(tracks, calls, fairways, obstacle_distance, chart)
     clearance_m = chart.kept_m * (1 + MARGIN) + MARGIN_M
-    while line.untried.any():
-        inner_count = 1 if line.untried[:, 0].any() else 2  # a drop adds no miles, so goes first
-        _edit(line, inner_count, obstacle_distance, clearance_m)
+    with progress.stage("Thinning the routes") as update:
+        total, share = line.untried.sum(), 0.0
+        while line.untried.any():
+            inner_count = 1 if line.untried[:, 0].any() else 2  # a drop adds no miles: it is first
+            _edit(line, inner_count, obstacle_distance, clearance_m)
+            share = max(share, 1 - line.untried.sum() / total)
+            update(share, f"{len(line.origin):,} points")
     ends_approach = line.ends_inshore & (chart.clearance_m > 0)
     cuts = np.searchsorted(line.origin, firsts[1:-1])
     return [
@@ -98,8 +104,15 @@ def _joined(
     names = np.array([name for own in fairways for name in (*own, "")], dtype=object)
     on_fairway = np.flatnonzero(names != "")
     free = np.setdiff1d(legs, on_fairway)
-    clear = keeps_clear(lonlat[free], lonlat[free + 1], obstacle_distance, chart.kept_m, [geodesic])
-    inshore = free[~clear]
+    clear = names == ""
+    clear[firsts[1:] - 1] = False
+    _narrow(
+        clear,
+        lambda rows: keeps_clear(
+            lonlat[rows], lonlat[rows + 1], obstacle_distance, chart.kept_m, [geodesic]
+        ),
+    )
+    inshore = free[~clear[free]]
     pinned = np.zeros(len(lonlat), dtype=bool)
     pinned[np.r_[firsts[:-1], firsts[1:] - 1, inshore, inshore + 1]] = True
     for first, own in zip(firsts[:-1], calls, strict=True):
@@ -156,7 +169,9 @@ def _spaced(points: Ints, least_gap: int) -> Ints:
 
 def _narrow(sound: Flags, test: Callable[[Ints], Flags]) -> None:
     """Run a costly test on only the rows that have passed so far."""
-    if len(rows := np.flatnonzero(sound)):
+    passed = np.flatnonzero(sound)
+    for first in range(0, len(passed), BATCH_ROWS):
+        rows = passed[first : first + BATCH_ROWS]
         sound[rows] = test(rows)
 
 
