@@ -35,7 +35,7 @@ class Overlay(MacroElement):
         self._draw = draw
         self._data = _script_safe(data)
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> None:  # type: ignore[override]  # as in MacroElement
         page, view = self.get_root(), self._parent
         assert isinstance(page, Figure) and view is not None
         call = f"const shown = {self._draw}({view.get_name()}, {self._data});"
