@@ -3,6 +3,7 @@ import shapely
 
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.sources.layer import Kind, ShapeLayer
+from fleetroute.write.map import coast
 from fleetroute.write.map.coast import coast_rings, encode_lines
 
 
@@ -23,10 +24,11 @@ def test_a_skerry_is_kept_only_near_a_track_or_a_site():
     assert count((0, 2), (1, 2)) == 0
 
 
-def test_the_cut_between_two_tiles_is_not_simplified_away():
-    """The corner at (1, 0.001) is within the tolerance of the edge that would replace it."""
-    tile = shapely.Polygon([(0, 0), (0.999, 0), (1, 0.001), (1, 1), (0.5, 1.2), (0.2, 1.2), (0, 1)])
-    chart = Chart((ShapeLayer("land", Kind.LAND, np.array([tile])),), 200, 2000)
-    (ring,) = coast_rings(chart, (-20, -20, 20, 20), [np.array([(10.0, 10.0)])])
-    _, step = encode_lines(np.array([(0, 0), (0, 0.999)]), np.array([0, 1]))
-    assert step in ring
+def test_the_cut_between_two_tiles_is_not_simplified_away(monkeypatch):
+    monkeypatch.setattr(coast, "encode_lines", lambda lonlat, _: lonlat.tolist())
+    tile = shapely.Point(0, 0).buffer(1, quad_segs=100) & shapely.box(-2, -2, 0.9, 2)
+    kept = np.array(coast._rings(np.array([tile]), 0.5))
+    cut = shapely.get_coordinates(tile)
+    cut, on_cut = cut[cut[:, 0] == 0.9, 1], kept[kept[:, 0] == 0.9, 1]
+    assert (on_cut.min(), on_cut.max()) == (cut.min(), cut.max())
+    assert len(kept) < 12
