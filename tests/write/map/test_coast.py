@@ -3,6 +3,7 @@ import shapely
 
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.sources.layer import Kind, ShapeLayer
+from fleetroute.write.map import coast
 from fleetroute.write.map.coast import coast_rings, encode_lines
 
 
@@ -21,3 +22,13 @@ def test_a_skerry_is_kept_only_near_a_track_or_a_site():
 
     assert count((0, 0.505), (1, 0.505)) == count((0.5, 0.505)) == 1
     assert count((0, 2), (1, 2)) == 0
+
+
+def test_the_cut_between_two_tiles_is_not_simplified_away(monkeypatch):
+    monkeypatch.setattr(coast, "encode_lines", lambda lonlat, _: lonlat.tolist())
+    tile = shapely.Point(0, 0).buffer(1, quad_segs=100) & shapely.box(-2, -2, 0.9, 2)
+    kept = np.array(coast._rings(np.array([tile]), 0.5))
+    cut = shapely.get_coordinates(tile)
+    cut, on_cut = cut[cut[:, 0] == 0.9, 1], kept[kept[:, 0] == 0.9, 1]
+    assert (on_cut.min(), on_cut.max()) == (cut.min(), cut.max())
+    assert len(kept) < 12
