@@ -10,7 +10,6 @@ import numpy as np
 
 from fleetroute.chart.chart import Chart, open_chart
 from fleetroute.common.arrays import Floats
-from fleetroute.common.geodesy import METRES_PER_NM
 from fleetroute.common.messages import quoted, refuse_all
 from fleetroute.job.blocking_closures import blocking_closures
 from fleetroute.network.build import Network, build_network
@@ -198,7 +197,7 @@ def place_on_chart(area: Area) -> Job:
         chart,
         network,
         given,
-        distance_nm=network.distance_m / METRES_PER_NM,
+        distance_nm=network.distance_nm,
         start_nodes=tuple(nodes[vessel.start] for vessel in area.vessels),
         site_nodes=range(len(harbours), len(harbours) + len(area.sites)),
         end_nodes=tuple(nodes[end] if end else NO_END for end in ends),

@@ -4,11 +4,16 @@ It corrects labels until none changes, so weights may be negative. Its speed is 
 only vertices below a threshold are scanned, first in first out, and the threshold rises by one
 band whenever they run out. On a sea chart that scans nearly every vertex just once.
 
+It searches from several sources at once. A vertex then has a row of labels, which are relaxed
+together, and is scanned by the least of them. Sources that lie close together share nearly all
+their routes, so one scan serves them all.
+
 Invariant: a vertex whose label fell since its last scan waits in exactly one place. That is the
 queue if the label is below the threshold, the near list if it is below the horizon, and else the
 far list. Labels only fall and limits only rise, so a vertex never goes back to a farther list.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -16,12 +21,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fleetroute.common.arrays import Floats, Ints
-from fleetroute.common.compiled import announce_compiling, kernel
+from fleetroute.common.compiled import announce_compiling, inner_kernel, lean_kernel
 from fleetroute.errors import NoAnswerError
+from fleetroute.network.label_rows import empty_rows, relax_row
 
 NONE = -1
 IDLE, QUEUED, NEAR, FAR = 0, 1, 2, 3
 BANDS_TO_HORIZON = 24
+LANES = 16
 
 
 class Graph(NamedTuple):
@@ -32,18 +39,21 @@ class Graph(NamedTuple):
     head: Ints
     weight: Floats
     band: float
+    has_negative_weight: bool
     given_as: Ints  # each arc's place among those that the graph was made from
 
     @classmethod
     def from_arcs(cls, size: int, tail: Ints, head: Ints, weight: Floats) -> "Graph":
         """The graph of `size` vertices with these one-way arcs."""
         first_arc = np.concatenate([[0], np.cumsum(np.bincount(tail, minlength=size))])
-        order = _order_by_tail(tail.astype(np.int32), first_arc[:-1].copy())
+        order = np.empty(len(tail), np.int32)
+        _order_by_tail(tail.astype(np.int32), first_arc[:-1].copy(), order)
         # A band well below the usual arc leaves little to correct within it.
         sample = np.abs(weight[:: len(weight) // 1000 + 1])
         band = float(np.quantile(sample[sample > 0], 0.2)) if sample.any() else 0.0
         tail, head = (ends[order].astype(np.int32, copy=False) for ends in (tail, head))
-        return cls(first_arc, tail, head, weight[order].astype(np.float64, copy=False), band, order)
+        weight = weight[order].astype(np.float64, copy=False)
+        return cls(first_arc, tail, head, weight, band, bool(weight.min(initial=0) < 0), order)
 
     @classmethod
     def from_edges(cls, size: int, edges: Ints, weight: Floats) -> "Graph":
@@ -106,48 +116,76 @@ class Tree:
         return route[::-1]
 
 
+class Workspace(NamedTuple):
+    """The arrays of one search at a time. Its trees hold good until the next."""
+
+    rows: NDArray[Any]
+    last_arcs: Ints  # [vertex, lane]
+    least: Floats  # of each row
+    place: Ints
+    queue: Ints  # a ring
+    near: Ints
+    far: Ints
+    seen_from: Ints
+
+    @classmethod
+    def of(cls, size: int, lanes: int) -> "Workspace":
+        rows, last_arcs = empty_rows(size, lanes), np.empty((size, lanes), np.int32)
+        lists = (np.empty(size + 1, np.int32) for _ in range(4))
+        return cls(rows, last_arcs, np.empty(size), np.empty(size, np.int8), *lists)
+
+
 def shortest_tree(graph: Graph, source: int, *, stop_at: int = NONE, limit: float = np.inf) -> Tree:
     """Run Bellman-Ford from `source`. Several threads may do so on one graph.
 
     With no negative weight, `stop_at` ends the search once the route to that vertex is final,
     and `limit` once all routes of up to that weight are.
     """
-    distances = np.full(graph.size, np.inf)
-    last_arc = np.full(graph.size, NONE, np.int32)
+    return _search(graph, [source], Workspace.of(graph.size, 1), int(stop_at), limit)[0]
+
+
+def shortest_trees(graph: Graph, sources: Sequence[int], space: Workspace) -> list[Tree]:
+    """The tree of each source, of which there may be as many as the workspace has lanes."""
+    return _search(graph, sources, space, NONE, np.inf)
+
+
+def _search(
+    graph: Graph, sources: Sequence[int], space: Workspace, stop_at: int, limit: float
+) -> list[Tree]:
+    labels, lanes = space.rows["lanes"], range(len(sources))
+    for array, blank in (labels, np.inf), (space.least, np.inf), (space.last_arcs, NONE):
+        array.fill(blank)
+    space.place.fill(IDLE)
+    first = list(set(sources))
+    labels[sources, lanes], space.least[first], space.place[first] = 0.0, 0.0, FAR
+    space.far[: len(first)] = first
     with announce_compiling(_correct_labels, "Bellman-Ford"):
-        on_cycle = _correct_labels(graph, int(source), int(stop_at), limit, distances, last_arc)
+        lane, on_cycle = _correct_labels(graph, space, len(first), stop_at, limit)
     if on_cycle != NONE:
         cycle = [on_cycle]
-        while (before := int(graph.tail[last_arc[cycle[-1]]])) != on_cycle:
+        while (before := int(graph.tail[space.last_arcs[cycle[-1], lane]])) != on_cycle:
             cycle.append(before)
         cycle.reverse()
         lowest = cycle.index(min(cycle))
         raise NegativeCycleError(cycle[lowest:] + cycle[:lowest])
-    return Tree(graph, distances, last_arc)
+    return [Tree(graph, labels[:, lane], space.last_arcs[:, lane]) for lane in lanes]
 
 
-@kernel
-def _order_by_tail(tail: Ints, next_slot: Ints) -> Ints:
-    order = np.empty(len(tail), np.int32)
+@lean_kernel
+def _order_by_tail(tail: Ints, next_slot: Ints, order: Ints) -> None:
     for arc in range(len(tail)):
         order[next_slot[tail[arc]]] = arc
         next_slot[tail[arc]] += 1
-    return order
 
 
-@kernel
+@lean_kernel
 def _correct_labels(
-    graph: Graph, source: int, stop_at: int, limit: float, label: Floats, last_arc: Ints
-) -> int:
-    """Fill in `label` and `last_arc`. Returns a vertex on a negative cycle, or NONE."""
-    size = len(label)
-    first_arc, head, weight = graph.first_arc, graph.head, graph.weight
-    place = np.zeros(size, np.int8)
-    queue = np.empty(size + 1, np.int32)  # a ring
-    near, far = np.empty(size, np.int32), np.empty(size, np.int32)
-    label[source], place[source], far[0] = 0.0, FAR, source
+    graph: Graph, space: Workspace, far_count: int, stop_at: int, limit: float
+) -> tuple[int, int]:
+    """Returns a lane and a vertex on a negative cycle in it, or NONE for both."""
+    rows, last_arcs, label, place, queue, near, far, _ = space
+    first_arc, head, weight, size = graph.first_arc, graph.head, graph.weight, len(label)
     front = back = near_count = scans = 0
-    far_count = 1
     threshold = horizon = -np.inf
 
     while near_count + far_count > 0:
@@ -164,14 +202,13 @@ def _correct_labels(
             vertex = queue[front]
             front = front + 1 if front < size else 0
             place[vertex] = IDLE
-            reached = label[vertex]
             # Unsigned indices spare the hot loop a test for wrap-around.
             for arc in range(np.uint64(first_arc[vertex]), np.uint64(first_arc[vertex + 1])):
                 target = np.uint32(head[arc])
-                offer = reached + weight[arc]
-                if offer >= label[target]:
+                offer = relax_row(rows, last_arcs, vertex, target, weight[arc], arc)
+                if offer == np.inf:
                     continue
-                label[target], last_arc[target] = offer, arc
+                offer = label[target] = min(offer, label[target])
                 if offer <= threshold:
                     if place[target] != QUEUED:
                         place[target], queue[back] = QUEUED, target
@@ -184,15 +221,16 @@ def _correct_labels(
                     place[target], far[far_count] = FAR, target
                     far_count += 1
             scans += 1
-            if scans > 2 * size:  # seldom reached without a negative cycle
+            if graph.has_negative_weight and scans > 2 * size:  # seldom without a negative cycle
                 scans = 0
-                on_cycle = _find_cycle(graph.tail, last_arc)
-                if on_cycle != NONE:
-                    return on_cycle
-    return NONE
+                for lane in range(last_arcs.shape[1]):
+                    on_cycle = _find_cycle(graph.tail, last_arcs, lane, space.seen_from)
+                    if on_cycle != NONE:
+                        return lane, on_cycle
+    return NONE, NONE
 
 
-@kernel
+@inner_kernel
 def _least(waiting: Ints, where: int, place: Ints, label: Floats) -> float:
     """The least label among the vertices that still wait in this list."""
     least = np.inf
@@ -202,7 +240,7 @@ def _least(waiting: Ints, where: int, place: Ints, label: Floats) -> float:
     return least
 
 
-@kernel
+@inner_kernel
 def _promote(
     waiting: Ints, where: int, limit: float, nearer: Ints, place: Ints, label: Floats
 ) -> tuple[int, int]:
@@ -220,15 +258,16 @@ def _promote(
     return kept, moved
 
 
-@kernel
-def _find_cycle(tail: Ints, last_arc: Ints) -> int:
+@inner_kernel
+def _find_cycle(tail: Ints, last_arcs: Ints, lane: int, seen_from: Ints) -> int:
     """A vertex on a cycle of last arcs. Such a cycle is always negative."""
-    seen_from = np.full(len(last_arc), NONE, np.int32)
-    for origin in range(len(last_arc)):
+    for vertex in range(len(last_arcs)):
+        seen_from[vertex] = NONE
+    for origin in range(len(last_arcs)):
         vertex = origin
-        while seen_from[vertex] == NONE and last_arc[vertex] != NONE:
+        while seen_from[vertex] == NONE and last_arcs[vertex, lane] != NONE:
             seen_from[vertex] = origin
-            vertex = tail[last_arc[vertex]]
+            vertex = tail[last_arcs[vertex, lane]]
         if seen_from[vertex] == origin:
             return vertex
     return NONE

@@ -10,7 +10,7 @@ from fleetroute.chart.sources.fairways import Fairway
 from fleetroute.common import progress
 from fleetroute.common.arrays import Flags, Floats, Ints
 from fleetroute.common.compiled import in_threads
-from fleetroute.common.geodesy import distance_m
+from fleetroute.common.geodesy import METRES_PER_NM, distance_m
 from fleetroute.errors import NoAnswerError
 from fleetroute.network.charting import Charting
 from fleetroute.network.graph import SeaGraph
@@ -23,20 +23,24 @@ from fleetroute.water.snap import SnappedPosition, unusable_position
 
 @dataclass(frozen=True)
 class Network:
-    """`distance_m` is symmetric, with `inf` where there is no way by sea."""
+    """`distance_nm` is symmetric, with `inf` where there is no way by sea."""
 
     snapped: tuple[SnappedPosition, ...]
-    distance_m: Floats
+    distance_nm: Floats
     charting: Charting
     _sea: SeaGraph
     _index: Ints  # of each position among the positions of `_sea`
 
+    @property
+    def distance_m(self) -> Floats:
+        return self.distance_nm * METRES_PER_NM
+
     def legs(self, pairs: list[tuple[int, int]]) -> list[Leg]:
         """The leg between each pair of positions."""
-        if not all(np.isfinite(self.distance_m[pair]) for pair in pairs):
+        if not all(np.isfinite(self.distance_nm[pair]) for pair in pairs):
             raise NoAnswerError("A leg was asked for where there is no way by sea.")
         # Always from the lower index, as the distances are, so that both agree when ways tie.
-        wanted = sorted({(min(pair), max(pair)) for pair in pairs if self.distance_m[pair] > 0})
+        wanted = sorted({(min(pair), max(pair)) for pair in pairs if self.distance_nm[pair] > 0})
         ways = in_threads(
             lambda pair: self._sea.route(*self._index[list(pair)]), wanted, "Tracing the routes"
         )
@@ -53,7 +57,7 @@ class Network:
             )
 
         def leg(a: int, b: int) -> Leg:
-            if self.distance_m[a, b] > 0:
+            if self.distance_nm[a, b] > 0:
                 return drawn[a, b] if a < b else drawn[b, a].reversed()
             ends = lonlat[[a, b]]
             if name := self.snapped[a].fairway:
@@ -104,4 +108,5 @@ def build_network(chart: Chart, lonlat: Floats, *, is_start: Flags) -> Network:
     for row in range(len(lengths_m)):
         lengths_m[row, row] = 0.0
         lengths_m[row + 1 :, row] = lengths_m[row, row + 1 :]
+    lengths_m /= METRES_PER_NM  # in place, since it may be most of the memory in use
     return Network(tuple(snapped), lengths_m, charting, sea, index)

@@ -12,7 +12,6 @@ from fleetroute.common import progress
 from fleetroute.common.arrays import Flags, Floats, Ints
 from fleetroute.network.graph import SeaGraph, build_sea_graph, inshore_lines
 from fleetroute.network.inshore.narrows import ChartedNarrows
-from fleetroute.network.shortest_paths import distance_table
 from fleetroute.water.charted_area import ChartedArea
 from fleetroute.water.connectivity import SnapCandidate, find_water_bodies
 from fleetroute.water.fairways import lay_fairways
@@ -22,6 +21,7 @@ FIRST_MARGIN_M = 10_000.0
 LARGE_JOB_MARGIN_M = 50_000.0  # a second round would cost such a job more than spare tiles do
 WIDEST_MARGIN_M = 160_000.0
 PROBE_COUNT = 24
+MOST_LINES_CHECKED = 2500  # positions; for more, all that lies among them is charted
 
 
 class Round(NamedTuple):
@@ -54,15 +54,18 @@ class Charting:
             found = self.build()
             sea = found.sea
             # A few far-flung positions show most of what is missing, at a fraction of the cost.
-            trials = [sea.departure[_far_flung(xy)].tolist()] if self.is_large else []
-            for sources in [*trials, sea.departure.tolist()]:
-                lengths_m, used = distance_table(
-                    sea.graph, sea.length_m, sources, sea.arrival, title="Finding shortest routes"
-                )
+            trials = [np.array(_far_flung(xy))] if self.is_large else []
+            for origins in [*trials, np.arange(len(xy))]:
+                lengths_m, used = sea.distances_m(origins, "Finding shortest routes")
                 if len(missing := self.area.uncharted_along(sea.xy, used)):
                     break
             else:
-                return found, lengths_m
+                if len(xy) > MOST_LINES_CHECKED:
+                    missing = self.area.uncharted_among(sea.xy[sea.arrival[sea.afloat >= 0]])
+                else:
+                    missing = self.area.uncharted_along(sea.xy, sea.direct_lines())
+                if not len(missing):
+                    return found, lengths_m
             self.widen(missing)
 
     def widen(self, missing: Ints) -> None:
@@ -73,7 +76,7 @@ class Charting:
     def build(self) -> Round:
         chart, plane = self.area.chart, self.area.plane
         with progress.stage("Building the graph"):
-            water = self.area.water(with_inland=self._margin_m > 0)
+            water = self.area.water(with_inland=self.is_large or self._margin_m > 0)
             xy = plane.project(self._lonlat)
             bodies = find_water_bodies(xy, self.fairways, water, chart, self.obstacle_distance)
             candidates = choose_candidates(bodies, self._lonlat, self._is_start, plane, chart)

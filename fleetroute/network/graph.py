@@ -11,16 +11,24 @@ import numpy as np
 import shapely
 
 from fleetroute.chart.chart import Chart
-from fleetroute.common.arrays import Floats, Ints
+from fleetroute.chart.plane import Plane
+from fleetroute.common import geodesy
+from fleetroute.common.arrays import Flags, Floats, Ints
 from fleetroute.common.compiled import in_threads
 from fleetroute.common.topology import without_dead_ends
-from fleetroute.network.bellman_ford import Graph, shortest_tree
+from fleetroute.network.bellman_ford import Graph, Tree, shortest_tree
 from fleetroute.network.inshore.approaches import find_approaches
 from fleetroute.network.inshore.lines import NARROWS, OPEN, Lines, merged
 from fleetroute.network.inshore.only_ways import find_only_ways
 from fleetroute.network.inshore.outlets import PatchWays, Seas
 from fleetroute.network.inshore.prices import NARROWS_PRICE_M, Margins
-from fleetroute.network.shortest_paths import edge_lengths_m
+from fleetroute.network.shortest_paths import (
+    edge_lengths_m,
+    fill_lengths,
+    follow_routes,
+    for_each_tree,
+    on_ellipsoid,
+)
 from fleetroute.network.visibility import sight_lines
 from fleetroute.water.connectivity import OPEN_WATER, SnapCandidate, WaterBodies
 from fleetroute.water.fairways import FairwayGraph
@@ -45,9 +53,47 @@ class SeaGraph:
     xy: Floats
     departure: Ints
     arrival: Ints
+    afloat: Ints  # by position: its row of `in_sight`, or -1
+    in_sight: Flags  # of each other across open water, which needs no arc
+    plane: Plane
+
+    def distances_m(self, origins: Ints, title: str) -> tuple[Floats, Ints]:
+        """The lengths from these positions to all, and the ends of the arcs that they use."""
+        table, used = (
+            np.empty((len(origins), len(self.arrival))),
+            np.zeros(len(self.graph.head), dtype=bool),
+        )
+        xyz_m = on_ellipsoid(self.plane.unproject(self.xy[self.arrival]))
+
+        def measure(row: int, tree: Tree) -> None:
+            is_direct = self._sees(origins[row])
+            hidden, direct = np.flatnonzero(~is_direct), np.flatnonzero(is_direct)
+            table[row, hidden] = follow_routes(tree, self.arrival[hidden], self.length_m, used)
+            edges = np.column_stack([np.full(len(direct), origins[row]), direct]).astype(np.int32)
+            fill_lengths(xyz_m, edges, lengths_m := np.empty(len(edges)))
+            table[row, direct] = lengths_m
+
+        for_each_tree(
+            self.graph, self.departure[origins], self.xy[self.arrival[origins]], measure, title
+        )
+        return table, np.column_stack([self.graph.tail[used], self.graph.head[used]])
+
+    def direct_lines(self) -> Ints:
+        """The vertices of each pair of positions that are in sight of each other."""
+        vertices = self.arrival[self.afloat >= 0]
+        return vertices[np.argwhere(np.triu(self.in_sight, 1))]
+
+    def _sees(self, origin: int) -> Flags:
+        sees = np.zeros(len(self.afloat), dtype=bool)
+        if self.afloat[origin] >= 0:
+            sees[self.afloat >= 0] = self.in_sight[self.afloat[origin]]
+        return sees
 
     def route(self, origin: int, destination: int) -> Way | None:
         """The way between two positions, if there is one."""
+        if self._sees(origin)[destination]:
+            xy = self.xy[self.arrival[[origin, destination]]]
+            return Way(xy, np.array([OPEN]), geodesy.length_m(self.plane.unproject(xy)))
         target = self.arrival[destination]
         tree = shortest_tree(self.graph, self.departure[origin], stop_at=target)
         if not (vertices := tree.route_to(target)):
@@ -104,10 +150,20 @@ def build_sea_graph(
     # A route may pass through a position that lies on a fairway or a narrows.
     stops = np.setdiff1d(inshore_nodes, lines.edges[(lines.kind >= 0) | (lines.kind == NARROWS)])
     lines, gates = _useful(lines, water, stops, inshore_nodes, water.basin_at(afloat_xy))
-    open_xy, open_edges, point_nodes = sight_lines(
-        water.shores, np.vstack([afloat_xy, lines.xy[gates]])
+    # A position at a gate is that gate's node.
+    gates_xy = lines.xy[gates]
+    gate_at = {tuple(place): number for number, place in enumerate(gates_xy.round(4).tolist())}
+    gate_of = np.array(
+        [gate_at.get(tuple(place), -1) for place in afloat_xy.round(4).tolist()], int
     )
-    afloat_nodes, gate_nodes = np.split(point_nodes, [len(afloat)])
+    is_apart = gate_of < 0
+    open_xy, open_edges, gate_nodes, in_sight = sight_lines(
+        water.shores, gates_xy, afloat_xy[is_apart]
+    )
+    afloat_nodes = len(open_xy) - is_apart.sum() + np.cumsum(is_apart) - 1
+    afloat_nodes[~is_apart] = gate_nodes[gate_of[~is_apart]]
+    sight_row = np.full(len(candidates), -1)
+    sight_row[np.array(list(afloat), int)[is_apart]] = np.arange(is_apart.sum())
 
     # A position with no candidate gets a vertex that nothing leads to.
     first = len(open_xy)
@@ -128,11 +184,21 @@ def build_sea_graph(
     price_m[at_gates] = np.isin(gates, lines.edges[lines.kind == NARROWS]) * NARROWS_PRICE_M / 2
 
     # No way bends in open water, so only a search from a position there needs its arcs out.
-    ends = np.r_[np.setdiff1d(afloat_nodes, gate_nodes), first + stops]
+    ends = np.r_[afloat_nodes[is_apart], first + stops]
     graph, departure = Graph.with_ends(len(xy), edges, price_m, ends)
     kind = graph.by_arc(lines.kind.astype(np.int32), OPEN)
     xy = np.vstack([xy, xy[ends]])
-    return SeaGraph(graph, graph.by_arc(length_m, 0.0), kind, xy, departure[arrival], arrival)
+    return SeaGraph(
+        graph,
+        graph.by_arc(length_m, 0.0),
+        kind,
+        xy,
+        departure[arrival],
+        arrival,
+        sight_row,
+        in_sight,
+        water.plane,
+    )
 
 
 def _useful(

@@ -93,7 +93,7 @@ def costly_clearance_warnings(job: Job, legs: Sequence[SailedLeg]) -> Iterator[s
     costly = [
         (sailed, (a, b))
         for sailed, (a, b) in zip(long, node.reshape(-1, 2).tolist(), strict=True)
-        if _is_costly(sailed.leg.length_m, network.distance_m[a, b])
+        if _is_costly(sailed.leg.length_m, network.distance_nm[a, b] * METRES_PER_NM)
     ]
 
     by_narrows: dict[str, tuple[float, str]] = {}

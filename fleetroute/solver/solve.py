@@ -16,15 +16,20 @@ from fleetroute.errors import NoAnswerError
 from fleetroute.solver import exact, search
 from fleetroute.solver.bound import spanning_forest
 from fleetroute.solver.bound.lower_bound import LowerBound
+from fleetroute.solver.bound.ng_routes import settle_labels
+from fleetroute.solver.bound.route_cover import cover_bound, suits
 from fleetroute.solver.bound.single_site import reachable_sites
 from fleetroute.solver.exhaustive import TooManyToursError, _try_tours, exhaustive, is_tiny
 from fleetroute.solver.greedy import greedy, greedy_all_orders, rules_not_kept
 from fleetroute.solver.problem import NO_SITE, Problem, make_problem
 from fleetroute.solver.rules import rules_of
+from fleetroute.solver.search.seen_tours import SeenTours
 from fleetroute.solver.solution import ROUNDING, Solution, evaluate
 from fleetroute.solver.timing import timetable
 
 BOUND_SHARE = 0.25  # of a time limit, at most
+PROOF_SHARE = 0.15  # of a time limit, for the bound by covering and the best cover
+GOOD_ENOUGH = 0.0025  # a gap that no better cover is sought for
 SEARCH_SETUP_S = 1.5e-8  # for each cell of the matrix; the search cannot be cut shorter
 MET_WITHIN = 1e-9  # the bound and Tmax are summed in different ways
 
@@ -161,19 +166,33 @@ class _Run:
             bound.tighten(bound.most_sites, deadline=deadline)
         is_timed = math.isfinite(self.time_limit_s)
         possible = self.problem.keeping(bound.problem.sites)
+        seen = SeenTours(possible)
+        has_more = seen.is_wanted or suits(bound.problem, bound.most_sites)
         found, self.interrupted = search.search(
             possible,
             evaluate(possible, self.best.tours),
             seed=seed,
             iterations=iterations,
-            deadline=self._after(0.99) if is_timed else None,
+            deadline=self._after(0.99 - PROOF_SHARE * has_more) if is_timed else None,
             good_enough=bound.tmax(bound.most_sites),
+            seen=seen if seen.is_wanted else None,
         )
         self.offer(_without_idle_calls(self.problem, found))
         if is_tiny(possible) and not self.interrupted and not search.is_plain(possible):
             self._try_every_tour(possible)
         if self.best.site_count < bound.most_sites and not self.interrupted:
             bound.tighten(self.best.site_count, deadline=self._after(1.0))
+        if self.interrupted or self.is_exact or not self.best.feasible:
+            return
+        if suits(bound.problem, self.best.site_count):
+            self._off_the_clock(_warm_up_cover)
+            with progress.stage("Proving how good the plan is"):
+                bound.cover(self.best.site_count, self.best.tmax, deadline=self._after(0.95))
+        if seen.is_wanted and self.best.tmax > bound.tmax(self.best.site_count) * (1 + GOOD_ENOUGH):
+            with progress.stage("Combining the best tours"):
+                seconds = max(self._after(1.0) - time.monotonic(), 0.0)
+                if combined := seen.best_cover(evaluate(possible, self.best.tours), seconds):
+                    self.offer(_without_idle_calls(self.problem, combined))
 
     def _try_every_tour(self, possible: Problem) -> None:
         is_full = self.best.feasible and self.best.site_count == len(possible.sites)
@@ -279,3 +298,9 @@ def _warm_up_exact() -> None:
 def _warm_up_bound() -> None:
     with announce_compiling(spanning_forest._prim, "the lower bound"):
         LowerBound(_toy()).tighten(2)
+
+
+@cache
+def _warm_up_cover() -> None:
+    with announce_compiling(settle_labels, "the proof"):
+        cover_bound(_toy(), 2, 0.0, 1.0)

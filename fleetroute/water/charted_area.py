@@ -67,6 +67,10 @@ class ChartedArea:
             met[rest[lines.query(outlines[rest], predicate="intersects")[0]]] = True
         return numbers[met]
 
+    def uncharted_among(self, xy: Floats) -> Ints:
+        """The uncharted tiles whose obstacles could reach a line between any two of the points."""
+        return self._uncharted_near(shapely.convex_hull(shapely.multipoints(xy)))[0]
+
     def _uncharted_near(self, hull: shapely.Geometry) -> tuple[Ints, Geometries]:
         """The uncharted tiles that could reach the hull, with outlines of that reach."""
         numbers = np.flatnonzero(self._uncharted)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csgraph
 
-from fleetroute.network.bellman_ford import Graph, NegativeCycleError, shortest_tree
+from fleetroute.network.bellman_ford import LANES, Graph, NegativeCycleError, Workspace, shortest_tree, shortest_trees
 
 
 def random_weights(rng, lowest):
@@ -66,3 +66,26 @@ def test_a_negative_loop_is_a_cycle_of_one():
     with pytest.raises(NegativeCycleError) as caught:
         shortest_tree(Graph.from_matrix(np.array([[0.0, 1.0], [np.inf, -1.0]])), 0)
     assert caught.value.cycle == [1]
+
+
+@pytest.mark.parametrize("lowest", [0, -2])
+def test_many_sources_at_once_agree_with_scipy(lowest):
+    rng, compared, cycles = np.random.default_rng(1), 0, 0
+    for _ in range(200):
+        weights = random_weights(rng, lowest)
+        graph, sources = Graph.from_matrix(weights), rng.integers(0, len(weights), rng.integers(1, 17))
+        space, dense = Workspace.of(graph.size, LANES), csgraph.csgraph_from_dense(weights, np.inf)
+        try:
+            expected = csgraph.bellman_ford(dense, indices=sources)
+        except csgraph.NegativeCycleError:
+            with pytest.raises(NegativeCycleError) as caught:
+                shortest_trees(graph, sources.tolist(), space)
+            assert weight_of(weights, [*caught.value.cycle, caught.value.cycle[0]]) < 0
+            cycles += 1
+            continue
+        for tree, row in zip(shortest_trees(graph, sources.tolist(), space), expected, strict=True):
+            assert tree.distances.tolist() == row.tolist()
+            for vertex in np.flatnonzero(np.isfinite(row)):
+                assert weight_of(weights, tree.route_to(vertex)) == row[vertex]
+            compared += 1
+    assert compared > 500 and (cycles > 5 or lowest == 0)

@@ -19,7 +19,7 @@ def shortest(size, edges, xy, nodes):
 
 
 def by_sight_lines(water, points):
-    xy, edges, nodes = sight_lines(shapely.get_rings(shapely.get_parts(water)), points)
+    xy, edges, nodes, _ = sight_lines(shapely.get_rings(shapely.get_parts(water)), points)
     assert len(np.unique(edges, axis=0)) == len(edges)
     assert water.covers(shapely.multilinestrings(shapely.linestrings(xy[edges])))
     return shortest(len(xy), edges, xy, nodes)

@@ -114,7 +114,7 @@ def _worth_their_price(centre: CentreLines, shores: Geometries) -> Flags:
     size, gates = len(centre.xy), np.flatnonzero(centre.is_gate)
     open_xy, open_edges, outside = np.empty((0, 2)), centre.edges[:0], gates
     if len(gates):  # a canal may cross a tile that has no open water
-        open_xy, open_edges, outside = sight_lines(shores, centre.xy[gates])
+        open_xy, open_edges, outside, _ = sight_lines(shores, centre.xy[gates])
     open_m = np.linalg.norm(open_xy[open_edges[:, 0]] - open_xy[open_edges[:, 1]], axis=1)
     graph = Graph.from_edges(
         size + len(open_xy),

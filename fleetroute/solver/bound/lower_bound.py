@@ -7,7 +7,13 @@ import numpy as np
 
 from fleetroute.common.arrays import Floats
 from fleetroute.solver.bound.relaxation import calendar_bound, relaxed
-from fleetroute.solver.bound.single_site import both_ways, shorten_ways, soonest_finish
+from fleetroute.solver.bound.route_cover import cover_bound, suits
+from fleetroute.solver.bound.single_site import (
+    both_ways,
+    farthest_finish,
+    shorten_ways,
+    soonest_finish,
+)
 from fleetroute.solver.bound.spanning_forest import (
     Edges,
     Relaxation,
@@ -36,9 +42,9 @@ class LowerBound:
     """
 
     def __init__(self, problem: Problem, *, deadline: float = math.inf) -> None:
-        problem = relaxed(problem)
+        holds, problem = problem.capacity, relaxed(problem)
         self._ways = both_ways(problem, deadline)
-        finish = soonest_finish(problem, *self._ways, deadline)
+        finish = soonest_finish(problem._replace(capacity=holds), *self._ways, deadline)
         alone = finish.min(axis=0)
         self.problem = problem._replace(sites=problem.sites[np.isfinite(alone)])
         """The relaxed problem, without the sites that no plan can visit."""
@@ -49,7 +55,8 @@ class LowerBound:
         """For each vessel, a time that it cannot be done before."""
         self._alone = np.sort(alone)
         self._farthest_first = problem.sites[np.argsort(-alone, kind="stable")]
-        self._outer = 0.0  # a bound for plans with every site
+        self._outer = farthest_finish(self.problem, *self._ways)  # for plans with every site
+        self._covered = 0, 0.0  # a number of sites, and a bound for plans with so many
         self._service = np.sort(problem.service[self.problem.sites])
         self._relaxation = Relaxation(self.problem)
         self._proofs: list[tuple[Edges, Floats]] = []
@@ -58,8 +65,10 @@ class LowerBound:
         """The bound for plans with `site_count` sites. It is quick."""
         bound = float(self._alone[:site_count].max(initial=self.soonest_end.max()))
         bound = max(bound, calendar_bound(self.problem, site_count))
-        if site_count == len(self._alone):
+        if site_count == len(self.problem.sites):
             bound = max(bound, self._outer)
+        if site_count >= self._covered[0]:
+            bound = max(bound, self._covered[1])
         for tree, multipliers in self._proofs if site_count else ():
             bound = self._proved(tree, multipliers, site_count, bound)
         return bound
@@ -69,6 +78,11 @@ class LowerBound:
         self._ascend(site_count, deadline)
         if site_count == len(self._alone) and len(self.problem.distance) <= MAX_OUTER_NODES:
             self._bound_outer_sites(deadline)
+
+    def cover(self, site_count: int, tmax: float, *, deadline: float = math.inf) -> None:
+        """Work toward the Tmax of a plan with `site_count` sites, if the problem is small."""
+        if (known := self.tmax(site_count)) < tmax and suits(self.problem, site_count):
+            self._covered = site_count, cover_bound(self.problem, site_count, known, tmax, deadline)
 
     def _bound_outer_sites(self, deadline: float) -> None:
         """Leave out the near sites, so that a vessel must sail far to be of any help.

@@ -14,10 +14,14 @@ def relaxed(problem: Problem) -> Problem:
     if len(harbours):  # a leg is the cheapest route, which a way through ports may undercut
         by_port = distance[:, harbours].min(axis=1)[:, None] + distance[harbours].min(axis=0)
         distance = np.minimum(distance, by_port, out=by_port)
+    capacity = np.where(
+        problem.may_call.any(axis=1) | bool(len(problem.calls)), np.inf, problem.capacity
+    )
     service = problem.service + problem.line / problem.work_speed.max()
     return problem._replace(
         distance=np.ascontiguousarray(distance),
         service=service,
+        capacity=capacity,
         twin=np.arange(len(twin), dtype=np.int32),
         line=np.zeros(len(twin)),
         ports=problem.ports[:0],

@@ -76,6 +76,30 @@ def soonest_finish(problem: Problem, forward: Legs, backward: Legs, deadline: fl
     return finish
 
 
+def farthest_finish(problem: Problem, forward: Legs, backward: Legs) -> float:
+    """How soon the farthest site could be done, from two sweeps whatever the fleet."""
+    sites, is_open, speed = problem.sites, problem.end == NO_END, problem.speed[:, None]
+    out, home = (
+        problem.distance[np.ix_(problem.start, sites)],
+        problem.distance[np.ix_(sites, problem.end)].T,
+    )
+    home[is_open] = 0.0
+
+    def finish(out: Floats, home: Floats, own: Ints) -> Floats:
+        began = np.maximum(problem.depart[:, None] + out / speed, problem.earliest[own])
+        return (began + problem.service[own] + home / speed).min(axis=0)
+
+    if not len(sites):
+        return 0.0
+    far = int(finish(out, home, sites).argmax())
+    ways, zeros = [], np.zeros(len(sites))
+    for legs in backward, forward:  # from each site to the farthest, and back
+        ways.append(np.where(np.arange(len(sites)) == far, 0.0, np.inf))
+        _dijkstra(legs, sites, 1.0, zeros, zeros, ways[-1], np.arange(len(sites)))
+    home = np.where(is_open, 0.0, (ways[1] + home).min(axis=1))
+    return float(finish((out + ways[0]).min(axis=1)[:, None], home[:, None], sites[[far]])[0])
+
+
 def _quickest(
     problem: Problem, legs: Legs, direct: Floats, earliest: Floats, deadline: float
 ) -> Floats:

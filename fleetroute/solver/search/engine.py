@@ -1,6 +1,7 @@
 """What the stages need of a search: its units, and how to run and copy its chains."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,6 +60,10 @@ class Engine(ABC):
 
     @abstractmethod
     def best_tours(self, chain: Any) -> list[Ints]: ...
+
+    @abstractmethod
+    def sound_tours(self, chain: Any, tmax: float) -> Iterator[tuple[int, float, Ints]]:
+        """The chain's present tours that keep the limits and end before `tmax`, by vessel."""
 
     @abstractmethod
     def begin(self, chain: Any, stage: Stage, best: Best | None) -> None:

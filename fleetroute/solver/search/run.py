@@ -20,10 +20,12 @@ from fleetroute.solver.search.general.setup import GeneralEngine
 from fleetroute.solver.search.plain import anneal as plain
 from fleetroute.solver.search.plain.setup import PlainEngine
 from fleetroute.solver.search.population import Population
+from fleetroute.solver.search.seen_tours import SeenTours
 from fleetroute.solver.search.stages import Stage
 from fleetroute.solver.solution import Solution, evaluate
 
 PLAIN_SHARE = 0.5
+RECORDED_FROM = 0.3  # of a stage; before that it is too hot for good tours
 
 
 def search(
@@ -34,30 +36,31 @@ def search(
     iterations: int | None = None,
     deadline: float | None = None,
     good_enough: float = 0.0,
+    seen: SeenTours | None = None,
 ) -> tuple[Solution, bool]:
     """The best solution found from `initial`, and whether Ctrl-C cut the search short.
 
     `deadline` is on the clock of `time.monotonic`. The search for a lower Tmax ends early once it
-    visits all the sites that there is room for within `good_enough`.
+    visits all the sites that there is room for within `good_enough`. Good tours go into `seen`.
     """
     if not len(problem.sites) + len(problem.calls) and initial.feasible:
         return initial, False
     loose = _without_vessel_limits(problem)
     if is_plain(problem) or not is_plain(loose) or not _may_all_fit(problem, good_enough):
-        return _anneal(problem, initial, initial, seed, iterations, deadline, good_enough)
+        return _anneal(problem, initial, initial, seed, iterations, deadline, good_enough, seen)
 
     # Such limits often do not bind, and the plain search is the better one on long tours.
     now = time.monotonic()
     steps = iterations and int(PLAIN_SHARE * iterations)
     until = deadline and now + PLAIN_SHARE * (deadline - now)
     first = evaluate(loose, initial.tours)
-    found, interrupted = _anneal(loose, first, first, seed, steps, until, good_enough)
+    found, interrupted = _anneal(loose, first, first, seed, steps, until, good_enough, None)
     found = evaluate(problem, found.tours)
     kept = min(found, initial, key=lambda solution: (not solution.feasible, solution.rank))
     if interrupted:
         return kept, True
     steps = iterations and iterations - (steps or 0)
-    return _anneal(problem, found, kept, seed, steps, deadline, good_enough)
+    return _anneal(problem, found, kept, seed, steps, deadline, good_enough, seen)
 
 
 def _anneal(
@@ -68,6 +71,7 @@ def _anneal(
     iterations: int | None,
     deadline: float | None,
     good_enough: float,
+    seen: SeenTours | None,
 ) -> tuple[Solution, bool]:
     """Search from `start`. The answer is never worse than `fallback`."""
     population, interrupted = None, False
@@ -75,7 +79,7 @@ def _anneal(
         engine = _engine(problem, start)
         budget = Budget(engine, steps=iterations, deadline=deadline)
         population = Population(engine, budget.chain_count, seed)
-        _run_stages(population, budget, good_enough, _may_all_fit(problem, good_enough))
+        _run_stages(population, budget, good_enough, _may_all_fit(problem, good_enough), seen)
     except KeyboardInterrupt:
         interrupted = True
     if population and (best := population.best()):
@@ -143,7 +147,9 @@ def _may_all_fit(problem: Problem, least_tmax: float) -> bool:
     return bool(in_time and (can_land or catch <= problem.capacity.sum() * (1 + TIE)))
 
 
-def _run_stages(population: Population, budget: Budget, enough: float, may_all_fit: bool) -> None:
+def _run_stages(
+    population: Population, budget: Budget, enough: float, may_all_fit: bool, seen: SeenTours | None
+) -> None:
     def is_full(best: Best) -> bool:
         return best.missing <= population.engine.least_missing
 
@@ -165,6 +171,9 @@ def _run_stages(population: Population, budget: Budget, enough: float, may_all_f
                 selections += 1
             show(min(budget.share_used, 1.0), f"Tmax {best.tmax:.2f}" if best else "")
             population.advance(stage, share, budget.take_slice(), threads)
+            if seen and best and stage.bias_rate and share > RECORDED_FROM:
+                for chain in population.chains:
+                    seen.add(population.engine.sound_tours(chain, best.tmax))
         return True
 
     with ThreadPoolExecutor(core_count()) as threads, progress.stage("Sharing the sites") as show:

@@ -1,6 +1,7 @@
 """Between a Problem with its tours, and a chain."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -103,6 +104,12 @@ class GeneralEngine(Engine):
     def best_tours(self, chain: Chain) -> list[Ints]:
         counts = chain.routes["best_count"]
         return [row[1 : count + 1] for row, count in zip(chain.best, counts, strict=True)]
+
+    def sound_tours(self, chain: Chain, tmax: float) -> Iterator[tuple[int, float, Ints]]:
+        routes = chain.routes[["finish", "count", "late", "overload", "overrange"]].tolist()
+        for number, (finish, count, *broken) in enumerate(routes):
+            if finish < tmax and not any(broken):
+                yield number, finish, chain.order[number, 1 : count + 1].copy()
 
     def begin(self, chain: Chain, stage: Stage, best: Best | None) -> None:
         is_packing = bool(np.isfinite(stage.site_prize))

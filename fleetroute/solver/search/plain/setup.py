@@ -1,5 +1,7 @@
 """Between a Problem with its tours, and a chain."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -84,6 +86,12 @@ class PlainEngine(Engine):
                 tour.append(node)
             tours.append(self.original[tour])
         return tours
+
+    def sound_tours(self, chain: Chain, tmax: float) -> Iterator[tuple[int, float, Ints]]:
+        routes = chain.routes[["finish", "count", "is_broken"]].tolist()
+        for number, (finish, count, is_broken) in enumerate(routes):
+            if finish < tmax and not is_broken:
+                yield number, finish, self.original[chain.order[number, 1 : count + 1]]
 
     def begin(self, chain: Chain, stage: Stage, best: Best | None) -> None:
         if best and (stage.from_best or chain.status["idle_count"][0] > best.missing[1]):
