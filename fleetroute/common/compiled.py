@@ -100,6 +100,17 @@ def announce_compiling(function: Callable[..., Any], what: str) -> Iterator[None
             yield
 
 
+def can_compile_apart(function: Any) -> bool:
+    """Whether the kernel has yet to be compiled, and another process could do it for this one."""
+    is_python = bool(sys.executable) and not getattr(sys, "frozen", False)
+    return (
+        not _is_compiled(function)
+        and bool(function.stats.cache_path)
+        and is_python
+        and core_count() > 1
+    )
+
+
 def _is_compiled(function: Any) -> bool:
     if getattr(function, "signatures", True):  # a plain function, where numba is switched off
         return True

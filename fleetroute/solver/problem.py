@@ -70,14 +70,17 @@ class Problem(NamedTuple):
         level[self.twin[self.sites]] = level[self.sites]
         return level
 
+    def groups(self) -> Ints:
+        """By node: the same number for the sites that `after` joins, in either direction."""
+        nodes, joined = np.arange(len(self.distance)), np.flatnonzero(self.after != NO_SITE)
+        pairs = np.column_stack([np.r_[nodes, joined], np.r_[self.twin, self.after[joined]]])
+        return components(len(nodes), pairs)
+
     def keeping(self, sites: Ints) -> "Problem":
         """The problem of these sites, less any that `after` joins to one that is not there."""
-        is_kept = np.isin(np.arange(len(self.distance)), sites)
-        joined = np.flatnonzero(self.after != NO_SITE)
-        joined = joined[joined <= self.twin[joined]]
-        group = components(len(is_kept), np.column_stack([joined, self.after[joined]]))
-        is_whole = ~np.isin(group[sites], group[~is_kept])
-        return self._replace(sites=sites[is_whole])
+        is_kept = np.isin(np.arange(len(self.distance)), [sites, self.twin[sites]])
+        group = self.groups()
+        return self._replace(sites=sites[~np.isin(group[sites], group[~is_kept])])
 
     @property
     def has_order(self) -> bool:

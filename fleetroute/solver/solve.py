@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
 from typing import NoReturn
 
 import numpy as np
@@ -14,18 +13,22 @@ from fleetroute.common import progress
 from fleetroute.common.compiled import announce_compiling
 from fleetroute.errors import NoAnswerError
 from fleetroute.solver import exact, search
-from fleetroute.solver.bound import spanning_forest
 from fleetroute.solver.bound.lower_bound import LowerBound
-from fleetroute.solver.bound.ng_routes import settle_labels
-from fleetroute.solver.bound.route_cover import cover_bound, suits
+from fleetroute.solver.bound.route_cover import suits
 from fleetroute.solver.bound.single_site import reachable_sites
 from fleetroute.solver.exhaustive import TooManyToursError, _try_tours, exhaustive, is_tiny
 from fleetroute.solver.greedy import greedy, greedy_all_orders, rules_not_kept
-from fleetroute.solver.problem import NO_SITE, Problem, make_problem
-from fleetroute.solver.rules import rules_of
+from fleetroute.solver.mending import first_plan, within_limits, without_idle_calls
+from fleetroute.solver.problem import Problem
 from fleetroute.solver.search.seen_tours import SeenTours
-from fleetroute.solver.solution import ROUNDING, Solution, evaluate
-from fleetroute.solver.timing import timetable
+from fleetroute.solver.solution import Solution, evaluate
+from fleetroute.solver.warm_up import (
+    wait_for_compiling,
+    warm_up_bound,
+    warm_up_cover,
+    warm_up_exact,
+    warm_up_greedy,
+)
 
 BOUND_SHARE = 0.25  # of a time limit, at most
 PROOF_SHARE = 0.15  # of a time limit, for the bound by covering and the best cover
@@ -69,10 +72,10 @@ def solve(
     limited = _at_most(problem, sites_per_vessel or len(problem.sites))
     shared = _at_most(problem, sites_per_vessel or even_share)
     is_exact = method == "auto" and exact.is_small(limited, time_limit_s)
-    _warm_up_greedy()
+    warm_up_greedy()
     run = _Run(limited, shared, math.inf if time_limit_s is None else time_limit_s)
     run.busy_until = busy_until
-    given = None if given_tours is None else _within_limits(limited, given_tours)
+    given = None if given_tours is None else within_limits(limited, given_tours)
     if given:
         run.offer(given)
     try:
@@ -91,27 +94,6 @@ def solve(
     return run.outcome()
 
 
-def _within_limits(problem: Problem, tours: Sequence[Sequence[int]]) -> Solution:
-    """Each tour whole if it keeps the limits, or else those of its sites that fit in turn."""
-    usable = {*problem.sites, *problem.twin[problem.sites], *problem.ports, *problem.calls}
-    rules = rules_of(problem)
-
-    def fits(vessel: int, tour: list[int]) -> bool:
-        return bool(timetable(rules, vessel, np.array(tour, dtype=np.int32)).feasible)
-
-    def mend(vessel: int, tour: list[int]) -> list[int]:
-        if fits(vessel, tour):
-            return tour
-        kept: list[int] = []
-        for site in tour:
-            if fits(vessel, [*kept, site]):
-                kept.append(site)
-        return kept
-
-    wanted = ([site for site in tour if site in usable] for tour in tours)
-    return evaluate(problem, (mend(*numbered) for numbered in enumerate(wanted)))
-
-
 class _Run:
     """What is known so far. It makes a sound outcome wherever Ctrl-C stops the work."""
 
@@ -119,7 +101,7 @@ class _Run:
         self.began, self.time_limit_s = time.monotonic(), time_limit_s
         self.problem = limited
         self.baseline = None if rules_not_kept(limited) else greedy(shared)
-        self.best = self.baseline or _first_plan(shared)
+        self.best = self.baseline or first_plan(shared)
         self.bound: LowerBound | None = None
         self.is_exact = self.interrupted = False
         self.busy_until = 0.0
@@ -137,7 +119,7 @@ class _Run:
             self.best = given
 
     def solve_exactly(self) -> None:
-        self._off_the_clock(_warm_up_exact)
+        self._off_the_clock(warm_up_exact)
         try:
             with progress.stage("Trying every way to share the sites"):
                 self.best = exact.exact(self.problem, deadline=self._after(0.9))
@@ -146,12 +128,13 @@ class _Run:
             self.measure()
 
     def measure(self) -> None:
-        self._off_the_clock(_warm_up_bound)
+        self._off_the_clock(warm_up_bound)
         self.bound = LowerBound(self.problem, deadline=self._after(1.0))
         self.bound.tighten(self.best.site_count, deadline=self._after(1.0))
 
     def search(self, *, iterations: int | None, seed: int) -> None:
-        self._off_the_clock(_warm_up_bound)
+        self._off_the_clock(warm_up_bound)
+        self._off_the_clock(wait_for_compiling)
         self._off_the_clock(lambda: search.warm_up(self.problem))
         setup_s = SEARCH_SETUP_S * self.problem.distance.size
         if self.best.feasible and time.monotonic() + setup_s > self._after(1.0):
@@ -177,7 +160,7 @@ class _Run:
             good_enough=bound.tmax(bound.most_sites),
             seen=seen if seen.is_wanted else None,
         )
-        self.offer(_without_idle_calls(self.problem, found))
+        self.offer(without_idle_calls(self.problem, found))
         if is_tiny(possible) and not self.interrupted and not search.is_plain(possible):
             self._try_every_tour(possible)
         if self.best.site_count < bound.most_sites and not self.interrupted:
@@ -185,21 +168,22 @@ class _Run:
         if self.interrupted or self.is_exact or not self.best.feasible:
             return
         if suits(bound.problem, self.best.site_count):
-            self._off_the_clock(_warm_up_cover)
+            self._off_the_clock(warm_up_cover)
             with progress.stage("Proving how good the plan is"):
                 bound.cover(self.best.site_count, self.best.tmax, deadline=self._after(0.95))
         if seen.is_wanted and self.best.tmax > bound.tmax(self.best.site_count) * (1 + GOOD_ENOUGH):
             with progress.stage("Combining the best tours"):
+                seen.try_tours(bound.promising_tours())
                 seconds = max(self._after(1.0) - time.monotonic(), 0.0)
                 if combined := seen.best_cover(evaluate(possible, self.best.tours), seconds):
-                    self.offer(_without_idle_calls(self.problem, combined))
+                    self.offer(without_idle_calls(self.problem, combined))
 
     def _try_every_tour(self, possible: Problem) -> None:
         is_full = self.best.feasible and self.best.site_count == len(possible.sites)
         ceiling = self.best.tmax * (1 + MET_WITHIN) if is_full else math.inf
         with suppress(TooManyToursError), announce_compiling(_try_tours, "the exact method"):
             found, self.is_exact = exhaustive(possible, ceiling)
-            self.offer(_without_idle_calls(self.problem, found))
+            self.offer(without_idle_calls(self.problem, found))
 
     def outcome(self) -> Outcome:
         best, baseline = self.best, self.baseline
@@ -241,33 +225,6 @@ class _Run:
         self.began += time.monotonic() - paused
 
 
-def _first_plan(problem: Problem) -> Solution:
-    """Where the greedy rule cannot keep the rules: its plan for the sites that it can."""
-    if len(
-        calls := problem.calls[
-            np.lexsort((problem.earliest[problem.calls], problem.latest[problem.calls]))
-        ]
-    ):
-        return evaluate(
-            problem, (calls[problem.only_vessel[calls] == v] for v in range(len(problem.start)))
-        )
-    joined = problem.sites[problem.after[problem.sites] != NO_SITE]
-    free = np.setdiff1d(problem.sites, [joined, problem.after[joined]]).astype(np.int32)
-    return evaluate(problem, greedy(problem._replace(sites=free)).tours)
-
-
-def _without_idle_calls(problem: Problem, solution: Solution) -> Solution:
-    """A call that costs nothing, as at a port on the way, is still a call that nobody wants."""
-    rules, tours = rules_of(problem), list(solution.tours)
-    for vessel, old in enumerate(solution.timetables):
-        for place in np.flatnonzero(np.isin(tours[vessel], problem.ports))[::-1]:
-            new = timetable(rules, vessel, shorter := np.delete(tours[vessel], place))
-            is_no_worse = new.finish <= old.finish and new.distance <= old.distance * (1 + ROUNDING)
-            if new.feasible and is_no_worse:
-                tours[vessel] = shorter
-    return evaluate(problem, tours)
-
-
 def _refuse(vessel: int, cause: str) -> NoReturn:
     raise NoAnswerError(
         f"Vessel {vessel + 1} (counting from 1) {cause}. Give it another end, or wider limits."
@@ -277,30 +234,3 @@ def _refuse(vessel: int, cause: str) -> NoReturn:
 def _at_most(problem: Problem, site_count: int) -> Problem:
     limit = min(site_count, len(problem.sites))
     return problem._replace(max_sites=np.minimum(problem.max_sites, limit))
-
-
-def _toy() -> Problem:
-    return make_problem(np.ones((3, 3)), sites=[1, 2], start=[0, 0])
-
-
-@cache
-def _warm_up_greedy() -> None:
-    greedy(_toy())
-
-
-@cache
-def _warm_up_exact() -> None:
-    with announce_compiling(exact._fill_tours, "the exact method"):
-        exact.exact(_toy())
-
-
-@cache
-def _warm_up_bound() -> None:
-    with announce_compiling(spanning_forest._prim, "the lower bound"):
-        LowerBound(_toy()).tighten(2)
-
-
-@cache
-def _warm_up_cover() -> None:
-    with announce_compiling(settle_labels, "the proof"):
-        cover_bound(_toy(), 2, 0.0, 1.0)

@@ -4,7 +4,14 @@ import numpy as np
 import pytest
 from scipy.sparse import csgraph
 
-from fleetroute.network.bellman_ford import LANES, Graph, NegativeCycleError, Workspace, shortest_tree, shortest_trees
+from fleetroute.network.bellman_ford import (
+    LANES,
+    Graph,
+    NegativeCycleError,
+    Workspace,
+    shortest_tree,
+    shortest_trees,
+)
 
 
 def random_weights(rng, lowest):
@@ -73,7 +80,10 @@ def test_many_sources_at_once_agree_with_scipy(lowest):
     rng, compared, cycles = np.random.default_rng(1), 0, 0
     for _ in range(200):
         weights = random_weights(rng, lowest)
-        graph, sources = Graph.from_matrix(weights), rng.integers(0, len(weights), rng.integers(1, 17))
+        graph, sources = (
+            Graph.from_matrix(weights),
+            rng.integers(0, len(weights), rng.integers(1, 17)),
+        )
         space, dense = Workspace.of(graph.size, LANES), csgraph.csgraph_from_dense(weights, np.inf)
         try:
             expected = csgraph.bellman_ford(dense, indices=sources)

@@ -145,8 +145,10 @@ def _sift_up(heap: Records, slot: int, time: float) -> int:
 def _sift_down(heap: Records, last: int) -> None:
     """Fill the top with what was in the last slot."""
     slot = 0
-    while (child := 2 * slot + 1) < last:
-        child += child + 1 < last and heap[child + 1].time < heap[child].time
+    while 2 * slot + 1 < last:
+        child = 2 * slot + 1
+        if child + 1 < last and heap[child + 1].time < heap[child].time:
+            child += 1
         if heap[child].time >= heap[last].time:
             break
         heap[slot], slot = heap[child], child

@@ -8,12 +8,13 @@ program that finds good ones, by column generation, has no part in the proof.
 import math
 import time
 from collections import Counter
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
-from fleetroute.common.arrays import Floats
+from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.compiled import in_threads
 from fleetroute.solver.bound.ng_routes import LabelStore, Voyages, memory_table, settle_labels
 from fleetroute.solver.bound.single_site import shorten_ways
@@ -23,10 +24,12 @@ from fleetroute.solver.timing import SLACK
 MOST_SITES, MOST_SITES_A_VESSEL = 120, 16  # beyond these it seldom ends within its budget
 # The gaps that are tried in turn. Showing that a gap cannot be proved is quick.
 GAPS = 1e-10, 0.002, 0.006, 0.012, 0.02, 0.03, 0.045, 0.065, 0.09, 0.12, 0.16
-MOST_WORK = 4e8  # labels times sites, and the simplex's like; about 5 ns each
+CLOSE_ENOUGH = 0.005
+MOST_WORK = 3e8  # labels times sites, and the simplex's like; about 5 ns each
 WORK_PER_PIVOT = 8000
 LABEL_ROOM = 600_000
 COLUMNS_PER_PRICING = 12
+PROMISING = 150  # tours of each kind
 SMOOTHING = 0.6  # the weight of earlier prizes, which keeps them from swinging
 TOLERANCE = 1e-7
 
@@ -35,6 +38,7 @@ class _Kind(NamedTuple):
     """Vessels that are alike."""
 
     voyages: Voyages
+    first_vessel: int
     vessels: int
     last_hour: float
     store: LabelStore
@@ -47,13 +51,24 @@ def suits(problem: Problem, site_count: int) -> bool:
 
 def cover_bound(
     problem: Problem, site_count: int, known: float, tmax: float, deadline: float = math.inf
-) -> float:
-    """A bound for plans of `site_count` sites, from one that is `known` up to a plan's `tmax`."""
+) -> tuple[float, Callable[[], Iterator[tuple[int, Ints]]]]:
+    """A bound for plans of `site_count` sites, from one that is `known` up to a plan's `tmax`.
+
+    Also gives a way to list the tours, by vessel, that its prizes say a better plan would use.
+    """
     cover = _Cover(problem, site_count, known, deadline)
+    covered = tmax
     for gap in GAPS:
         if (limit := tmax * (1 - gap)) <= cover.bound or not cover.is_covered(limit):
             break
-    return cover.bound
+        covered = limit
+    while covered > cover.bound * (1 + CLOSE_ENOUGH):
+        limit, before = (covered + cover.bound) / 2, cover.bound
+        if cover.is_covered(limit):
+            covered = limit
+        elif cover.bound == before:
+            break
+    return cover.bound, lambda: cover.promising_tours(tmax)
 
 
 class _Cover:
@@ -63,8 +78,9 @@ class _Cover:
         self.bound, self._deadline, self._work = known, deadline, 0.0
         self._kinds, self._site_count = _kinds(problem), site_count
         self._finish: list[float] = []
+        self._routes: list[tuple[int, list[int]]] = []
         count, inf = len(problem.sites), highspy.kHighsInf
-        self._sites = count
+        self._sites, self._nodes, self._prizes = count, problem.sites, np.ones(count)
         self._lp = lp = highspy.Highs()
         for option, value in ("output_flag", False), ("presolve", "off"), ("simplex_strategy", 4):
             lp.setOptionValue(option, value)
@@ -84,8 +100,9 @@ class _Cover:
 
     def is_covered(self, limit: float) -> bool:
         """True if routes that end by `limit` cover the sites. On the way it raises `bound`."""
-        for column in np.flatnonzero(np.array(self._finish) > limit).tolist():
-            self._lp.changeColBounds(self._first_route + column, 0, 0)
+        most = np.where(np.array(self._finish) > limit, 0.0, highspy.kHighsInf)
+        columns = self._first_route + np.arange(len(most))
+        self._lp.changeColsBounds(len(most), columns, np.zeros(len(most)), most)
         smooth = np.full(self._sites, 1 / self._site_count)
         while self._work < MOST_WORK and time.monotonic() < self._deadline and self.bound < limit:
             self._lp.run()
@@ -96,6 +113,7 @@ class _Cover:
             duals = np.array(self._lp.getSolution().row_dual)
             prizes, costs = duals[: self._sites].clip(0), -duals[self._sites + 1 :]
             smooth = SMOOTHING * smooth + (1 - SMOOTHING) * prizes
+            self._prizes = smooth
             # Cheap pricing first. The exact one is worth its time once that finds no cover.
             added, may_prove = self._price(smooth, prizes, costs, limit, is_exact=False)
             if may_prove:
@@ -109,6 +127,30 @@ class _Cover:
             if not added:
                 break
         return False
+
+    def promising_tours(self, limit: float) -> Iterator[tuple[int, Ints]]:
+        """The linear program's own routes, and those that collect most at its last prizes."""
+        for vessel, route in self._routes:
+            if len(set(route)) == len(route):
+                yield vessel, self._nodes[route]
+        for kind in self._kinds:
+            wanted = np.flatnonzero(np.isfinite(kind.voyages.first))
+            seen: set[frozenset[int]] = set()
+            prizes = self._prizes + 0.05 * self._prizes.mean()
+            count = settle_labels(
+                kind.voyages, prizes, wanted, min(limit, kind.last_hour), True, kind.store
+            )
+            for label in np.argsort(-kind.store.labels["prize"][: max(count, 0)])[
+                : 5 * PROMISING
+            ].tolist():
+                sites = kind.store.sites_of(label)
+                if (
+                    len(own := frozenset(sites)) == len(sites)
+                    and own not in seen
+                    and len(seen) < PROMISING
+                ):
+                    seen.add(own)
+                    yield kind.first_vessel, self._nodes[sites]
 
     def _price(
         self, prizes: Floats, duals: Floats, costs: Floats, limit: float, *, is_exact: bool
@@ -157,6 +199,7 @@ class _Cover:
                 0, 0, highspy.kHighsInf, len(visits), list(visits), list(visits.values())
             )
             self._finish.append(finish[label])
+            self._routes.append((self._kinds[number].first_vessel, store.sites_of(label)))
             if len(seen) == COLUMNS_PER_PRICING:
                 break
         return len(seen)
@@ -198,7 +241,11 @@ def _kinds(problem: Problem) -> list[_Kind]:
         last_hour = depart + problem.max_duration[vessel] + 2 * SLACK
         kinds.append(
             _Kind(
-                voyages, 1 + len(others), last_hour, LabelStore.of(count, int(counted), LABEL_ROOM)
+                voyages,
+                vessel,
+                1 + len(others),
+                last_hour,
+                LabelStore.of(count, int(counted), LABEL_ROOM),
             )
         )
     return kinds

@@ -116,14 +116,18 @@ def is_plain(problem: Problem) -> bool:
 def warm_up(problem: Problem) -> None:
     """Compile or load the kernels that the problem needs, so that this eats no time limit."""
     for plainly in {is_plain(problem), is_plain(_without_vessel_limits(problem))}:
-        _warm_up(plainly)
+        warm_up_engine(plainly)
+
+
+def kernel_of(plainly: bool) -> Callable[..., None]:
+    return plain.anneal if plainly else general.anneal
 
 
 @cache
-def _warm_up(plainly: bool) -> None:
+def warm_up_engine(plainly: bool) -> None:
     toy = make_problem(np.ones((3, 3)), sites=[1, 2], start=[0], max_range=np.inf if plainly else 9)
     engine = _engine(toy, evaluate(toy, [[1, 2]]))
-    with announce_compiling((plain if plainly else general).anneal, "the fleet search"):
+    with announce_compiling(kernel_of(plainly), "the fleet search"):
         engine.anneal(engine.new_chain(np.ones(1, np.uint64)), 0)
 
 

@@ -4,7 +4,7 @@ Each chain holds some good tours and some poor ones. Taking the good ones of all
 depend less on the seed.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 import highspy
 import numpy as np
@@ -13,9 +13,10 @@ from fleetroute.common.arrays import Floats, Ints
 from fleetroute.solver.problem import Problem
 from fleetroute.solver.rules import PORT, rules_of
 from fleetroute.solver.solution import Solution, evaluate
+from fleetroute.solver.timing import timetable
 
 MOST_SITES, MOST_SITES_A_VESSEL = 600, 30  # longer tours seldom fit together
-MOST_COLUMNS = 4000
+MOST_COLUMNS = 6000
 MOST_NODES = 30  # of branch and bound: a budget of work, so that the answer repeats
 LEAST_GAIN = 1e-6
 STEEPNESS = 30.0
@@ -31,7 +32,7 @@ class SeenTours:
             and per_vessel <= MOST_SITES_A_VESSEL
         )
         self._seen: dict[tuple[int, int], tuple[float, Ints]] = {}
-        rules = rules_of(problem)
+        self._rules = rules = rules_of(problem)
         # The sum of its sites' keys names a set of sites.
         keys = np.random.default_rng(0).integers(2**50, size=len(problem.distance))
         self._keys = np.where(rules.nodes["kind"] == PORT, 0, keys[rules.nodes["site"]])
@@ -42,12 +43,18 @@ class SeenTours:
         ]
         self._kind = [alike.index(own) for own in alike]
 
-    def add(self, tours: Iterator[tuple[int, float, Ints]]) -> None:
+    def add(self, tours: Iterable[tuple[int, float, Ints]]) -> None:
         """Each is a vessel, its finish, and a tour that keeps the limits."""
         for vessel, finish, tour in tours:
             key = self._kind[vessel], int(self._keys[tour].sum())
             if finish < self._seen.get(key, (np.inf,))[0]:
                 self._seen[key] = finish, tour
+
+    def try_tours(self, tours: Iterable[tuple[int, Ints]]) -> None:
+        """Add those of these tours, by vessel, that keep the limits."""
+        for vessel, tour in tours:
+            if (found := timetable(self._rules, vessel, tour)).feasible:
+                self.add([(vessel, found.finish, tour)])
 
     def best_cover(self, best: Solution, seconds: float) -> Solution | None:
         """A plan of as many sites that is done sooner, if one is found."""
@@ -57,7 +64,10 @@ class SeenTours:
         columns = columns[-MOST_COLUMNS:]
         chosen = self._choose(columns, best, seconds)
         tours: list[Ints | None] = [None] * len(problem.start)
+        is_taken = np.zeros(len(self._site), dtype=bool)
         for kind, _, tour in (columns[column] for column in chosen):
+            tour = tour[~is_taken[self._site[tour]]]
+            is_taken[self._site[tour]] = self._keys[tour] > 0
             tours[
                 next(v for v, own in enumerate(self._kind) if own == kind and tours[v] is None)
             ] = tour
@@ -69,13 +79,18 @@ class SeenTours:
     ) -> Ints:
         problem, level = self._problem, self._problem.level
         nodes, vessels = len(problem.distance), len(problem.start)
-        # Rows: each site at most once, each kind's vessels, and the count of each priority.
+        # Rows: each site, each kind's vessels, and the count of each priority. Where all sites are
+        # visited, one may be in two tours, and is then left to the first.
         lower: Floats = np.r_[np.zeros(nodes + vessels), len(problem.calls), best.counts]
         upper = np.r_[
             np.ones(nodes), np.bincount(self._kind, minlength=vessels), lower[nodes + vessels :]
         ]
         if best.site_count == len(problem.sites):
-            lower[problem.sites] = 1
+            lower[problem.sites], upper[problem.sites], upper[nodes + vessels + 1 :] = (
+                1,
+                np.inf,
+                np.inf,
+            )
         mip = highspy.Highs()
         options = {
             "output_flag": False,
