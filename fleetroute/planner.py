@@ -16,7 +16,7 @@ from fleetroute.evaluation.order import read_order
 from fleetroute.evaluation.order_table import OrderSource
 from fleetroute.evaluation.timed_order import compared_with, order_as_plan, time_order
 from fleetroute.job.job import Job, build_job, place_on_chart, unusable_harbours
-from fleetroute.job.problem import fleet_problem
+from fleetroute.job.problem import fleet_problem, prepare_solver
 from fleetroute.public_plan import Plan
 from fleetroute.read.area import (
     Area,
@@ -50,6 +50,7 @@ def plan(
     """Plan the job, starting from the user's own order if there is one."""
     area = source if isinstance(source, Area) else load_area(source)
     given = None if order is None else read_order(order, area)
+    prepare_solver(area)
     job = build_job(area)
     problem = fleet_problem(job)
     timed = time_order(job, problem, given) if given else None

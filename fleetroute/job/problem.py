@@ -11,7 +11,33 @@ from fleetroute.job.calendar import work_calendar
 from fleetroute.job.duties import missed_duties
 from fleetroute.job.job import Job, UsedLimits
 from fleetroute.read.area import Call, Site
+from fleetroute.solver.exact import ALWAYS_SITES
 from fleetroute.solver.problem import ANY_TIME, ANY_VESSEL, NO_SITE, Problem, make_problem
+from fleetroute.solver.warm_up import begin_compiling
+
+KEYS_OF_RULES = {
+    *("work_hours", "sites_per_day", "ports", "max_hours", "max_range_nm", "capacity"),
+    *(
+        "max_trip_h",
+        "max_trip_nm",
+        "earliest",
+        "latest",
+        "assigned_to",
+        "line",
+        "after",
+        "priority",
+    ),
+}
+
+
+def prepare_solver(area: Area) -> None:
+    """On a first run, start compiling the search that the job is likely to need."""
+    given = set(area.model_fields_set).union(
+        *(own.model_fields_set for own in (*area.vessels, *area.sites))
+    )
+    is_plain = not given & KEYS_OF_RULES
+    if area.solver.method == "auto" and not (is_plain and len(area.sites) <= ALWAYS_SITES):
+        begin_compiling(is_plain=is_plain)
 
 
 def fleet_problem(job: Job) -> Problem:

@@ -74,3 +74,20 @@ def test_cross_is_exact_where_floating_point_is_not():
     big = 2.0**44
     xy = np.array([[0, 0], [big + 1, big], [big + 2, big + 1], [2 * big + 2, 2 * big]])
     assert (cross(xy, 0, 1, 2), cross(xy, 0, 2, 1), cross(xy, 0, 1, 3)) == (1, -1, 0)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_positions_outside_the_mesh_match_brute_force(seed):
+    """On a lattice, so that many lie on the sides of triangles and in line with corners."""
+    rng = np.random.default_rng(seed)
+    cells = rng.integers(0, 8, (14, 2)) * 2.0
+    land = shapely.union_all(shapely.box(*cells.T, *(cells + 1.5).T))
+    positions = points_in(SEA - land, rng.integers(-2, 36, (30, 2)) / 2)
+    xy, edges, _, in_sight = sight_lines(shapely.get_rings(SEA - land), positions[:0], positions)
+    nodes = len(xy) - len(positions) + np.arange(len(positions))
+    edges = np.vstack([edges, nodes[np.argwhere(np.triu(in_sight, 1))]])
+    assert (in_sight == in_sight.T).all()
+    assert (SEA - land).covers(shapely.multilinestrings(shapely.linestrings(xy[edges])))
+    np.testing.assert_allclose(
+        shortest(len(xy), edges, xy, nodes), by_brute_force(SEA - land, positions)
+    )
