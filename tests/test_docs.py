@@ -274,7 +274,7 @@ def test_the_public_names_are_described():
         f"| Sites | {limits.MAX_SITES:,} |",
         f"| Vessels | {limits.MAX_VESSELS:,} |",
         f"job | {limits.MAX_RADIUS_M // 1000:,} km |",
-        f"`speed_kn` | {limits.MIN_SPEED_KN} to {limits.MAX_SPEED_KN:,} |",
+        f"`work_speed_kn` | {limits.MIN_SPEED_KN} to {limits.MAX_SPEED_KN:,} |",
         f"`clearance_m` | 0 to {limits.MAX_CLEARANCE_M:,} |",
         f"`max_snap_m` | 0 to {limits.MAX_SNAP_M:,} |",
         f"| {limits.MAX_FAIRWAY_POINTS:,} points and {limits.MAX_FAIRWAY_NM:,} nm",

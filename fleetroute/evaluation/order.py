@@ -11,7 +11,7 @@ from fleetroute.evaluation.order_table import OrderRow, OrderSource, read_rows
 from fleetroute.read.area import Area
 from fleetroute.write.csv import as_text_however_split
 
-_SKIPPED_KINDS = ("start", "end", "night", "done")
+_SKIPPED_KINDS = ("start", "end", "night", "done", "done_call")
 _MOST_PROBLEMS = 50  # each costs a search for the nearest name
 
 

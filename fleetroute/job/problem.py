@@ -10,7 +10,7 @@ from fleetroute.common.messages import refuse_all
 from fleetroute.job.calendar import work_calendar
 from fleetroute.job.duties import missed_duties
 from fleetroute.job.job import Job, UsedLimits
-from fleetroute.read.area import Call, Site
+from fleetroute.read.area import Area, Call, Site
 from fleetroute.solver.exact import ALWAYS_SITES
 from fleetroute.solver.problem import ANY_TIME, ANY_VESSEL, NO_SITE, Problem, make_problem
 from fleetroute.solver.warm_up import begin_compiling
