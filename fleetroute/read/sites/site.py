@@ -67,13 +67,16 @@ def site_values(record: Record) -> Values | None:
         if record.points:
             raise InputError("this has both a line and an end position. Give one of them.")
         points.append(_end(*ends))
+    used = (*columns, *record.job_roles)
     values: Values = {
         "name": fields[columns.name] if columns.name else "",
-        **points[0]._asdict(),
-        "extra": {t: text for t, text in fields.items() if t not in (*columns, *record.job_roles)},
+        "lat": points[0].lat,
+        "lon": points[0].lon,
+        "extra": {t: text for t, text in fields.items() if t not in used},
     }
     texts = {role: fields[title] for role in OPTIONAL_ROLES if (title := getattr(columns, role))}
-    texts |= {role: record.job_value(role) for role in JOB_PARSERS if role in record.job_roles}
+    if record.job_roles:
+        texts |= {role: record.job_value(role) for role in JOB_PARSERS if role in record.job_roles}
     for role, text in texts.items():
         try:
             values |= {role: _PARSERS[role](text)} if text else {}

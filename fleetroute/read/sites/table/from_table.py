@@ -176,13 +176,14 @@ def _record(
     job_roles: frozenset[str],
 ) -> Record:
     place, cells = f"{table.place}{row.line}", row.cells
-    angles = {prefix + axis: "" for prefix in readers for axis in ("lat", "lon")}
+    angles = {}
     try:
         _check_width(cells, width, table.separator)
+        padded = cells + [""] * (width - len(cells))
         for prefix, read in readers.items():
-            with suppress(IndexError):
-                padded = cells + [""] * (width - len(cells))
-                angles[f"{prefix}lat"], angles[f"{prefix}lon"] = read(padded)
+            angles[f"{prefix}lat"], angles[f"{prefix}lon"] = read(padded)
+    except IndexError:  # the row ends before a column that `columns` gives by its number
+        angles = {prefix + axis: "" for prefix in readers for axis in ("lat", "lon")} | angles
     except InputError as error:
         return Record(place, {}, str(error))
     values = {
