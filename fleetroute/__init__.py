@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from fleetroute.errors import FleetrouteError, InputError, NoAnswerError
+from fleetroute.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from fleetroute.api import check, distances, evaluate, plan, replan, route
     from fleetroute.assignment import Assignment, assign
     from fleetroute.public_plan import Plan
 
-__version__ = "0.1.0"
 __all__ = [
     "Assignment",
     "FleetrouteError",

@@ -9,11 +9,11 @@ from typing import Annotated
 
 import typer
 
-from fleetroute import __version__
 from fleetroute.cli import check, evaluate, paths, plan, replan, sites
 from fleetroute.cli.console import silence, tell
 from fleetroute.cli.options import EXIT_NO_RESULT, TakesPositions
 from fleetroute.errors import FleetrouteError
+from fleetroute.version import __version__
 
 # As a shell reports SIGINT and SIGPIPE.
 EXIT_INTERRUPTED = 130

@@ -12,7 +12,7 @@ from fleetroute.read.files.csv import Row, split_rows
 from fleetroute.read.files.text import choose, decode_leniently, read_bytes
 from fleetroute.read.files.workbook import XLS_MARK, check_workbook, is_workbook, read_sheets
 from fleetroute.read.files.zip import ZIP_MARK, Archive
-from fleetroute.read.sites.from_table import TITLE_ROWS
+from fleetroute.read.sites.table.header import TITLE_ROWS
 
 OrderSource = str | PathLike[str] | Mapping[str, Iterable[Any]] | Any  # or a DataFrame
 _NEEDED = ("vessel", "site")
