@@ -1,25 +1,24 @@
-"""The graph against pyvisgraph, Bellman-Ford against scipy's Dijkstra, and the example's cost."""
-
-import tempfile
-from pathlib import Path
+"""The graph against pyvisgraph, and Bellman-Ford against scipy's Dijkstra."""
 
 import numpy as np
 import pyvisgraph
 import shapely
+from norway import scattered
 from scipy.sparse import csgraph, csr_array
-from timing import run_fleetroute, timed
+from timing import timed
 
 from fleetroute.chart import tiles
 from fleetroute.chart.chart import open_chart
 from fleetroute.chart.plane import Plane
-from fleetroute.network.bellman_ford import Graph, shortest_tree
-from fleetroute.network.shortest_paths import edge_lengths_m
+from fleetroute.network.bellman_ford import LANES, Graph, Workspace, shortest_trees
+from fleetroute.network.build import build_network
+from fleetroute.network.shortest_paths import edge_lengths_m, neighbourhoods
 from fleetroute.network.visibility import sight_lines
 from fleetroute.read.area import ChartSettings
 from fleetroute.water.charted_area import ChartedArea
 
 AEGEAN = np.array([22.5, 36.0, 27.5, 39.9])
-EXAMPLE = Path(__file__).parent.parent / "configs" / "area.yaml"
+PEER_SOURCES = 200  # Dijkstra takes each source alone, so its time for all follows from these
 NO_POINTS = np.empty((0, 2))
 
 
@@ -30,7 +29,7 @@ def aegean_water():
 
 
 def graph_of(shores, plane):
-    xy, edges, _ = sight_lines(shores, NO_POINTS)
+    xy, edges, *_ = sight_lines(shores, NO_POINTS)
     return Graph.from_edges(len(xy), edges, edge_lengths_m(plane.unproject(xy), edges))
 
 
@@ -51,30 +50,34 @@ def against_pyvisgraph(water):
     )
 
 
-def against_dijkstra(water):
-    graph = graph_of(water.shores, water.plane)
+def all_pairs_against_dijkstra():
+    """On the graph of 2,020 positions along Norway. Both find each source's whole tree."""
+    lonlat = scattered(2020)
+    network = build_network(open_chart(ChartSettings()), lonlat, is_start=np.arange(2020) < 20)
+    sea = network._sea
+    graph, sources = sea.graph, sea.departure
+    groups = neighbourhoods(sea.xy[sea.arrival], np.arange(len(sources)), LANES)
+    space, table = Workspace.of(graph.size, LANES), np.empty((len(sources), len(sources)))
+
+    def search():
+        for group in groups:
+            trees = shortest_trees(graph, sources[group].tolist(), space)
+            table[group] = [tree.distances[sea.arrival] for tree in trees]
+
+    ours_s, _ = timed(search, repeats=2)
     matrix = csr_array((graph.weight, graph.head, graph.first_arc.astype(np.int32)))
-    sources = np.random.default_rng(0).choice(graph.size, 100)
-    ours_s, ours = timed(lambda: [shortest_tree(graph, s).distances for s in sources], repeats=3)
-    peer_s, (peer, _) = timed(
-        lambda: csgraph.dijkstra(matrix, indices=sources, return_predecessors=True), repeats=3
+    sample = np.random.default_rng(0).choice(len(sources), PEER_SOURCES, replace=False)
+    sample_s, (peer, _) = timed(
+        lambda: csgraph.dijkstra(matrix, indices=sources[sample], return_predecessors=True)
     )
-    np.testing.assert_allclose(ours, peer)
+    np.testing.assert_allclose(table[sample], peer[:, sea.arrival])
+    peer_s = sample_s * len(sources) / PEER_SOURCES
     print(
-        f"Bellman-Ford on {len(graph.head):,} arcs, 100 sources, one thread: {ours_s:.2f} s, "
-        f"Dijkstra {peer_s:.2f} s, {peer_s / ours_s:.1f} times as fast"
+        f"Bellman-Ford on {graph.size:,} vertices and {len(graph.head):,} arcs, one thread: "
+        f"{ours_s:.1f} s, Dijkstra {peer_s:.0f} s, {peer_s / ours_s:.1f} times as fast"
     )
-
-
-def example():
-    with tempfile.TemporaryDirectory() as folder:
-        run_fleetroute("plan", EXAMPLE, "--out", folder)
-        seconds, megabytes = run_fleetroute("plan", EXAMPLE, "--out", folder)
-    print(f"The example's second run: {seconds:.1f} s, {megabytes:.0f} MB")
 
 
 if __name__ == "__main__":
-    example()  # first, since a child process starts out as large as this one
-    water = aegean_water()
-    against_pyvisgraph(water)
-    against_dijkstra(water)
+    all_pairs_against_dijkstra()
+    against_pyvisgraph(aegean_water())

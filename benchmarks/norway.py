@@ -56,11 +56,11 @@ def chart_against_shapely():
     print(f"From the cache: {warm_s:.1f} s, {plain_s / warm_s:.1f} times as fast")
 
 
-def write_job(folder, site_count):
-    """Sites scattered along the coast, all in the water, among the skerries and off them."""
+def scattered(count):
+    """Positions along the coast, all in the water, among the skerries and off them."""
     rng, coast = np.random.default_rng(0), np.array(COAST)
     chart = open_chart(ChartSettings())
-    along = rng.uniform(0, len(coast) - 1, 4 * site_count + 200)
+    along = rng.uniform(0, len(coast) - 1, 4 * count + 120)
     lat, lon = (np.interp(along, range(len(coast)), column) for column in coast.T)
     places = np.column_stack([lon, lat]) + rng.normal(0, (0.4, 0.15), (len(along), 2))
     tile = tiles.tiles_near(np.tile(places, 2), 0.0)[1]
@@ -69,18 +69,23 @@ def write_job(folder, site_count):
         own = np.flatnonzero(tile == number)
         land = shapely.STRtree(chart.layers[0].pieces(number))
         afloat[own[land.query(shapely.points(places[own]), "intersects")[0]]] = False
-    starts, sites = np.split(places[afloat][: 20 + site_count, ::-1].round(5), [20])
+    return places[afloat][:count].round(5)
+
+
+def write_job(folder, lonlat, settings=""):
+    """The first 20 positions are the starts of vessels, and the rest are sites."""
+    starts, sites = np.split(lonlat[:, ::-1], [20])
     with (folder / "sites.csv").open("w", newline="") as file:
         rows = [(f"S{number}", *site) for number, site in enumerate(sites)]
         csv.writer(file).writerows([("name", "lat", "lon"), *rows])
     vessels = "".join(f"  - {{name: V{n}, start: {at.tolist()}}}\n" for n, at in enumerate(starts))
-    (folder / "norway.yaml").write_text(f"sites: sites.csv\nvessels:\n{vessels}")
-    return folder / "norway.yaml"
+    (folder / "area.yaml").write_text(f"sites: sites.csv\nvessels:\n{vessels}{settings}")
+    return folder / "area.yaml"
 
 
 def plans(folder):
     for site_count in (200, 2000):
-        area = write_job(folder, site_count)
+        area = write_job(folder, scattered(20 + site_count))
         forget_tiles()
         seconds, megabytes = run_fleetroute("plan", area, "--out", folder / str(site_count))
         print(

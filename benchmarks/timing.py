@@ -16,13 +16,13 @@ def timed(work, repeats=1):
     return min(seconds), result
 
 
-def run_fleetroute(*arguments, cache=None):
+def run_fleetroute(*arguments, cache=None, checkout=None):
     """Run the command in a process of its own. Gives seconds and peak megabytes."""
     environment = os.environ | ({"FLEETROUTE_CACHE_DIR": str(cache)} if cache else {})
     command = [sys.executable, "-m", "fleetroute", *map(str, arguments)]
     began = time.perf_counter()
     quiet = subprocess.DEVNULL
-    process = subprocess.Popen(command, env=environment, stdout=quiet, stderr=quiet)
+    process = subprocess.Popen(command, env=environment, cwd=checkout, stdout=quiet, stderr=quiet)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError(f"{' '.join(command)} failed")

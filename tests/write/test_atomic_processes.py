@@ -14,6 +14,7 @@ OLD = dict.fromkeys(["map.html", "plan.json", "gpx/kept.gpx", "gpx/dropped.gpx"]
 NEW = dict.fromkeys(["map.html", "plan.json", "gpx/kept.gpx", "gpx/added.gpx"], b"new")
 LAST = dict.fromkeys(["plan.json", "gpx/kept.gpx"], b"last")
 WRITER = """
+import signal
 import sys
 from itertools import count
 from pathlib import Path
@@ -24,6 +25,7 @@ def pause(event, _, steps=count()):
         print("paused", flush=True)
         sys.stdin.readline()
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 sys.addaudithook(pause)
 replace_files(Path(sys.argv[1]), {files!a}, anchor="plan.json")
 """
