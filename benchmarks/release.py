@@ -21,7 +21,8 @@ from norway import scattered, write_job
 norway, ocean = map(Path, sys.argv[1:])
 search = "solver: {time_limit_s: 5}\\n"
 write_job(norway, scattered(2020), search)
-write_job(ocean, np.random.default_rng(0).uniform((-45, 25), (-40, 30), (10_020, 2)).round(5), search)
+lonlat = np.random.default_rng(0).uniform((-45, 25), (-40, 30), (10_020, 2))
+write_job(ocean, lonlat.round(5), search)
 """
 
 

@@ -71,15 +71,13 @@ def chart_settings(
         )
         if text is not None
     }
-    settings = settings.model_copy(update=typed)
-    if settings.narrows_clearance_m <= settings.clearance_m:
-        return settings
-    if min_clearance_m is not None:
+    settings = settings.overlaid(typed)
+    if typed.get("min_clearance_m", 0.0) > settings.clearance_m:
         raise InputError(
-            f"--min-clearance-m: {settings.min_clearance_m:g} is above the clearance, "
+            f"--min-clearance-m: {typed['min_clearance_m']:g} is above the clearance, "
             f"{settings.clearance_m:g}. Lower it, or raise --clearance-m."
         )
-    return settings.model_copy(update={"min_clearance_m": settings.clearance_m})
+    return settings
 
 
 def check_folder(folder: Path) -> Path:

@@ -15,19 +15,11 @@ from fleetroute.solver.exact import ALWAYS_SITES
 from fleetroute.solver.problem import ANY_TIME, ANY_VESSEL, NO_SITE, Problem, make_problem
 from fleetroute.solver.warm_up import begin_compiling
 
+# With any of these, the job needs the general search.
 KEYS_OF_RULES = {
-    *("work_hours", "sites_per_day", "ports", "max_hours", "max_range_nm", "capacity"),
-    *(
-        "max_trip_h",
-        "max_trip_nm",
-        "earliest",
-        "latest",
-        "assigned_to",
-        "line",
-        "after",
-        "priority",
-    ),
-}
+    "work_hours", "sites_per_day", "ports", "max_hours", "max_range_nm", "capacity", "max_trip_h",
+    "max_trip_nm", "earliest", "latest", "assigned_to", "line", "after", "priority",
+}  # fmt: skip
 
 
 def prepare_solver(area: Area) -> None:

@@ -81,10 +81,7 @@ def chart_with(
     else:
         settings = load_chart_settings(source)
     checked = validated({"clearance_m": settings.clearance_m, **typed})
-    settings = settings.model_copy(update={key: getattr(checked, key) for key in typed})
-    if settings.narrows_clearance_m <= settings.clearance_m:
-        return settings
-    return settings.model_copy(update={"min_clearance_m": settings.clearance_m})
+    return settings.overlaid({key: getattr(checked, key) for key in typed})
 
 
 class _ChartOnly(Section):

@@ -213,6 +213,13 @@ class ChartSettings(Section):
         is_typed = "clearance_m" in self.model_fields_set
         return self.clearance_m if is_typed else DEFAULT_MIN_CLEARANCE_M
 
+    def overlaid(self, keys: Mapping[str, float]) -> Self:
+        """With these checked keys laid over it. A lower clearance takes the least one with it."""
+        settings = self.model_copy(update=keys)
+        if settings.narrows_clearance_m <= settings.clearance_m:
+            return settings
+        return settings.model_copy(update={"min_clearance_m": settings.clearance_m})
+
     @model_validator(mode="after")
     def _check_clearances(self) -> Self:
         if self.narrows_clearance_m > self.clearance_m:

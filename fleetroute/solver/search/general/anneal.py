@@ -6,7 +6,7 @@ from fleetroute.common.compiled import inlined_kernel, inner_kernel, lean_kernel
 from fleetroute.solver.search.energy import beats_best, recentre, tmax_and_distance
 from fleetroute.solver.search.general.ruin_recreate import ruin_and_recreate
 from fleetroute.solver.search.general.segment_moves import move_segments, swap_tours, turn_lines
-from fleetroute.solver.search.general.state import NOWHERE, Chain
+from fleetroute.solver.search.general.state import NOWHERE, GeneralChain
 from fleetroute.solver.search.general.tours import excess, refresh, rescore
 from fleetroute.solver.search.rng import allowance
 
@@ -19,7 +19,7 @@ EXCESS_WEIGHT = 3.0  # in comparing chains, against Tmax
 
 
 @lean_kernel
-def anneal(chain: Chain, steps: int) -> None:
+def anneal(chain: GeneralChain, steps: int) -> None:
     """Take `steps` ruin-and-recreate steps, in batches with segment moves between them."""
     status, left = chain.status[0], steps
     _take_stock(chain)
@@ -42,7 +42,7 @@ def anneal(chain: Chain, steps: int) -> None:
 
 
 @inlined_kernel
-def _take_stock(chain: Chain) -> None:
+def _take_stock(chain: GeneralChain) -> None:
     """Work out everything from the orders, which the caller may have set."""
     for node in range(len(chain.route_of)):
         chain.route_of[node] = NOWHERE
@@ -59,7 +59,7 @@ def _take_stock(chain: Chain) -> None:
 
 
 @inner_kernel
-def _recentre(chain: Chain) -> None:
+def _recentre(chain: GeneralChain) -> None:
     status = chain.status[0]
     recentre(status, chain.routes)
     for number in range(len(chain.routes)):
@@ -76,7 +76,7 @@ def _recentre(chain: Chain) -> None:
 
 
 @inlined_kernel
-def _adapt_prices(chain: Chain, rise: float) -> None:
+def _adapt_prices(chain: GeneralChain, rise: float) -> None:
     """Prices settle where the whole plan keeps each kind of limit about half of the time."""
     status, up, down = chain.status[0], np.exp(rise), np.exp(-rise / len(chain.routes))
     for number in range(len(chain.routes)):
@@ -95,7 +95,7 @@ def _within_bounds(price: float) -> float:
 
 
 @inner_kernel
-def _keep_if_best(chain: Chain) -> None:
+def _keep_if_best(chain: GeneralChain) -> None:
     status, broken, gain, shortfall = chain.status[0], 0.0, 0, 0
     for number in range(len(chain.routes)):
         broken += excess(status, chain.routes[number]) + chain.routes[number].misplaced

@@ -4,7 +4,7 @@ import numpy as np
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
 from fleetroute.solver.rules import PORT
-from fleetroute.solver.search.general.state import NOWHERE, Chain
+from fleetroute.solver.search.general.state import NOWHERE, GeneralChain
 from fleetroute.solver.search.general.tours import (
     close_up,
     has_room,
@@ -22,7 +22,7 @@ GAMBLE_CHANCE = 0.1  # of adding a call that does not pay, since it may take two
 
 
 @inner_kernel
-def mend_trips(chain: Chain) -> None:
+def mend_trips(chain: GeneralChain) -> None:
     """Add calls to the touched routes for as long as that lowers their energy."""
     close_up(chain)
     for slot in range(chain.status[0].touched_count):
@@ -38,7 +38,7 @@ def mend_trips(chain: Chain) -> None:
 
 
 @inner_kernel
-def strike_out_call(chain: Chain, number: int, position: int) -> None:
+def strike_out_call(chain: GeneralChain, number: int, position: int) -> None:
     """Strike out the activity if it is a call that need not be made."""
     node = chain.order[number, position]
     is_activity = 0 < position <= chain.routes[number].count and node != NOWHERE
@@ -47,7 +47,7 @@ def strike_out_call(chain: Chain, number: int, position: int) -> None:
 
 
 @inlined_kernel
-def _best_call(chain: Chain, number: int) -> tuple[float, int, int]:
+def _best_call(chain: GeneralChain, number: int) -> tuple[float, int, int]:
     """About how much energy the best call would save, with its gap and its port."""
     rules, status, route = chain.rules, chain.status[0], chain.routes[number]
     order, log, speed = chain.order[number], chain.log[number], rules.vessels[number].speed

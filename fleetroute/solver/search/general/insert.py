@@ -11,7 +11,7 @@ import numpy as np
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
 from fleetroute.solver.problem import NO_SITE
 from fleetroute.solver.rules import SITE
-from fleetroute.solver.search.general.state import NOWHERE, Chain
+from fleetroute.solver.search.general.state import NOWHERE, GeneralChain
 from fleetroute.solver.search.general.tours import (
     energy_of,
     has_room,
@@ -34,7 +34,7 @@ LOOK_AHEAD = 10  # activities that are timed anew, where there are days or gaps
 GAPS_AFTER = 10  # tried after the site that a site must follow
 
 
-class Place(NamedTuple):
+class Insertion(NamedTuple):
     energy: float
     number: int  # the route, or NOWHERE
     gap: int
@@ -55,8 +55,8 @@ class Change(NamedTuple):
 
 
 @inner_kernel
-def best_place(chain: Chain, task: int, with_harbours: bool, only_route: int) -> Place:
-    best = Place(np.inf, NOWHERE, 0, 0, True)
+def best_place(chain: GeneralChain, task: int, with_harbours: bool, only_route: int) -> Insertion:
+    best = Insertion(np.inf, NOWHERE, 0, 0, True)
     own_route, first, last = _allowed_gaps(chain, task)
     if own_route != NOWHERE:
         only_route = own_route
@@ -97,7 +97,7 @@ def best_place(chain: Chain, task: int, with_harbours: bool, only_route: int) ->
 
 
 @inner_kernel
-def put(chain: Chain, place: Place) -> None:
+def put(chain: GeneralChain, place: Insertion) -> None:
     number, gap, node = place.number, place.gap, place.node
     route, activity = chain.routes[number], chain.rules.nodes[node]
     touch(chain, number)
@@ -122,7 +122,7 @@ def put(chain: Chain, place: Place) -> None:
 
 
 @inlined_kernel
-def _allowed_gaps(chain: Chain, task: int) -> tuple[int, int, int]:
+def _allowed_gaps(chain: GeneralChain, task: int) -> tuple[int, int, int]:
     """The route that holds the task's group, and the first and last gap that keep their order."""
     own, number, first, last = chain.tasks[task], NOWHERE, 0, chain.order.shape[1]
     for rank in range(own.group_first, own.group_end):
@@ -137,7 +137,9 @@ def _allowed_gaps(chain: Chain, task: int) -> tuple[int, int, int]:
 
 
 @inner_kernel
-def _best_of(chain: Chain, task: int, number: int, first: int, last: int, best: Place) -> Place:
+def _best_of(
+    chain: GeneralChain, task: int, number: int, first: int, last: int, best: Insertion
+) -> Insertion:
     """`best`, or a place in one of these gaps if that is better."""
     rules, status, route = chain.rules, chain.status[0], chain.routes[number]
     activity, order = rules.nodes[task], chain.order[number]
@@ -167,12 +169,12 @@ def _best_of(chain: Chain, task: int, number: int, first: int, last: int, best: 
             added += broken + status.balance_weight * change.strain - energy
             if added < best.energy and (best.number == NOWHERE or uniform(chain) >= BLINK_CHANCE):
                 breaks_more = broken > 1e-9 or change.finish > max(status.ceiling, route.finish)
-                best = Place(added, number, gap, node, breaks_more)
+                best = Insertion(added, number, gap, node, breaks_more)
     return best
 
 
 @inlined_kernel
-def _change(chain: Chain, number: int, gap: int, node: int) -> Change:
+def _change(chain: GeneralChain, number: int, gap: int, node: int) -> Change:
     rules, route, order = chain.rules, chain.routes[number], chain.order[number]
     vessel, activity = rules.vessels[number], rules.nodes[node]
     trip, before, after = (
@@ -208,7 +210,9 @@ def _more(amount: float, added: float, limit: float) -> float:
 
 
 @inlined_kernel
-def _retimed(chain: Chain, number: int, gap: int, node: int) -> tuple[float, float, float, float]:
+def _retimed(
+    chain: GeneralChain, number: int, gap: int, node: int
+) -> tuple[float, float, float, float]:
     """The finish, the delay to what follows, and the added lateness and strain."""
     rules, status, route = chain.rules, chain.status[0], chain.routes[number]
     order, log, trial = chain.order[number], chain.log[number], chain.trial
@@ -251,7 +255,7 @@ def _retimed(chain: Chain, number: int, gap: int, node: int) -> tuple[float, flo
 
 
 @inlined_kernel
-def _left(chain: Chain, number: int, gap: int, task: int) -> float:
+def _left(chain: GeneralChain, number: int, gap: int, task: int) -> float:
     """When a site is left in the trial, or inf if it is in no route."""
     if chain.route_of[task] == NOWHERE:
         is_new = chain.rules.nodes[chain.trial[gap].node].site == task

@@ -11,7 +11,7 @@ from fleetroute.solver.problem import NO_SITE
 from fleetroute.solver.rules import PORT, SITE
 from fleetroute.solver.search.general.calls import mend_trips, strike_out_call
 from fleetroute.solver.search.general.insert import best_place, put
-from fleetroute.solver.search.general.state import NOWHERE, Chain
+from fleetroute.solver.search.general.state import NOWHERE, GeneralChain
 from fleetroute.solver.search.general.tours import (
     add_to_pool,
     close_up,
@@ -45,7 +45,7 @@ FARTHEST_FIRST, NEAREST_FIRST, TIGHTEST_FIRST, LARGEST_FIRST = 0.15, 0.2, 0.35, 
 
 
 @inner_kernel
-def ruin_and_recreate(chain: Chain) -> bool:
+def ruin_and_recreate(chain: GeneralChain) -> bool:
     """One step, kept by the Metropolis rule or undone. Says whether it was kept."""
     status, allowed = chain.status[0], allowance(chain)
     has_lost_call = _ruin(chain)
@@ -64,7 +64,7 @@ def ruin_and_recreate(chain: Chain) -> bool:
 
 
 @inlined_kernel
-def _ruin(chain: Chain) -> bool:
+def _ruin(chain: GeneralChain) -> bool:
     """Fill the pool with strings of tasks that lie close together. Says whether a call went too."""
     status, count = chain.status[0], len(chain.by_group)
     seed = chain.by_group[below(chain, count)] if count else chain.order[0, 0]
@@ -113,7 +113,7 @@ def _ruin(chain: Chain) -> bool:
 
 
 @inlined_kernel
-def _pin_days(chain: Chain) -> None:
+def _pin_days(chain: GeneralChain) -> None:
     """Keep what is left on its day, so that the room which the ruin made stays where it is."""
     for slot in range(chain.status[0].touched_count):
         number = chain.touched[slot]
@@ -127,7 +127,7 @@ def _pin_days(chain: Chain) -> None:
 
 
 @inlined_kernel
-def _unpin(chain: Chain) -> None:
+def _unpin(chain: GeneralChain) -> None:
     """Time the touched routes afresh, with nothing held back that need not be."""
     for slot in range(chain.status[0].touched_count):
         number = chain.touched[slot]
@@ -138,7 +138,7 @@ def _unpin(chain: Chain) -> None:
 
 
 @inlined_kernel
-def _borders_gap(chain: Chain, number: int, task: int) -> bool:
+def _borders_gap(chain: GeneralChain, number: int, task: int) -> bool:
     """Whether a string was just taken from beside the task. Another strand is the better pick."""
     position, order = chain.position[task], chain.order[number]
     is_last = position == chain.routes[number].count
@@ -146,7 +146,7 @@ def _borders_gap(chain: Chain, number: int, task: int) -> bool:
 
 
 @inner_kernel
-def _pool_group(chain: Chain, task: int) -> None:
+def _pool_group(chain: GeneralChain, task: int) -> None:
     for rank in range(chain.tasks[task].group_first, chain.tasks[task].group_end):
         other = chain.by_group[rank]
         if chain.route_of[other] == NOWHERE:
@@ -156,7 +156,7 @@ def _pool_group(chain: Chain, task: int) -> None:
 
 
 @inlined_kernel
-def _pool_idle_tasks(chain: Chain, seed: int) -> None:
+def _pool_idle_tasks(chain: GeneralChain, seed: int) -> None:
     """Add tasks that are in no route, from round the ruin or from round one anywhere."""
     status, count = chain.status[0], len(chain.by_group)
     full = status.pooled_count + 1 + below(chain, MOST_IDLE_TRIED)
@@ -172,12 +172,12 @@ def _pool_idle_tasks(chain: Chain, seed: int) -> None:
 
 
 @inlined_kernel
-def _is_idle(chain: Chain, task: int) -> bool:
+def _is_idle(chain: GeneralChain, task: int) -> bool:
     return chain.route_of[task] == NOWHERE and not is_pooled(chain, task)
 
 
 @inlined_kernel
-def _recreate(chain: Chain, allowed: float, is_lenient: bool) -> bool:
+def _recreate(chain: GeneralChain, allowed: float, is_lenient: bool) -> bool:
     """Put the pooled tasks back, or give up once the step is lost."""
     status, pooled = chain.status[0], chain.status[0].pooled_count
     with_harbours = uniform(chain) < HARBOUR_CHANCE
@@ -203,14 +203,14 @@ def _recreate(chain: Chain, allowed: float, is_lenient: bool) -> bool:
 
 
 @inlined_kernel
-def _slack_route(chain: Chain) -> int:
+def _slack_route(chain: GeneralChain) -> int:
     """No one site repays the trip to new grounds, but the others in the pool may then follow."""
     one, other = below(chain, len(chain.routes)), below(chain, len(chain.routes))
     return one if chain.routes[one].slope < chain.routes[other].slope else other
 
 
 @inlined_kernel
-def _choose_order(chain: Chain) -> None:
+def _choose_order(chain: GeneralChain) -> None:
     """Key the pool at random, by distance from a start, or by how hard a task is to fit."""
     choice, harbour = uniform(chain), chain.order[below(chain, len(chain.routes)), 0]
     for slot in range(chain.status[0].pooled_count):
@@ -229,7 +229,7 @@ def _choose_order(chain: Chain) -> None:
 
 
 @inlined_kernel
-def _take_next(chain: Chain) -> int:
+def _take_next(chain: GeneralChain) -> int:
     """The highest priority first, and no site before the one that it follows."""
     pool, best, least = chain.pool, 0, (np.int32(2**30), np.inf)
     for slot in range(chain.status[0].pooled_count):
@@ -248,7 +248,7 @@ def _take_next(chain: Chain) -> int:
 
 
 @inlined_kernel
-def _drop_broken_groups(chain: Chain) -> None:
+def _drop_broken_groups(chain: GeneralChain) -> None:
     """Sites that are joined are visited all or not at all."""
     for slot in range(chain.status[0].pooled_count):
         if chain.route_of[chain.pool[slot].task] == NOWHERE:
@@ -257,7 +257,7 @@ def _drop_broken_groups(chain: Chain) -> None:
 
 
 @inlined_kernel
-def _is_acceptable(chain: Chain, allowed: float) -> bool:
+def _is_acceptable(chain: GeneralChain, allowed: float) -> bool:
     if is_misplaced(chain):
         return False
     status, change = chain.status[0], energy_change(chain)

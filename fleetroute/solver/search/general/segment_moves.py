@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
-from fleetroute.solver.search.general.state import NOWHERE, Chain
+from fleetroute.solver.search.general.state import NOWHERE, GeneralChain
 from fleetroute.solver.search.general.tours import energy_of, has_room, judge, leg, touch
 from fleetroute.solver.search.rng import below, uniform
 from fleetroute.solver.timing import over
@@ -27,7 +27,7 @@ class Span(NamedTuple):
 
 
 @inner_kernel
-def move_segments(chain: Chain, allowed: float) -> bool:
+def move_segments(chain: GeneralChain, allowed: float) -> bool:
     """Try one move that makes a task the neighbour of a near one. Says whether it was made."""
     task = chain.by_group[below(chain, len(chain.by_group))]
     other = _near(chain, task)
@@ -63,7 +63,7 @@ def move_segments(chain: Chain, allowed: float) -> bool:
 
 
 @inner_kernel
-def swap_tours(chain: Chain, allowed: float) -> bool:
+def swap_tours(chain: GeneralChain, allowed: float) -> bool:
     """Try giving two vessels each other's sites. This also brings an idle vessel into use."""
     a, b = below(chain, len(chain.routes)), below(chain, len(chain.routes))
     count = chain.routes[b].count
@@ -74,7 +74,7 @@ def swap_tours(chain: Chain, allowed: float) -> bool:
 
 
 @inner_kernel
-def reverse(chain: Chain, span: Span, allowed: float) -> bool:
+def reverse(chain: GeneralChain, span: Span, allowed: float) -> bool:
     number, i, j = span
     if i == j:
         return False
@@ -87,7 +87,7 @@ def reverse(chain: Chain, span: Span, allowed: float) -> bool:
 
 
 @inner_kernel
-def exchange(chain: Chain, ours: Span, theirs: Span, allowed: float) -> bool:
+def exchange(chain: GeneralChain, ours: Span, theirs: Span, allowed: float) -> bool:
     """Swap two segments, of which one may be empty, each the better way round."""
     if ours.number == theirs.number and ours.i > theirs.i:
         ours, theirs = theirs, ours
@@ -123,7 +123,7 @@ def exchange(chain: Chain, ours: Span, theirs: Span, allowed: float) -> bool:
 
 
 @inner_kernel
-def turn_lines(chain: Chain, number: int) -> bool:
+def turn_lines(chain: GeneralChain, number: int) -> bool:
     """Give each line of a route the direction that makes it shortest, by dynamic programming."""
     nodes, order, count = chain.rules.nodes, chain.order[number], chain.routes[number].count
     kept, turned, before, before_turned = 0.0, np.inf, order[0], order[0]
@@ -153,7 +153,7 @@ def _span(number: int, one: int, other: int) -> Span:
 
 
 @inlined_kernel
-def _near(chain: Chain, node: int) -> int:
+def _near(chain: GeneralChain, node: int) -> int:
     """One of the node's nearest tasks, the nearer the likelier."""
     draw, count = uniform(chain), chain.near.shape[1]
     share = NEAR_SHARE * draw**NEAR_POWER + (1 - NEAR_SHARE) * draw**TAIL_POWER
@@ -161,13 +161,13 @@ def _near(chain: Chain, node: int) -> int:
 
 
 @inlined_kernel
-def _trip_end(chain: Chain, number: int, gap: int, is_forward: int) -> int:
+def _trip_end(chain: GeneralChain, number: int, gap: int, is_forward: int) -> int:
     trip = chain.trips[number, chain.trip_at[number, gap]]
     return trip.last - 1 if is_forward else trip.first
 
 
 @inlined_kernel
-def _bridge(chain: Chain, old: Span, new: Span, is_reversed: bool) -> float:
+def _bridge(chain: GeneralChain, old: Span, new: Span, is_reversed: bool) -> float:
     """The distance between activities across `old`, were `new` in its place."""
     before, after = chain.order[old.number, old.i], chain.order[old.number, old.j + 1]
     if new.i == new.j:
@@ -181,7 +181,7 @@ def _bridge(chain: Chain, old: Span, new: Span, is_reversed: bool) -> float:
 
 
 @inlined_kernel
-def _better_way(chain: Chain, old: Span, new: Span) -> tuple[bool, float]:
+def _better_way(chain: GeneralChain, old: Span, new: Span) -> tuple[bool, float]:
     """Whether `new` is to be reversed in place of `old`, and the distance that it then adds."""
     kept, turned = _bridge(chain, old, new, False), _bridge(chain, old, new, True)
     # Where time has a direction, the shorter way round is often not the better.
@@ -190,14 +190,16 @@ def _better_way(chain: Chain, old: Span, new: Span) -> tuple[bool, float]:
 
 
 @inlined_kernel
-def _work(chain: Chain, span: Span) -> tuple[float, float]:
+def _work(chain: GeneralChain, span: Span) -> tuple[float, float]:
     """The segment's distance on lines, and its time at work."""
     before, last = chain.log[span.number, span.i], chain.log[span.number, span.j]
     return last.on_lines - before.on_lines, last.worked - before.worked
 
 
 @inlined_kernel
-def _least_change(chain: Chain, number: int, detour: float, lines: float, work: float) -> float:
+def _least_change(
+    chain: GeneralChain, number: int, detour: float, lines: float, work: float
+) -> float:
     """The change of energy if the waits stay as they are, and no trip or window is broken."""
     status, route, vessel = chain.status[0], chain.routes[number], chain.rules.vessels[number]
     finish = max(route.finish, vessel.depart) + detour / vessel.speed + work
@@ -207,7 +209,7 @@ def _least_change(chain: Chain, number: int, detour: float, lines: float, work: 
 
 
 @inner_kernel
-def _copy(chain: Chain, span: Span, is_reversed: bool, number: int, gap: int) -> int:
+def _copy(chain: GeneralChain, span: Span, is_reversed: bool, number: int, gap: int) -> int:
     """Write a saved segment into a route after a gap. Gives the gap at its end."""
     saved = chain.saved[span.number]
     for step in range(span.j - span.i):

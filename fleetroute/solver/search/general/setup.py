@@ -19,7 +19,7 @@ from fleetroute.solver.search.general.state import (
     STRAIN,
     TASK,
     TRIP,
-    Chain,
+    GeneralChain,
 )
 from fleetroute.solver.search.general.tours import SITE_URGENCY
 from fleetroute.solver.search.stages import Stage
@@ -56,7 +56,7 @@ class GeneralEngine(Engine):
         self.step_cost = 2 + per_route / (12 if self._is_timed else 60) + 4 * looks_ahead
         self.effort = 2.0 + self._is_timed + 3 * looks_ahead
 
-    def new_chain(self, random: NDArray[np.uint64]) -> Chain:
+    def new_chain(self, random: NDArray[np.uint64]) -> GeneralChain:
         problem, count = self._problem, len(self._problem.start)
         tasks = int(problem.max_sites.max()) + len(problem.calls)
         # Room for a call after every task, and for a few from port to port.
@@ -67,7 +67,7 @@ class GeneralEngine(Engine):
         def by_position(dtype: np.dtype | type = np.int32) -> Records:
             return np.zeros((count, longest), dtype)
 
-        chain = Chain(
+        chain = GeneralChain(
             *self._shared,
             status=self._status(),
             random=random,
@@ -95,23 +95,23 @@ class GeneralEngine(Engine):
             chain.routes["count"][number] = len(tour)
         return chain
 
-    def anneal(self, chain: Chain, steps: int) -> None:
+    def anneal(self, chain: GeneralChain, steps: int) -> None:
         anneal(chain, steps)
 
-    def best_missing(self, chain: Chain) -> Missing | None:
+    def best_missing(self, chain: GeneralChain) -> Missing | None:
         return tuple(chain.levels["best"].tolist()) if chain.status["has_best"][0] else None
 
-    def best_tours(self, chain: Chain) -> list[Ints]:
+    def best_tours(self, chain: GeneralChain) -> list[Ints]:
         counts = chain.routes["best_count"]
         return [row[1 : count + 1] for row, count in zip(chain.best, counts, strict=True)]
 
-    def sound_tours(self, chain: Chain, tmax: float) -> Iterator[tuple[int, float, Ints]]:
+    def sound_tours(self, chain: GeneralChain, tmax: float) -> Iterator[tuple[int, float, Ints]]:
         routes = chain.routes[["finish", "count", "late", "overload", "overrange"]].tolist()
         for number, (finish, count, *broken) in enumerate(routes):
             if finish < tmax and not any(broken):
                 yield number, finish, chain.order[number, 1 : count + 1].copy()
 
-    def begin(self, chain: Chain, stage: Stage, best: Best | None) -> None:
+    def begin(self, chain: GeneralChain, stage: Stage, best: Best | None) -> None:
         is_packing = bool(np.isfinite(stage.site_prize))
         chain.status["is_packing"] = is_packing
         if stage.takes_all:
@@ -126,12 +126,12 @@ class GeneralEngine(Engine):
         else:
             chain.levels["target"][1:], chain.routes[PRICES] = self.site_count, STRICT_PRICE
 
-    def take_over(self, chain: Chain, source: Chain) -> None:
+    def take_over(self, chain: GeneralChain, source: GeneralChain) -> None:
         _copy_tours(chain, source.order, source.routes["count"])
         chain.routes[["bias", *PRICES]] = source.routes[["bias", *PRICES]]
         chain.levels["target"] = source.levels["target"]
 
-    def rank(self, chain: Chain, score: float) -> tuple[float, ...]:
+    def rank(self, chain: GeneralChain, score: float) -> tuple[float, ...]:
         status, routes, levels = chain.status[0], chain.routes, chain.levels
         if not status["bias_rate"]:
             broken = routes["late"] + routes["overload"] * status["load_time"]
@@ -155,7 +155,7 @@ class GeneralEngine(Engine):
         return status
 
 
-def _copy_tours(chain: Chain, orders: Ints, counts: Ints) -> None:
+def _copy_tours(chain: GeneralChain, orders: Ints, counts: Ints) -> None:
     width = counts.max() + 2
     chain.order[:, :width], chain.routes["count"] = orders[:, :width], counts
 

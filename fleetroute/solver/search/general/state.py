@@ -42,7 +42,7 @@ ROUTE = record(
 )
 STRAIN = record(so_far=Real, urgency=Real)  # sums from the start; see `tours.urgency`
 TRIP = record(first=Whole, last=Whole, load=Real, distance=Real, duration=Real)
-# The sites that `after` joins are a group. In `Chain.by_group` each site comes just before all
+# The sites that `after` joins are a group. In `by_group` each site comes just before all
 # that must follow it, so both a group and a site's followers are ranges of that array.
 TASK = record(rank=Whole, followers_end=Whole, group_first=Whole, group_end=Whole, top_level=Whole)
 LEVEL = record(missing=Whole, saved=Whole, target=Whole, best=Whole, worth=Real)
@@ -74,7 +74,7 @@ STATUS = record(
 )
 
 
-class Chain(NamedTuple):
+class GeneralChain(NamedTuple):
     """The fields up to `ports` are shared between chains and never change."""
 
     rules: Rules

@@ -8,14 +8,14 @@ from fleetroute.common.compiled import inlined_kernel, inner_kernel
 from fleetroute.solver.problem import NO_END
 from fleetroute.solver.rules import PORT, SITE
 from fleetroute.solver.search.energy import steepness
-from fleetroute.solver.search.general.state import NOWHERE, Chain
+from fleetroute.solver.search.general.state import NOWHERE, GeneralChain
 from fleetroute.solver.timing import merge, over, walk
 
 SITE_URGENCY = 0.5  # hours added to the work of each, since a site also takes up a day's count
 
 
 @inlined_kernel
-def leg(chain: Chain, origin: int, goal: int) -> float:
+def leg(chain: GeneralChain, origin: int, goal: int) -> float:
     return 0.0 if goal == NO_END else chain.rules.distance[origin, goal]
 
 
@@ -27,7 +27,7 @@ def energy_of(status: Any, route: Any, finish: float, distance: float) -> float:
 
 
 @inlined_kernel
-def urgency(chain: Chain, before: Any, now: Any) -> float:
+def urgency(chain: GeneralChain, before: Any, now: Any) -> float:
     """The energy of each hour that passes before an activity is done, where there are days.
 
     The finish then moves in jumps of a night, which gives no hint of the way to a better plan. The
@@ -54,7 +54,9 @@ def excess(status: Any, route: Any) -> float:
 
 
 @inlined_kernel
-def trip_price(chain: Chain, number: int, load: float, distance: float, duration: float) -> float:
+def trip_price(
+    chain: GeneralChain, number: int, load: float, distance: float, duration: float
+) -> float:
     vessel = chain.rules.vessels[number]
     late, overrange = (
         over(duration, vessel.max_trip_duration),
@@ -66,7 +68,7 @@ def trip_price(chain: Chain, number: int, load: float, distance: float, duration
 
 
 @inlined_kernel
-def rescore(chain: Chain, number: int) -> None:
+def rescore(chain: GeneralChain, number: int) -> None:
     status, route = chain.status[0], chain.routes[number]
     route.energy = energy_of(status, route, route.finish, route.distance)
     route.energy += status.balance_weight * route.strain
@@ -75,7 +77,7 @@ def rescore(chain: Chain, number: int) -> None:
 
 
 @inner_kernel
-def refresh(chain: Chain, number: int, first: int) -> None:
+def refresh(chain: GeneralChain, number: int, first: int) -> None:
     """Work out all about a route from its order, which is as logged before position `first`."""
     rules, status, route = chain.rules, chain.status[0], chain.routes[number]
     order, log, trips = chain.order[number], chain.log[number], chain.trips[number]
@@ -121,7 +123,7 @@ def refresh(chain: Chain, number: int, first: int) -> None:
 
 
 @inlined_kernel
-def touch(chain: Chain, number: int) -> None:
+def touch(chain: GeneralChain, number: int) -> None:
     """Remember a route before the present step first changes it."""
     status, route = chain.status[0], chain.routes[number]
     if not route.is_touched:
@@ -134,12 +136,12 @@ def touch(chain: Chain, number: int) -> None:
 
 
 @inlined_kernel
-def has_room(chain: Chain, number: int, count: int) -> bool:
+def has_room(chain: GeneralChain, number: int, count: int) -> bool:
     return chain.routes[number].count + count + 3 <= chain.order.shape[1]
 
 
 @inner_kernel
-def insert(chain: Chain, number: int, gap: int, node: int) -> None:
+def insert(chain: GeneralChain, number: int, gap: int, node: int) -> None:
     """Put an activity into a touched route, which then needs its sums or a `refresh`."""
     rules, route, order = chain.rules, chain.routes[number], chain.order[number]
     activity, trip_at = rules.nodes[node], chain.trip_at[number]
@@ -157,7 +159,7 @@ def insert(chain: Chain, number: int, gap: int, node: int) -> None:
 
 
 @inlined_kernel
-def strike_out(chain: Chain, number: int, position: int) -> None:
+def strike_out(chain: GeneralChain, number: int, position: int) -> None:
     """Mark an activity for `close_up` to remove. A task goes into the pool."""
     touch(chain, number)
     activity = chain.rules.nodes[chain.order[number, position]]
@@ -170,7 +172,7 @@ def strike_out(chain: Chain, number: int, position: int) -> None:
 
 
 @inlined_kernel
-def is_pooled(chain: Chain, task: int) -> bool:
+def is_pooled(chain: GeneralChain, task: int) -> bool:
     found = False
     for slot in range(chain.status[0].pooled_count):
         found |= chain.pool[slot].task == task
@@ -178,7 +180,7 @@ def is_pooled(chain: Chain, task: int) -> bool:
 
 
 @inlined_kernel
-def add_to_pool(chain: Chain, task: int) -> None:
+def add_to_pool(chain: GeneralChain, task: int) -> None:
     status = chain.status[0]
     if not is_pooled(chain, task):
         entry = chain.pool[status.pooled_count]
@@ -187,7 +189,7 @@ def add_to_pool(chain: Chain, task: int) -> None:
 
 
 @inner_kernel
-def close_up(chain: Chain) -> None:
+def close_up(chain: GeneralChain) -> None:
     """Remove what is struck out, and bring every touched route's log up to date."""
     for slot in range(chain.status[0].touched_count):
         number = chain.touched[slot]
@@ -202,7 +204,7 @@ def close_up(chain: Chain) -> None:
 
 
 @inlined_kernel
-def energy_change(chain: Chain) -> float:
+def energy_change(chain: GeneralChain) -> float:
     change = 0.0
     for slot in range(chain.status[0].touched_count):
         route = chain.routes[chain.touched[slot]]
@@ -211,7 +213,7 @@ def energy_change(chain: Chain) -> float:
 
 
 @inlined_kernel
-def is_misplaced(chain: Chain) -> bool:
+def is_misplaced(chain: GeneralChain) -> bool:
     misplaced = 0
     for slot in range(chain.status[0].touched_count):
         number = chain.touched[slot]
@@ -221,7 +223,7 @@ def is_misplaced(chain: Chain) -> bool:
 
 
 @inner_kernel
-def end_step(chain: Chain, is_kept: bool) -> bool:
+def end_step(chain: GeneralChain, is_kept: bool) -> bool:
     """Keep the step or undo it, and make ready for the next. Gives `is_kept`."""
     status = chain.status[0]
     for slot in range(0 if is_kept else status.pooled_count):
@@ -244,7 +246,7 @@ def end_step(chain: Chain, is_kept: bool) -> bool:
 
 
 @inner_kernel
-def judge(chain: Chain, allowed: float) -> bool:
+def judge(chain: GeneralChain, allowed: float) -> bool:
     """End a step that has only rearranged the touched routes."""
     for slot in range(chain.status[0].touched_count):
         chain.routes[chain.touched[slot]].is_stale = True

@@ -5,7 +5,7 @@ from fleetroute.solver.search.energy import beats_best, recentre, tmax_and_dista
 from fleetroute.solver.search.plain.lin_kernighan import polish
 from fleetroute.solver.search.plain.ruin_recreate import ruin_and_recreate
 from fleetroute.solver.search.plain.segment_moves import move_segments, swap_tours
-from fleetroute.solver.search.plain.state import NOWHERE, Chain
+from fleetroute.solver.search.plain.state import NOWHERE, PlainChain
 from fleetroute.solver.search.plain.tours import index_route, rescore
 from fleetroute.solver.search.rng import allowance
 
@@ -15,7 +15,7 @@ MOVES_PER_ALLOWANCE = 4
 
 
 @lean_kernel
-def anneal(chain: Chain, steps: int) -> None:
+def anneal(chain: PlainChain, steps: int) -> None:
     """Take `steps` ruin-and-recreate steps, in batches with segment moves between them."""
     status = chain.status[0]
     _take_stock(chain)
@@ -41,7 +41,7 @@ def anneal(chain: Chain, steps: int) -> None:
 
 
 @inner_kernel
-def _take_stock(chain: Chain) -> None:
+def _take_stock(chain: PlainChain) -> None:
     """Work out everything from the `next` links, which the caller may have set."""
     status = chain.status[0]
     for site in range(status.site_count):
@@ -58,14 +58,14 @@ def _take_stock(chain: Chain) -> None:
 
 
 @inner_kernel
-def _recentre(chain: Chain) -> None:
+def _recentre(chain: PlainChain) -> None:
     recentre(chain.status[0], chain.routes)
     for number in range(len(chain.routes)):
         rescore(chain, number)
 
 
 @inner_kernel
-def _keep_if_best(chain: Chain) -> None:
+def _keep_if_best(chain: PlainChain) -> None:
     status = chain.status[0]
     if status.broken_count or status.idle_count > status.best_idle_count:
         return

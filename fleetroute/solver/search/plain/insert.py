@@ -3,7 +3,7 @@
 import numpy as np
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
-from fleetroute.solver.search.plain.state import NOWHERE, Chain
+from fleetroute.solver.search.plain.state import NOWHERE, PlainChain
 from fleetroute.solver.search.plain.tours import energy_of, finish_of, keeps_limits
 from fleetroute.solver.search.rng import below, uniform
 
@@ -14,7 +14,9 @@ LONGEST_RECRUIT = 100  # sites; a longer route is not worth walking
 
 
 @inner_kernel
-def best_place(chain: Chain, site: int, with_harbours: bool, is_lenient: bool) -> tuple[int, float]:
+def best_place(
+    chain: PlainChain, site: int, with_harbours: bool, is_lenient: bool
+) -> tuple[int, float]:
     """The node after which `site` adds least energy, or NOWHERE, and that energy."""
     nodes, site_count = chain.nodes, chain.status[0].site_count
     best = NOWHERE, np.inf
@@ -41,7 +43,7 @@ def best_place(chain: Chain, site: int, with_harbours: bool, is_lenient: bool) -
 
 
 @inner_kernel
-def place_in_slack_route(chain: Chain, site: int) -> int:
+def place_in_slack_route(chain: PlainChain, site: int) -> int:
     """The best place in a route with time to spare, however far off.
 
     No one site repays the trip to new grounds, but the others in the pool may then follow.
@@ -58,7 +60,7 @@ def place_in_slack_route(chain: Chain, site: int) -> int:
 
 @inlined_kernel
 def _better_place(
-    chain: Chain, site: int, before: int, best: tuple[int, float], is_lenient: bool
+    chain: PlainChain, site: int, before: int, best: tuple[int, float], is_lenient: bool
 ) -> tuple[int, float]:
     """`best`, or the place after `before` if that is better."""
     status, node, previous = chain.status[0], chain.nodes[site], chain.nodes[before]

@@ -7,7 +7,7 @@ route is then scored in full, and restored if it is no better.
 """
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
-from fleetroute.solver.search.plain.state import DEEPEST, Chain
+from fleetroute.solver.search.plain.state import DEEPEST, PlainChain
 from fleetroute.solver.search.plain.tours import index_route, restore_route, save_route
 from fleetroute.solver.search.rng import below, uniform
 
@@ -17,7 +17,7 @@ NO_CHOICE = -1
 
 
 @inner_kernel
-def polish(chain: Chain, number: int, tries: int) -> bool:
+def polish(chain: PlainChain, number: int, tries: int) -> bool:
     """Shorten an indexed route if some tries can. Says whether they did."""
     route, order = chain.routes[number], chain.order[number]
     old_energy, broken_before = route.energy, chain.status[0].broken_count
@@ -43,7 +43,7 @@ def polish(chain: Chain, number: int, tries: int) -> bool:
 
 
 @inlined_kernel
-def _walk(chain: Chain, number: int, anchor: int, loose: int) -> float:
+def _walk(chain: PlainChain, number: int, anchor: int, loose: int) -> float:
     """One try. Gives what it gained, which is 0 if the route is as before."""
     flips = chain.flips
     open_gain = _leg(chain, anchor, loose)
@@ -71,7 +71,7 @@ def _walk(chain: Chain, number: int, anchor: int, loose: int) -> float:
 
 @inlined_kernel
 def _choose(
-    chain: Chain, number: int, loose: int, step: int, open_gain: float, depth: int
+    chain: PlainChain, number: int, loose: int, step: int, open_gain: float, depth: int
 ) -> tuple[int, int]:
     """The near site to join the loose end to, and the neighbour that this frees from it."""
     best, most = (NO_CHOICE, NO_CHOICE), -1e300
@@ -99,7 +99,7 @@ def _choose(
 
 
 @inlined_kernel
-def _position(chain: Chain, node: int, depth: int) -> int:
+def _position(chain: PlainChain, node: int, depth: int) -> int:
     """Where a node would be after the first `depth` reversals, which are not made until kept."""
     position = int(chain.nodes[node].position)
     for level in range(depth):
@@ -108,26 +108,26 @@ def _position(chain: Chain, node: int, depth: int) -> int:
 
 
 @inlined_kernel
-def _node_at(chain: Chain, number: int, position: int, depth: int) -> int:
+def _node_at(chain: PlainChain, number: int, position: int, depth: int) -> int:
     for level in range(depth - 1, -1, -1):
         position = _mirrored(chain, position, level)
     return int(chain.order[number, position])
 
 
 @inlined_kernel
-def _mirrored(chain: Chain, position: int, level: int) -> int:
+def _mirrored(chain: PlainChain, position: int, level: int) -> int:
     low, high = chain.flips[level, 0], chain.flips[level, 1]
     return low + high - position if (low <= position) & (position <= high) else position
 
 
 @inlined_kernel
-def _leg(chain: Chain, a: int, b: int) -> float:
+def _leg(chain: PlainChain, a: int, b: int) -> float:
     """The lesser way round, which for an open route's end is nothing."""
     return min(chain.distance[a, b], chain.distance[b, a])
 
 
 @inner_kernel
-def _reverse(chain: Chain, number: int, low: int, high: int) -> None:
+def _reverse(chain: PlainChain, number: int, low: int, high: int) -> None:
     order = chain.order[number]
     while low < high:
         order[low], order[high] = order[high], order[low]

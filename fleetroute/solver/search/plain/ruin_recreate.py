@@ -9,7 +9,7 @@ import numpy as np
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
 from fleetroute.solver.search.energy import PROHIBITIVE
 from fleetroute.solver.search.plain.insert import best_place, place_in_slack_route
-from fleetroute.solver.search.plain.state import MOST_POOLED, NOWHERE, Chain
+from fleetroute.solver.search.plain.state import MOST_POOLED, NOWHERE, PlainChain
 from fleetroute.solver.search.plain.tours import link, rescore, unlink
 from fleetroute.solver.search.rng import allowance, below, uniform
 
@@ -32,7 +32,7 @@ FARTHEST_FIRST, NEAREST_FIRST, LARGEST_FIRST = 0.2, 0.3, 0.4
 
 
 @inner_kernel
-def ruin_and_recreate(chain: Chain) -> bool:
+def ruin_and_recreate(chain: PlainChain) -> bool:
     """One step, kept by the Metropolis rule or undone. Says whether it was kept."""
     status = chain.status[0]
     allowed, broken_before = allowance(chain), status.broken_count
@@ -60,7 +60,7 @@ def ruin_and_recreate(chain: Chain) -> bool:
 
 
 @inner_kernel
-def remove_strings(chain: Chain, seed: int) -> None:
+def remove_strings(chain: PlainChain, seed: int) -> None:
     """Move strings of sites round `seed` into the pool."""
     status, nodes = chain.status[0], chain.nodes
     # Where sites compete for room, a large ruin seldom comes together again.
@@ -89,7 +89,7 @@ def remove_strings(chain: Chain, seed: int) -> None:
 
 
 @inlined_kernel
-def _borders_gap(chain: Chain, site: int) -> bool:
+def _borders_gap(chain: PlainChain, site: int) -> bool:
     """Whether a string was just taken from beside the site. Another strand is the better pick."""
     if chain.status[0].site_count <= MOST_REMOVED:
         return False
@@ -101,7 +101,7 @@ def _borders_gap(chain: Chain, site: int) -> bool:
 
 
 @inlined_kernel
-def _add_to_pool(chain: Chain, site: int) -> None:
+def _add_to_pool(chain: PlainChain, site: int) -> None:
     status, node = chain.status[0], chain.nodes[site]
     entry = chain.pool[status.pooled_count]
     entry.node, entry.old_prev, entry.old_route = site, node.prev, node.route
@@ -109,7 +109,7 @@ def _add_to_pool(chain: Chain, site: int) -> None:
 
 
 @inner_kernel
-def _pool_idle_sites(chain: Chain, seed: int) -> None:
+def _pool_idle_sites(chain: PlainChain, seed: int) -> None:
     """Add unvisited sites from round the ruin, or from round one anywhere."""
     status = chain.status[0]
     removed = status.pooled_count
@@ -123,7 +123,7 @@ def _pool_idle_sites(chain: Chain, seed: int) -> None:
 
 
 @inlined_kernel
-def _touch(chain: Chain, number: int) -> None:
+def _touch(chain: PlainChain, number: int) -> None:
     status, route = chain.status[0], chain.routes[number]
     if not route.is_touched:
         route.is_touched, route.saved_energy = True, route.energy
@@ -132,7 +132,7 @@ def _touch(chain: Chain, number: int) -> None:
 
 
 @inlined_kernel
-def _is_acceptable(chain: Chain, sites_gained: int, allowed: float) -> bool:
+def _is_acceptable(chain: PlainChain, sites_gained: int, allowed: float) -> bool:
     """A site gained is worth any energy."""
     if sites_gained > 0:
         return True
@@ -144,7 +144,7 @@ def _is_acceptable(chain: Chain, sites_gained: int, allowed: float) -> bool:
 
 
 @inner_kernel
-def _recreate(chain: Chain, removed: int, allowed: float) -> int:
+def _recreate(chain: PlainChain, removed: int, allowed: float) -> int:
     """Put back as many pooled sites as fit, or give up once the step is lost. Counts them."""
     status = chain.status[0]
     pooled, placed = status.pooled_count, 0
@@ -182,7 +182,7 @@ def _recreate(chain: Chain, removed: int, allowed: float) -> int:
 
 
 @inner_kernel
-def _choose_order(chain: Chain) -> None:
+def _choose_order(chain: PlainChain) -> None:
     """Key the pool at random, by distance from a start, or by how hard a site is to fit."""
     choice = uniform(chain)
     harbour = chain.routes[chain.touched[0]].start
@@ -200,7 +200,7 @@ def _choose_order(chain: Chain) -> None:
 
 
 @inlined_kernel
-def _take_next(chain: Chain) -> int:
+def _take_next(chain: PlainChain) -> int:
     least = 0
     for slot in range(1, chain.status[0].pooled_count):
         if chain.pool[slot].key < chain.pool[least].key:
@@ -210,7 +210,7 @@ def _take_next(chain: Chain) -> int:
 
 
 @inner_kernel
-def _update_idle(chain: Chain) -> None:
+def _update_idle(chain: PlainChain) -> None:
     status, nodes = chain.status[0], chain.nodes
     for slot in range(status.pooled_count):
         site = chain.pool[slot].node
@@ -226,7 +226,7 @@ def _update_idle(chain: Chain) -> None:
 
 
 @inner_kernel
-def _undo(chain: Chain) -> None:
+def _undo(chain: PlainChain) -> None:
     status = chain.status[0]
     for slot in range(status.pooled_count):
         if chain.nodes[chain.pool[slot].node].route != NOWHERE:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
 from fleetroute.solver.search.energy import PROHIBITIVE
-from fleetroute.solver.search.plain.state import NOWHERE, Chain
+from fleetroute.solver.search.plain.state import NOWHERE, PlainChain
 from fleetroute.solver.search.plain.tours import (
     energy_of,
     finish_of,
@@ -40,7 +40,7 @@ class Segment(NamedTuple):
 
 
 @inner_kernel
-def move_segments(chain: Chain, allowed: float) -> bool:
+def move_segments(chain: PlainChain, allowed: float) -> bool:
     """Try one move that makes a site the neighbour of a near one. Says whether it was made."""
     nodes, site_count = chain.nodes, chain.status[0].site_count
     node = below(chain, site_count + 2 * len(chain.routes))
@@ -54,7 +54,7 @@ def move_segments(chain: Chain, allowed: float) -> bool:
 
 
 @inlined_kernel
-def _near(chain: Chain, node: int) -> int:
+def _near(chain: PlainChain, node: int) -> int:
     """One of the node's nearest sites, the nearer the likelier."""
     draw = uniform(chain)
     share = NEAR_SHARE * draw**NEAR_POWER + (1 - NEAR_SHARE) * draw**TAIL_POWER
@@ -62,13 +62,13 @@ def _near(chain: Chain, node: int) -> int:
 
 
 @inlined_kernel
-def _cut_beside(chain: Chain, node: int) -> int:
+def _cut_beside(chain: PlainChain, node: int) -> int:
     count = chain.routes[chain.nodes[node].route].count
     return min(max(chain.nodes[node].position - below(chain, 2), 0), count)
 
 
 @inlined_kernel
-def _try_within(chain: Chain, number: int, cut: int, other: int, allowed: float) -> bool:
+def _try_within(chain: PlainChain, number: int, cut: int, other: int, allowed: float) -> bool:
     """Pick a second cut beside `other`, and perhaps a third beside a site near its loose end."""
     second = _cut_beside(chain, other)
     loose = chain.order[number, second + (chain.nodes[other].position == second)]
@@ -84,7 +84,7 @@ def _try_within(chain: Chain, number: int, cut: int, other: int, allowed: float)
 
 
 @inlined_kernel
-def _try_between(chain: Chain, number: int, cut: int, other: int, allowed: float) -> bool:
+def _try_between(chain: PlainChain, number: int, cut: int, other: int, allowed: float) -> bool:
     """Pick a segment that begins at `other`, and what it is to replace at `cut`."""
     nodes, rival = chain.nodes, chain.nodes[other].route
     count, rival_count = chain.routes[number].count, chain.routes[rival].count
@@ -109,7 +109,7 @@ def _try_between(chain: Chain, number: int, cut: int, other: int, allowed: float
 
 
 @inner_kernel
-def swap_tours(chain: Chain, allowed: float) -> bool:
+def swap_tours(chain: PlainChain, allowed: float) -> bool:
     """Try giving two vessels each other's sites. This also brings an idle vessel into use."""
     a, b = below(chain, len(chain.routes)), below(chain, len(chain.routes))
     ours, theirs = (a, 0, int(chain.routes[a].count)), (b, 0, int(chain.routes[b].count))
@@ -119,7 +119,7 @@ def swap_tours(chain: Chain, allowed: float) -> bool:
 
 
 @inlined_kernel
-def reconnect(chain: Chain, number: int, i: int, j: int, k: int, allowed: float) -> bool:
+def reconnect(chain: PlainChain, number: int, i: int, j: int, k: int, allowed: float) -> bool:
     """The best way to join a route again after cuts i <= j <= k: 2-opt, Or-opt and 3-opt."""
     if k - i < 2:
         return False
@@ -155,7 +155,7 @@ def reconnect(chain: Chain, number: int, i: int, j: int, k: int, allowed: float)
 
 @inner_kernel
 def exchange(
-    chain: Chain, ours: tuple[int, int, int], theirs: tuple[int, int, int], allowed: float
+    chain: PlainChain, ours: tuple[int, int, int], theirs: tuple[int, int, int], allowed: float
 ) -> bool:
     """Swap two segments, each a route and two cuts: 2-opt*, CROSS exchange, or a plain move."""
     incoming, our_change = _price_replacement(chain, ours, theirs)
@@ -180,7 +180,7 @@ def exchange(
 
 @inlined_kernel
 def _price_replacement(
-    chain: Chain, old: tuple[int, int, int], new: tuple[int, int, int]
+    chain: PlainChain, old: tuple[int, int, int], new: tuple[int, int, int]
 ) -> tuple[Segment, float]:
     """The new segment the better way round, and the energy it adds in place of the old one."""
     (number, i, j), (source, k, m) = old, new
@@ -205,7 +205,7 @@ def _price_replacement(
 
 
 @inlined_kernel
-def _segment(chain: Chain, number: int, i: int, j: int, is_reversed: bool) -> Segment:
+def _segment(chain: PlainChain, number: int, i: int, j: int, is_reversed: bool) -> Segment:
     first, last = int(chain.order[number, i + 1]), int(chain.order[number, j])
     if is_reversed:
         distance = chain.nodes[last].sailed_back - chain.nodes[first].sailed_back
@@ -214,7 +214,7 @@ def _segment(chain: Chain, number: int, i: int, j: int, is_reversed: bool) -> Se
 
 
 @inlined_kernel
-def _bridge(chain: Chain, before: int, a: Segment, b: Segment, after: int) -> float:
+def _bridge(chain: PlainChain, before: int, a: Segment, b: Segment, after: int) -> float:
     """The distance from `before` through both segments, of which either may be empty."""
     here, distance = int(before), 0.0
     if a.size:
@@ -225,13 +225,13 @@ def _bridge(chain: Chain, before: int, a: Segment, b: Segment, after: int) -> fl
 
 
 @inlined_kernel
-def _replace(chain: Chain, number: int, i: int, j: int, segment: Segment) -> None:
+def _replace(chain: PlainChain, number: int, i: int, j: int, segment: Segment) -> None:
     last = _splice(chain, chain.order[number, i], segment)
     chain.nodes[last].next = chain.order[number, j + 1]
 
 
 @inner_kernel
-def _splice(chain: Chain, before: int, segment: Segment) -> int:
+def _splice(chain: PlainChain, before: int, segment: Segment) -> int:
     """Link the segment on after `before`, by `next` alone. Gives the new last node."""
     first, last = chain.nodes[segment.first], int(before)
     for step in range(segment.size):

@@ -17,7 +17,7 @@ from fleetroute.solver.search.plain.state import (
     POOLED,
     ROUTE,
     STATUS,
-    Chain,
+    PlainChain,
     copy_of,
 )
 from fleetroute.solver.search.stages import Stage
@@ -50,7 +50,7 @@ class PlainEngine(Engine):
         status = np.zeros(1, STATUS)
         status["site_count"], status["best_idle_count"] = site_count, site_count + 1
         status["ceiling"], status["longest"] = np.inf, no_way / 2
-        self.chain = Chain(
+        self.chain = PlainChain(
             distance,
             near,
             nodes,
@@ -67,17 +67,17 @@ class PlainEngine(Engine):
         gaps = np.take_along_axis(distance[:site_count], near[:site_count], axis=1)
         super().__init__(problem, gaps[:, : site_count - 1], no_way)
 
-    def new_chain(self, random: NDArray[np.uint64]) -> Chain:
+    def new_chain(self, random: NDArray[np.uint64]) -> PlainChain:
         return copy_of(self.chain, random)
 
-    def anneal(self, chain: Chain, steps: int) -> None:
+    def anneal(self, chain: PlainChain, steps: int) -> None:
         anneal(chain, steps)
 
-    def best_missing(self, chain: Chain) -> Missing | None:
+    def best_missing(self, chain: PlainChain) -> Missing | None:
         count = int(chain.status["best_idle_count"][0])
         return (0, count) if count <= len(chain.idle) else None
 
-    def best_tours(self, chain: Chain) -> list[Ints]:
+    def best_tours(self, chain: PlainChain) -> list[Ints]:
         following = chain.nodes["best_next"].tolist()
         tours = []
         for start, end in chain.routes[["start", "end"]].tolist():
@@ -87,21 +87,21 @@ class PlainEngine(Engine):
             tours.append(self.original[tour])
         return tours
 
-    def sound_tours(self, chain: Chain, tmax: float) -> Iterator[tuple[int, float, Ints]]:
+    def sound_tours(self, chain: PlainChain, tmax: float) -> Iterator[tuple[int, float, Ints]]:
         routes = chain.routes[["finish", "count", "is_broken"]].tolist()
         for number, (finish, count, is_broken) in enumerate(routes):
             if finish < tmax and not is_broken:
                 yield number, finish, self.original[chain.order[number, 1 : count + 1]]
 
-    def begin(self, chain: Chain, stage: Stage, best: Best | None) -> None:
+    def begin(self, chain: PlainChain, stage: Stage, best: Best | None) -> None:
         if best and (stage.from_best or chain.status["idle_count"][0] > best.missing[1]):
             chain.nodes["next"] = best.chain.nodes["best_next"]
             chain.routes["bias"] = best.chain.routes["bias"]
 
-    def take_over(self, chain: Chain, source: Chain) -> None:
+    def take_over(self, chain: PlainChain, source: PlainChain) -> None:
         chain.nodes["next"], chain.routes["bias"] = source.nodes["next"], source.routes["bias"]
 
-    def rank(self, chain: Chain, score: float) -> tuple[float, ...]:
+    def rank(self, chain: PlainChain, score: float) -> tuple[float, ...]:
         return chain.status["broken_count"][0], chain.status["idle_count"][0], score
 
 

@@ -22,7 +22,7 @@ NODE = record(
     next=Whole,
     prev=Whole,
     route=Whole,  # or NOWHERE
-    idle_slot=Whole,  # its place in `Chain.idle`, or NOWHERE
+    idle_slot=Whole,  # its place in `PlainChain.idle`, or NOWHERE
     position=Whole,
     best_next=Whole,  # in the best plan so far
     service=Real,
@@ -72,7 +72,7 @@ STATUS = record(
 POOLED = record(node=Whole, old_prev=Whole, old_route=Whole, key=Real)
 
 
-class Chain(NamedTuple):
+class PlainChain(NamedTuple):
     """`distance` and `near` are shared between chains and never change."""
 
     distance: Floats
@@ -89,7 +89,7 @@ class Chain(NamedTuple):
     flips: Ints  # for each reversal of the polish: its two ends, and the site that it joined to
 
 
-def copy_of(chain: Chain, random: NDArray[np.uint64]) -> Chain:
+def copy_of(chain: PlainChain, random: NDArray[np.uint64]) -> PlainChain:
     """A chain in the same state, with a random stream of its own."""
     own = (array.copy() for array in chain[2:])
-    return Chain._make([chain.distance, chain.near, *own])._replace(random=random)
+    return PlainChain._make([chain.distance, chain.near, *own])._replace(random=random)

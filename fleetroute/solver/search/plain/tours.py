@@ -4,7 +4,7 @@ from typing import Any
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
 from fleetroute.solver.search.energy import steepness
-from fleetroute.solver.search.plain.state import Chain
+from fleetroute.solver.search.plain.state import PlainChain
 
 
 @inlined_kernel
@@ -26,7 +26,7 @@ def keeps_limits(status: Any, route: Any, count: int, finish: float, distance: f
 
 
 @inlined_kernel
-def link(chain: Chain, site: int, before: int) -> None:
+def link(chain: PlainChain, site: int, before: int) -> None:
     """Put `site` after the node `before`. The route then needs `rescore`."""
     nodes, distance = chain.nodes, chain.distance
     node, after = nodes[site], nodes[before].next
@@ -39,7 +39,7 @@ def link(chain: Chain, site: int, before: int) -> None:
 
 
 @inlined_kernel
-def unlink(chain: Chain, site: int) -> None:
+def unlink(chain: PlainChain, site: int) -> None:
     """Take `site` out of its route, which then needs `rescore`."""
     nodes, distance = chain.nodes, chain.distance
     node = nodes[site]
@@ -51,7 +51,7 @@ def unlink(chain: Chain, site: int) -> None:
 
 
 @inlined_kernel
-def rescore(chain: Chain, number: int) -> None:
+def rescore(chain: PlainChain, number: int) -> None:
     """Bring a route's finish, energy and feasibility in line with its sums."""
     status, route = chain.status[0], chain.routes[number]
     route.finish = finish_of(route, route.count, route.distance, route.work)
@@ -64,7 +64,7 @@ def rescore(chain: Chain, number: int) -> None:
 
 
 @inner_kernel
-def index_route(chain: Chain, number: int) -> None:
+def index_route(chain: PlainChain, number: int) -> None:
     """Work out all else about a route from its `next` links, free of any rounding drift."""
     nodes, route = chain.nodes, chain.routes[number]
     here = chain.order[number, 0] = route.start
@@ -84,13 +84,13 @@ def index_route(chain: Chain, number: int) -> None:
 
 
 @inner_kernel
-def save_route(chain: Chain, number: int, row: int) -> None:
+def save_route(chain: PlainChain, number: int, row: int) -> None:
     for position in range(chain.routes[number].count + 2):
         chain.scratch[row, position] = chain.order[number, position]
 
 
 @inner_kernel
-def restore_route(chain: Chain, number: int, row: int) -> None:
+def restore_route(chain: PlainChain, number: int, row: int) -> None:
     position = 0
     while chain.scratch[row, position] != chain.routes[number].end:
         chain.nodes[chain.scratch[row, position]].next = chain.scratch[row, position + 1]
