@@ -198,7 +198,7 @@ class _Run:
         if self.bound:
             lower_bound = self.bound.tmax(best.site_count)
             has_most_sites = self._has_most_sites(self.bound)
-        lower_bound = max(lower_bound, self.busy_until)
+        lower_bound = float(max(lower_bound, self.busy_until))
         is_met = best.tmax <= lower_bound * (1 + MET_WITHIN)
         is_match = baseline and baseline.feasible and baseline.counts == best.counts
         return Outcome(
@@ -206,7 +206,7 @@ class _Run:
             lower_bound=max(best.tmax, self.busy_until) if is_met else lower_bound,
             # The same tour sailed backwards may differ in the last digit.
             greedy_tmax=max(baseline.tmax, best.tmax) if baseline and is_match else None,
-            optimal=is_met and has_most_sites,
+            optimal=bool(is_met and has_most_sites),
             interrupted=self.interrupted,
         )
 

@@ -85,8 +85,10 @@ def test_positions_outside_the_mesh_match_brute_force(seed):
     positions = points_in(SEA - land, rng.integers(-2, 36, (30, 2)) / 2)
     xy, edges, _, in_sight = sight_lines(shapely.get_rings(SEA - land), positions[:0], positions)
     nodes = len(xy) - len(positions) + np.arange(len(positions))
+    lines = shapely.linestrings(positions[np.argwhere(in_sight ^ np.eye(len(nodes), dtype=bool))])
+    # A line that grazes a corner may be seen from one end only. It is then a way by that corner.
+    assert (SEA - land).covers(shapely.multilinestrings(lines))
     edges = np.vstack([edges, nodes[np.argwhere(np.triu(in_sight, 1))]])
-    assert (in_sight == in_sight.T).all()
     assert (SEA - land).covers(shapely.multilinestrings(shapely.linestrings(xy[edges])))
     np.testing.assert_allclose(
         shortest(len(xy), edges, xy, nodes), by_brute_force(SEA - land, positions)

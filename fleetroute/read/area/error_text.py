@@ -64,6 +64,8 @@ def explain(error: ValidationError, document: Document, within: Keys) -> list[st
 def explain_unknown_key(key: str, section: type[Section]) -> str:
     """Why `key` is refused in this section, and what was probably meant."""
     known = list(section.model_fields)
+    if key.removesuffix("s") in known:  # though the plural may be a key elsewhere
+        return f"unknown key {quoted(key)}. Did you mean {key.removesuffix('s')!r}?"
     if key in ("lat", "lon", *OPTIONAL_ROLES, *JOB_PARSERS):
         return f"{key!r} is not a key here. It belongs to a site, or is a column of the site file."
     for parent, other in _SECTIONS.items():

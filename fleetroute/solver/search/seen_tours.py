@@ -94,7 +94,6 @@ class SeenTours:
         mip = highspy.Highs()
         options = {
             "output_flag": False,
-            "threads": 1,
             "mip_max_nodes": MOST_NODES,
             "time_limit": seconds,
             "mip_rel_gap": 0.02,
