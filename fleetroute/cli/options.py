@@ -9,7 +9,6 @@ import typer
 from typer.core import TyperCommand
 
 from fleetroute.cli.console import tell, warn
-from fleetroute.cli.summary import format_plan
 from fleetroute.errors import InputError
 
 if TYPE_CHECKING:
@@ -95,6 +94,8 @@ def insist_on_every_site(result: "PlanData") -> None:
 
 
 def report(result: "PlanData", folder: Path, *, open_map: bool) -> None:
+    from fleetroute.cli.summary import format_plan
+
     print(format_plan(result), flush=True)
     warn(result.warnings)
     page = folder / "map.html"

@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from fleetroute.cli.summary import format_routes, format_steps
 
 
 def paths(
@@ -31,6 +30,7 @@ def paths(
     Weights may be negative. A negative cycle that the source can reach is named.
     """
     from fleetroute.cli.progress_bars import showing_progress
+    from fleetroute.cli.summary import format_routes, format_steps
     from fleetroute.network.labelled_paths import PathProblem
 
     problem = PathProblem.read(matrix_file, source=source)

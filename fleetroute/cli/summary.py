@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from fleetroute.cli.console import format_table, printable
+from fleetroute.result.narrows_text import named, saving_text, width_text
 from fleetroute.write.dates import date_at, is_long, zone_name
 
 if TYPE_CHECKING:
@@ -122,8 +123,6 @@ def _format_first(
 
 
 def _format_narrows(plan: "PlanData") -> str:
-    from fleetroute.result.narrows_text import named, saving_text, width_text  # loads numpy
-
     rows = [
         [name, f"{each.lat:.5f},{each.lon:.5f}", width_text(each), saving_text(each)]
         for name, each in named(plan.narrows)
