@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from fleetroute import __version__
-from fleetroute.cli import check, evaluate, paths, plan, replan, sites
+from fleetroute.cli import check, evaluate, forecast, paths, plan, replan, sites
 from fleetroute.cli.console import tell
 from fleetroute.cli.options import EXIT_NO_RESULT, TakesPositions
 from fleetroute.errors import FleetrouteError
@@ -30,6 +30,7 @@ app.command(cls=TakesPositions, epilog="Example: fleetroute route -33.89,18.44 -
 )
 app.command()(plan.matrix)
 app.command()(check.check)
+app.command()(forecast.forecast)
 app.command()(paths.paths)
 app.command()(sites.sites)
 app.command()(sites.init)

@@ -16,6 +16,7 @@ from fleetroute.read.area.cross_checks import (
     check_positions,
     check_site,
     clock_warnings,
+    weather_warnings,
 )
 from fleetroute.read.area.error_text import explain, explain_unknown_key
 from fleetroute.read.area.fields import find_file
@@ -46,6 +47,8 @@ def load_area(source: str | PathLike[str] | Mapping[str, Any]) -> Area:
     check_positions(area, document)
     check_method(area, document.place("solver", "method"))
     warnings = (*site_warnings, *port_warnings, *clock_warnings(area))
+    if not area.forecast:  # what files hold is known only once they are opened
+        warnings += tuple(weather_warnings(area.vessels, ()))
     return area.model_copy(update={"warnings": warnings})
 
 

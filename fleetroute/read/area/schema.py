@@ -32,6 +32,7 @@ from fleetroute.read.area.fields import (
     parse_path,
     parse_polygon,
     parse_source,
+    parse_speed_in_waves,
     parse_text,
     whole_between,
 )
@@ -123,6 +124,12 @@ class Vessel(Section):
     max_trip_nm: Annotated[float, BeforeValidator(parse_amount)] = math.inf
     ports: Annotated[tuple[Name, ...] | None, BeforeValidator(as_list)] = None  # None: all
     calls: Annotated[tuple[Call, ...], BeforeValidator(as_list)] = ()
+    max_wave_m: Annotated[float, BeforeValidator(parse_amount)] = math.inf
+    max_wind_kn: Annotated[float, BeforeValidator(parse_amount)] = math.inf
+    speed_in_waves: Annotated[
+        tuple[tuple[float, float], ...] | Literal["constant"] | None,
+        BeforeValidator(parse_speed_in_waves),
+    ] = None  # metres and knots, by rising metres; None: the rule of thumb
 
     @field_validator("calls")
     @classmethod
@@ -148,7 +155,11 @@ class _ChartEntry(Section):
     @model_validator(mode="before")
     @classmethod
     def _expand_path(cls, data: Any, info: ValidationInfo) -> Any:
-        return {"file": parse_source(data, info)} if isinstance(data, str | PathLike) else data
+        return _as_entry(data, info)
+
+
+def _as_entry(data: Any, info: ValidationInfo) -> Any:
+    return {"file": parse_source(data, info)} if isinstance(data, str | PathLike) else data
 
 
 class FairwayEntry(_ChartEntry):
@@ -228,6 +239,23 @@ class ChartSettings(Section):
         return self
 
 
+class ForecastFile(Section):
+    """One entry of `forecast`. The other keys name variables, where the file leaves a doubt."""
+
+    file: Annotated[Path, BeforeValidator(parse_source)]
+    current_east: Name | None = None
+    current_north: Name | None = None
+    wind_east: Name | None = None
+    wind_north: Name | None = None
+    wave_height: Name | None = None
+    wave_from: Name | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand_path(cls, data: Any, info: ValidationInfo) -> Any:
+        return _as_entry(data, info)
+
+
 class SolverSettings(Section):
     """How the sites are shared among the vessels."""
 
@@ -269,6 +297,7 @@ class AreaFile(Section):
     ] = None
     sites_per_day: Annotated[int | None, BeforeValidator(parse_count)] = None
     ports: Any = ()
+    forecast: Annotated[tuple[ForecastFile, ...], BeforeValidator(as_list)] = ()
     chart: ChartSettings = ChartSettings()
     solver: SolverSettings = SolverSettings()
     plotter: PlotterSettings = PlotterSettings()

@@ -135,10 +135,16 @@ def _unit_m(path: Path, labels: Labels, vertical: VerticalAxis | None) -> tuple[
     return metres, []
 
 
-def _metres_per(path: Path, unit: str) -> float:
+def metres_per(unit: str) -> float | None:
     for spellings, metres in METRES_PER_UNIT.items():
         if re.fullmatch(rf"({spellings})( (above|below) .*)?", unit.lower().replace("_", " ")):
             return metres
+    return None
+
+
+def _metres_per(path: Path, unit: str) -> float:
+    if metres := metres_per(unit):
+        return metres
     raise InputError(
         f"{path}: its values are in {unit!r}, which is no known unit of depth. "
         "Give a grid in metres, feet or fathoms."
