@@ -1,10 +1,13 @@
 """Made-up NetCDF forecasts."""
 
-from datetime import UTC
+from datetime import UTC, datetime
 
 import netCDF4
 import numpy as np
 
+from fleetroute.forecast import Conditions, open_forecast
+
+START = datetime(2027, 5, 21, tzinfo=UTC)
 VARIABLES = {
     "current_east_ms": ("eastward_sea_water_velocity", "m s-1"),
     "current_north_ms": ("northward_sea_water_velocity", "m s-1"),
@@ -43,3 +46,10 @@ def write_forecast(path, *, lons, lats, start, hours, **functions_of_lon_lat_hou
                 value(lon, lat, hour) if callable(value) else value, lon.shape
             )
     return path
+
+
+def values_at(paths, lon, lat, hour=0.0):
+    """The conditions at one place, so many hours after START."""
+    lonlat = np.array([[lon, lat]], float)
+    forecast = open_forecast(paths, lonlat=lonlat, start=START, hours=np.inf)
+    return Conditions(*np.ravel(forecast.sample(lonlat, [hour])))

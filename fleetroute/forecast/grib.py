@@ -15,7 +15,7 @@ from fleetroute.common.arrays import Ints, Singles
 from fleetroute.errors import InputError
 from fleetroute.forecast.grib_messages import Message, read_messages
 from fleetroute.forecast.grids import CurvedGrid, NodeGrid, NodeWindow, projected_grid
-from fleetroute.forecast.variables import WIND_HEIGHT_M, Offer, Variable
+from fleetroute.forecast.variables import Offer, Variable, level_caveat, wanted_level_m
 
 # These overrule the user's environment. With the last, GDAL leaves the columns in their order.
 GDAL_SETTINGS = {"GRIB_NORMALIZE_UNITS": False, "GRIB_ADJUST_LONGITUDE_RANGE": False}
@@ -52,18 +52,25 @@ def grib_offers(path: Path) -> list[Offer]:
         name += "" if member is None else f"#{member}"
         while name in offers:  # the same again, on another grid
             name += "+"
-        target_m = WIND_HEIGHT_M if str(role).startswith("wind") else 0.0
+        target_m = wanted_level_m(role)
+        # Wave models label their 10 m wind as at the surface.
+        off_m = abs(level_m - target_m) if level_m else target_m / 2
         offers[name] = Offer(
             name=name,
             role=None if level_m is None else role,
-            rank=(rank, abs((level_m or 0.0) - target_m) if level_m else target_m / 2),
-            open=partial(_open, path, name, unit, messages, grids),
+            rank=(rank, off_m),
+            open=partial(_open, path, name, unit, off_m, messages, grids),
         )
     return list(offers.values())
 
 
 def _open(
-    path: Path, name: str, unit: str, messages: list[Message], grids: dict[bytes, NodeGrid]
+    path: Path,
+    name: str,
+    unit: str,
+    off_m: float,
+    messages: list[Message],
+    grids: dict[bytes, NodeGrid],
 ) -> Variable:
     """Where two runs of a model give the same time, the newer counts."""
     by_time = {each.valid_s: each for each in sorted(messages, key=lambda each: each.issued_s)}
@@ -78,6 +85,7 @@ def _open(
         times_s=np.array(list(by_time)),
         read=partial(_read, path, list(by_time.values())),
         x_axis_rad=(lambda _, part: part.x_axis_rad()) if is_turned else None,
+        caveat=level_caveat(off_m),
     )
 
 

@@ -51,6 +51,8 @@ def read_messages(path: Path) -> list[Message]:
                 if end < start + 16 or data[end - 4 : end] != b"7777":
                     raise ValueError("a message has no end")
                 messages += (_grib1 if edition == 1 else _grib2)(data, slice(start, end))
+            if data[end : end + 4] in (b"G", b"GR", b"GRI"):
+                raise ValueError("a message has only begun")
         except (ValueError, IndexError, KeyError, OverflowError) as error:
             raise InputError(
                 f"{path}: is cut short or damaged after {len(messages):,} messages. Fetch it again."
@@ -95,7 +97,7 @@ def _grib1(data: mmap.mmap, span: slice) -> Iterator[Message]:
     yield Message(
         span=span,
         band=1,
-        parameter=(table if table >= 128 and parameter >= 128 else 1, parameter),
+        parameter=(table if table >= 128 else 1, parameter),
         level_m=level_m if is_plain and unit in GRIB1_SECONDS else None,
         member=None,
         issued_s=issued_s,

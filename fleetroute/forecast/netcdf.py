@@ -25,9 +25,8 @@ from fleetroute.forecast.grids import (
     grid_of,
     projected_grid,
 )
-from fleetroute.forecast.variables import WIND_HEIGHT_M, Offer, Variable
+from fleetroute.forecast.variables import Offer, Variable, level_caveat, wanted_level_m
 
-NEAR_SURFACE_M = 15.0
 STAGGERED = re.compile(r"(xi|eta)_[uv]")  # the dimensions of ROMS's components
 VERTICAL = re.compile(r"depth|height|altitude|lev|layer|sigma|^s_rho$|^z", re.IGNORECASE)
 
@@ -114,7 +113,7 @@ def _open(path: Path, name: str, sheets: dict[tuple[str, ...], Sheet | None]) ->
         row, column = (on_nodes[each] for each in sheet.dimensions)
         others = [each for each in variable.dimensions if each not in (row, column)]
         time, times_s = _times(path, file, variable, others)
-        target_m = WIND_HEIGHT_M if meaning and meaning.role.startswith("wind") else 0.0
+        target_m = wanted_level_m(meaning.role if meaning else None)
         levels, caveats = {}, [meaning.caveat] if meaning else []
         for dimension in (each for each in others if each != time):
             levels[dimension], caveat = _level(path, file, dimension, target_m)
@@ -279,12 +278,8 @@ def _level(path: Path, file: Any, dimension: str, target_m: float) -> tuple[int,
     if is_vertical and axis is not None:
         metres = metres_per(labels.get("units", "m"))
         off = np.abs(np.abs(_numbers(axis)) * (metres or 1.0) - target_m)
-        if metres and off.min() > NEAR_SURFACE_M:
-            return int(
-                off.argmin()
-            ), f"has no level near the sea. The one at {axis[off.argmin()]:g} is used."
         if metres or not target_m:
-            return int(off.argmin()), ""
+            return int(off.argmin()), level_caveat(off.min()) if metres else ""
     if count > 1:
         raise InputError(
             f"{path}: has {count} values along {dimension!r}, and it is not clear which is the "

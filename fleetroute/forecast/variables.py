@@ -27,6 +27,7 @@ SPEED = re.compile(
     r"([a-z]+?) ?(?:(?:/|per) ?(s|sec|second|h|hr|hour)|(s|sec|second|h|hr|hour) ?-1)"
 )
 WIND_HEIGHT_M = 10.0
+NEAR_LEVEL_M = 15.0
 KNOT_MS = 1852 / 3600
 _SPACES = str.maketrans("_.*", "   ")
 
@@ -61,6 +62,17 @@ class Source(NamedTuple):
     variables: tuple[Variable, ...]
     factors: tuple[float, ...]  # to metres, metres a second or radians
     times_s: Floats  # that all of them have, rising
+
+
+def wanted_level_m(role: str | None) -> float:
+    """How far from the surface a variable is best taken."""
+    return WIND_HEIGHT_M if role and role.startswith("wind") else 0.0
+
+
+def level_caveat(off_m: float) -> str:
+    return f"is used, though its level is {off_m:g} m from the one wanted." * bool(
+        off_m > NEAR_LEVEL_M
+    )
 
 
 def choose_sources(entry: ForecastFile, offers: Sequence[Offer]) -> tuple[list[Source], list[str]]:
