@@ -12,6 +12,7 @@ class Meaning(NamedTuple):
 
 
 DEPTH_MEAN = "is a mean over the depth. The current at the surface may differ."
+GEOSTROPHIC = "leaves out the tide and the wind's drift."
 TIDE_ALONE = "is the tidal stream alone, without the other currents."
 
 
@@ -20,20 +21,16 @@ def _components(way: str, axis: str, letter: str) -> dict[str, Meaning]:
     current, wind = f"current_{way}", f"wind_{way}"
     return {
         f"(surface_|baroclinic_)?{flow}(_assuming_no_tide)?": Meaning(current),
-        f"{letter}(o|total|_{way}ward|ogrd.*)|(water|surf)_{letter}|ss{letter}|{letter}_?cur": Meaning(
-            current
-        ),
+        f"{letter}(o|total|_{way}ward|ogrd.*)": Meaning(current),
+        f"(water|surf)_{letter}|ss{letter}|{letter}_?cur": Meaning(current),
         f"({way}ward|{letter}_component_of)_(surface_|water_)?current(_.*)?": Meaning(current),
         f"(time_averaged_)?{letter}_momentum_component": Meaning(current),
         f"barotropic_{flow}|{letter}bar": Meaning(current, 1, DEPTH_MEAN),
         f"(surface_)?{flow}_due_to_tides?|{letter}tide": Meaning(current, 2, TIDE_ALONE),
-        f"(surface_geostrophic_{flow}|geostrophic_{flow})": Meaning(
-            current, 3, "leaves out tide and wind drift."
-        ),
+        f"(surface_)?geostrophic_{flow}": Meaning(current, 3, GEOSTROPHIC),
         f"({way}ward|{axis})_wind(_10m)?|{letter}_component_of_wind(_height.*)?": Meaning(wind),
-        f"{letter}10m?|10{letter}|{letter}_?wi?nd|(wind|air)_{letter}|{letter}grd_(10m.*|surface)": Meaning(
-            wind
-        ),
+        f"{letter}10m?|10{letter}|{letter}_?wi?nd|(wind|air)_{letter}": Meaning(wind),
+        f"{letter}grd_(10m.*|surface)": Meaning(wind),
     }
 
 

@@ -17,10 +17,10 @@ from fleetroute.forecast.grib_messages import Message, read_messages
 from fleetroute.forecast.grids import CurvedGrid, NodeGrid, NodeWindow, projected_grid
 from fleetroute.forecast.variables import Offer, Variable, level_caveat, wanted_level_m
 
-# These overrule the user's environment. With the last, GDAL leaves the columns in their order.
+# These overrule the user's environment. GDAL is to leave units and longitudes as they are.
 GDAL_SETTINGS = {"GRIB_NORMALIZE_UNITS": False, "GRIB_ADJUST_LONGITUDE_RANGE": False}
 # Name, role, unit, and the codes in GRIB2 and GRIB1. Of two with one role, the first is used.
-PARAMETERS = [
+PARAMETERS: list[tuple[str, str | None, str, list[tuple[int, ...]]]] = [
     ("UOGRD", "current_east", "m/s", [(10, 1, 2), (1, 49)]),
     ("VOGRD", "current_north", "m/s", [(10, 1, 3), (1, 50)]),
     ("SPC", "current_speed", "m/s", [(10, 1, 1), (1, 48)]),
@@ -37,7 +37,11 @@ PARAMETERS = [
     ("SWELL", None, "m", [(10, 0, 8), (1, 105), (140, 237)]),
     ("SWDIR", None, "degree", [(10, 0, 7), (1, 104), (140, 238)]),
 ]
-KNOWN = {code: (rank, *about) for rank, (*about, codes) in enumerate(PARAMETERS) for code in codes}
+KNOWN: dict[tuple[int, ...], tuple[int, str, str | None, str]] = {
+    code: (rank, name, role, unit)
+    for rank, (name, role, unit, codes) in enumerate(PARAMETERS)
+    for code in codes
+}
 
 
 def grib_offers(path: Path) -> list[Offer]:

@@ -134,7 +134,7 @@ def _cutting(source: Source, box: Box, start_s: float, hours: float) -> Cutting 
         return None
     first = int(np.clip(np.searchsorted(held, 0.0, side="right") - 1, 0, len(held) - 2))
     last = max(int(np.searchsorted(held, hours)), first + 1)
-    return Cutting(source, *part, source.times_s[first : last + 1])
+    return Cutting(source, part[0], part[1], source.times_s[first : last + 1])
 
 
 def _field(cutting: Cutting, start_s: float) -> Field:

@@ -65,7 +65,7 @@ class Slab:
         first, columns = steps.min(), window.columns
         parts = []
         for run in np.split(columns, np.flatnonzero(np.abs(np.diff(columns)) != 1) + 1):
-            spans: dict[str | None, Any] = {**self.levels, row: window.rows}
+            spans: dict[Any, Any] = {**self.levels, row: window.rows}
             spans |= {time: slice(first, steps.max() + 1), column: slice(run.min(), run.max() + 1)}
             stored = _numbers(
                 variable, tuple(spans[each] for each in variable.dimensions), np.float32
@@ -126,7 +126,7 @@ def _open(path: Path, name: str, sheets: dict[tuple[str, ...], Sheet | None]) ->
             is_turned = has_angle
             if not has_angle and (not meaning or meaning.role.endswith("east")):
                 caveats.append(
-                    "does not say whether it follows the grid, so it is read as true east and north."
+                    "does not say whether it follows the grid, so it is read as true east."
                 )
         turn = (
             partial(_stored_angle, path) if has_angle else partial(_row_angle, sheet.is_x_falling)
@@ -205,7 +205,7 @@ def _is_plane_axis(variable: Any, axis: str) -> bool:
 def _sheet_in_degrees(path: Path, lon: Any, lat: Any, x: Any) -> Sheet | None:
     if lon.ndim == lat.ndim == 1 and lon.dimensions != lat.dimensions:
         grid = grid_of(_numbers(lon), _numbers(lat))
-        return grid and Sheet(grid, lat.dimensions + lon.dimensions)
+        return Sheet(grid, lat.dimensions + lon.dimensions) if grid else None
     if lon.ndim < 2 or lon.dimensions != lat.dimensions:
         return None
     dimensions = lon.dimensions[-2:]
@@ -214,7 +214,7 @@ def _sheet_in_degrees(path: Path, lon: Any, lat: Any, x: Any) -> Sheet | None:
     if x is not None and x.dimensions == dimensions[:1]:
         lons, lats, dimensions = lons.T, lats.T, dimensions[::-1]
     grid = grid_of(lons, lats)
-    return grid and Sheet(grid, dimensions, x is not None and bool(x[-1] < x[0]))
+    return Sheet(grid, dimensions, x is not None and bool(x[-1] < x[0])) if grid else None
 
 
 def _projected_sheet(path: Path, mapping: dict[str, Any], x: Any, y: Any) -> Sheet | None:
@@ -226,7 +226,7 @@ def _projected_sheet(path: Path, mapping: dict[str, Any], x: Any, y: Any) -> She
         grid = projected_grid(path, crs, _numbers(x) * scale, _numbers(y) * scale)
     except (pyproj.exceptions.ProjError, KeyError, ValueError):
         return None
-    return grid and Sheet(grid, y.dimensions + x.dimensions, bool(x[-1] < x[0]))
+    return Sheet(grid, y.dimensions + x.dimensions, bool(x[-1] < x[0])) if grid else None
 
 
 def _times(path: Path, file: Any, variable: Any, others: list[str]) -> tuple[str | None, Floats]:
@@ -258,7 +258,9 @@ def _times(path: Path, file: Any, variable: Any, others: list[str]) -> tuple[str
             only_use_cftime_datetimes=False,
             only_use_python_datetimes=True,
         )
-        times_s = np.array([date.replace(tzinfo=UTC).timestamp() for date in dates])
+        times_s = np.array(
+            [date.replace(tzinfo=UTC).timestamp() for date in np.ravel(np.asarray(dates))]
+        )
     except (ValueError, OverflowError, AttributeError, TypeError) as error:
         raise InputError(
             f"{path}: the times in {clock.name}, in {clock.units!r}, are not all dates of the "

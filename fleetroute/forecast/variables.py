@@ -16,7 +16,7 @@ from fleetroute.forecast.grids import NodeGrid, NodeWindow
 from fleetroute.read.area import ForecastFile
 
 # The roles that make each kind of field, in order of preference.
-RECIPES = {
+RECIPES: dict[str, list[tuple[str, ...]]] = {
     "current": [("current_east", "current_north"), ("current_speed", "current_to")],
     "wind": [("wind_east", "wind_north"), ("wind_speed", "wind_from")],
     "wave_height": [("wave_height",)],
@@ -96,7 +96,7 @@ def choose_sources(entry: ForecastFile, offers: Sequence[Offer]) -> tuple[list[S
         raise InputError(
             "\n".join(
                 [
-                    f"{entry.file}: has no current, wind or waves that can be used. {_held(offers)} "
+                    f"{entry.file}: has no usable current, wind or waves. {_held(offers)} "
                     f"Fetch another file, or name the variables with the keys {', '.join(KEYS)}.",
                     *warnings,
                 ]

@@ -35,6 +35,7 @@ def grib2(
             DISCIPLINE=code[0],
             IDS="CENTER=7 REF_TIME=2027-05-21T00:00:00Z",
             PDS_PDTN=0,
+            INPUT_UNIT="K",  # or GDAL takes 10/0/3 for a temperature, and adds 273.15
             PDS_TEMPLATE_ASSEMBLED_VALUES=f"{code[1]} {code[2]} 2 0 0 0 0 1 {hour} {level} 255 0 0",
         )
         return file.read()
