@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from fleetroute.cli import check, evaluate, paths, plan, replan, sites
+from fleetroute.cli import check, evaluate, forecast, paths, plan, replan, sites
 from fleetroute.cli.console import silence, tell
 from fleetroute.cli.options import EXIT_NO_RESULT, TakesPositions
 from fleetroute.errors import FleetrouteError
@@ -31,6 +31,7 @@ app = typer.Typer(
 app.command()(plan.plan)
 app.command()(replan.replan)
 app.command()(evaluate.evaluate)
+app.command()(forecast.forecast)
 app.command(cls=TakesPositions, epilog="Example: fleetroute route -33.89,18.44 -34.19,18.46")(
     plan.route
 )
