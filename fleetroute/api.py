@@ -1,6 +1,6 @@
 """The commands as calls. They write no files, and print nothing unless `progress` is set."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from datetime import datetime
 from os import PathLike
@@ -15,8 +15,11 @@ from fleetroute.evaluation.order_table import OrderSource
 from fleetroute.public_plan import Plan
 from fleetroute.read.area import Area, Position, load_area
 from fleetroute.read.area.load import chart_with
+from fleetroute.read.area.schema import parse_speed_kn
 from fleetroute.read.route_file import read_routes
 from fleetroute.read.values.positions import parse_position
+from fleetroute.read.values.times import parse_date_and_time
+from fleetroute.replanning.reports import parsed
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -114,6 +117,9 @@ def route(
     clearance_m: float | None = None,
     min_clearance_m: float | None = None,
     max_snap_m: float | None = None,
+    forecast: str | PathLike[str] | Sequence[str | PathLike[str]] = (),
+    depart: str | datetime | None = None,
+    speed_kn: float | None = None,
     progress: bool = False,
 ) -> Plan:
     """Find the shortest passage between two positions.
@@ -125,6 +131,9 @@ def route(
         clearance_m: Metres to keep clear, whatever the chart says.
         min_clearance_m: Metres to keep clear in a narrows that is a short cut.
         max_snap_m: How far to move a position that is on land.
+        forecast: One or more GRIB or NetCDF files to time the passage through. It needs `depart`.
+        depart: The date and time; UTC if it has no offset.
+        speed_kn: Through the water. The default is 10.
         progress: Show the slow stages on standard error.
 
     Returns:
@@ -138,8 +147,11 @@ def route(
     settings = chart_with(
         chart, clearance_m=clearance_m, min_clearance_m=min_clearance_m, max_snap_m=max_snap_m
     )
+    files = [forecast] if isinstance(forecast, str | PathLike) else forecast
+    date = None if depart is None else parsed("depart", depart, parse_date_and_time)
+    speed = None if speed_kn is None else parsed("speed_kn", speed_kn, parse_speed_kn)
     with _showing(progress):
-        return planner.plan_passage(*ends, settings)
+        return planner.plan_passage(*ends, settings, forecast=files, depart=date, speed_kn=speed)
 
 
 def distances(area: AreaSource, *, progress: bool = False) -> "DataFrame":

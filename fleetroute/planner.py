@@ -11,7 +11,7 @@ import numpy as np
 
 from fleetroute.common.arrays import Floats
 from fleetroute.common.messages import refuse_all
-from fleetroute.errors import NoAnswerError
+from fleetroute.errors import InputError, NoAnswerError
 from fleetroute.evaluation.order import read_order
 from fleetroute.evaluation.order_table import OrderSource
 from fleetroute.evaluation.timed_order import compared_with, order_as_plan, time_order
@@ -28,6 +28,7 @@ from fleetroute.read.area import (
     load_area,
 )
 from fleetroute.read.area.clock import in_utc
+from fleetroute.read.area.load import with_forecast
 from fleetroute.read.values.positions import parse_position
 from fleetroute.read.values.times import parse_moment
 from fleetroute.replanning.fleet import resumed_job, vessel_state
@@ -39,8 +40,9 @@ from fleetroute.replanning.state import ReplanState
 from fleetroute.replanning.validate import check_same_job, hold_hours, replan_hour
 from fleetroute.result.build import build_plan
 from fleetroute.result.warnings import matrix_warnings
+from fleetroute.solver.forecast_solve import solve_in_forecast
 from fleetroute.solver.problem import Problem
-from fleetroute.solver.solve import Outcome, solve
+from fleetroute.solver.solve import Outcome
 from fleetroute.write.plan_json import plan_json
 
 
@@ -113,7 +115,7 @@ def _solve(
     busy_until_h: float = 0.0,
 ) -> Outcome:
     area = job.area
-    return solve(
+    return solve_in_forecast(
         problem,
         method=area.solver.method,
         sites_per_vessel=area.sites_per_vessel,
@@ -125,16 +127,32 @@ def _solve(
     )
 
 
-def plan_passage(origin: Position, destination: Position, chart: ChartSettings) -> Plan:
+def plan_passage(
+    origin: Position,
+    destination: Position,
+    chart: ChartSettings,
+    *,
+    forecast: Sequence[str | PathLike[str]] = (),
+    depart: datetime | None = None,
+    speed_kn: float | None = None,
+) -> Plan:
     """The shortest way between two positions, as a plan of one vessel and one site."""
-    passage = plan(passage_area(origin, destination, chart))
+    if forecast and depart is None:
+        raise InputError(
+            "A forecast needs the date and time of departure. Give it as in "
+            "--depart 2027-05-21T06:00, or as `depart` from Python."
+        )
+    area = passage_area(origin, destination, chart)
+    vessel = area.vessels[0].model_copy(update={"speed_kn": speed_kn} if speed_kn else {})
+    area = area.model_copy(update={"vessels": (vessel,), "depart": depart})
+    passage = plan(with_forecast(area, forecast))
     require_way(passage)
     return passage
 
 
 def distance_matrix(area: Area) -> tuple[list[str], Floats, tuple[str, ...]]:
     """Names, sea distances in nm with inf for no way, and warnings. Starts come before sites."""
-    job = build_job(area)
+    job = build_job(area.model_copy(update={"forecast": ()}))
     nodes = [*job.start_nodes, *job.site_nodes]
     return job.labels(), job.distance_nm[np.ix_(nodes, nodes)], matrix_warnings(job)
 

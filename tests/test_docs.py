@@ -28,7 +28,8 @@ from fleetroute.read.area.schema import AreaFile, Closure, FairwayEntry, Section
 from fleetroute.read.sites.job_columns import JOB_ROLES
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES
 from fleetroute.read.values.positions import parse_longitude
-from fleetroute.write.schedule import COLUMNS, DAY_COLUMNS, LINE_COLUMNS, PORT_COLUMNS
+from fleetroute.write.schedule import COLUMNS, DAY_COLUMNS, FORECAST_COLUMNS, LINE_COLUMNS, PORT_COLUMNS
+from scripts.make_forecast import write_example_forecast
 from scripts.run import TASKS
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -163,6 +164,8 @@ class Reader:
                 assert requirement in [f".[{extra}]" for extra in project["optional-dependencies"]]
             case ["python" | "python3", "scripts/run.py", task]:
                 assert task in TASKS
+            case ["python", "scripts/make_forecast.py", path]:
+                write_example_forecast(path)
             case ["python", script, *_] if script.startswith("benchmarks/"):
                 assert (ROOT / script).is_file()
             case _:
@@ -174,7 +177,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys, request):
     all_code = "".join(code for _, code in examples(page))
     for folder in ("configs", "data"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    for example in ("area", "cruise"):
+    for example in ("area", "cruise", "gale"):
         shorten_search(tmp_path / f"configs/{example}.yaml")
     for name, write in OWN_FILES.items():
         if name in all_code:
@@ -253,7 +256,7 @@ def test_each_command_is_described_with_its_options(name):
 
 
 def test_the_schedule_has_the_columns_in_the_manual():
-    columns = {*COLUMNS, *LINE_COLUMNS, *PORT_COLUMNS, *DAY_COLUMNS}
+    columns = {*COLUMNS, *LINE_COLUMNS, *PORT_COLUMNS, *DAY_COLUMNS, *FORECAST_COLUMNS}
     assert first_cells(section("outputs/files.md", "schedule.csv")) == columns
 
 

@@ -5,7 +5,14 @@ from typing import Annotated
 
 import typer
 
-from fleetroute.cli.options import EXIT_INCOMPLETE, AreaArgument, OpenOption, check_folder, report
+from fleetroute.cli.options import (
+    EXIT_INCOMPLETE,
+    AreaArgument,
+    ForecastOption,
+    OpenOption,
+    check_folder,
+    report,
+)
 
 
 def evaluate(
@@ -18,6 +25,7 @@ def evaluate(
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")],
     open_map: OpenOption = False,
+    forecast: ForecastOption = None,
 ) -> None:
     """Time a given order of sites, and write its map and routes.
 
@@ -25,8 +33,9 @@ def evaluate(
     """
     from fleetroute.cli.progress_bars import showing_progress
     from fleetroute.read.area import load_area
+    from fleetroute.read.area.load import with_forecast
 
-    area = load_area(area_file)
+    area = with_forecast(load_area(area_file), forecast or ())
     check_folder(out)
     with showing_progress():
         from fleetroute import planner

@@ -12,7 +12,7 @@ from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
 
 if TYPE_CHECKING:
-    from fleetroute.forecast.variables import ForecastFile
+    from fleetroute.read.area import ForecastFile
 
 
 def forecast(
@@ -47,7 +47,8 @@ def forecast(
 
 
 def _entries(files: list[Path], variables: list[str]) -> list["ForecastFile"]:
-    from fleetroute.forecast.variables import KEYS, ForecastFile
+    from fleetroute.forecast.variables import KEYS
+    from fleetroute.read.area import ForecastFile
     from fleetroute.read.area.fields import find_file
 
     named = {}

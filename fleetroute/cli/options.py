@@ -50,6 +50,15 @@ def parse_argument(name: str, text: str, parse: Callable[[str], T]) -> T:
         raise InputError(f"{name}: {error}") from None
 
 
+ForecastOption = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="FILE",
+        help="A GRIB or NetCDF forecast, in place of any in the area file. May be repeated.",
+    ),
+]
+
+
 def chart_settings(
     chart: Path | None,
     clearance_m: str | None,

@@ -7,7 +7,6 @@ from typing import Annotated
 import typer
 
 
-
 def paths(
     matrix_file: Annotated[
         Path,

@@ -10,6 +10,7 @@ from fleetroute.cli.options import (
     AreaArgument,
     ChartOption,
     ClearanceOption,
+    ForecastOption,
     OpenOption,
     StrictOption,
     chart_settings,
@@ -74,19 +75,32 @@ def route(
         ),
     ] = None,
     open_map: OpenOption = False,
+    forecast: ForecastOption = None,
+    depart: Annotated[
+        str | None, typer.Option(metavar="T", help="Date and time; UTC if it has no offset.")
+    ] = None,
+    speed_kn: Annotated[
+        str | None, typer.Option(metavar="KN", help="Through the water. Default: 10.")
+    ] = None,
 ) -> None:
     """Find the shortest passage between two positions."""
     from fleetroute.cli.progress_bars import showing_progress
+    from fleetroute.read.area.schema import parse_speed_kn
     from fleetroute.read.values.positions import parse_position
+    from fleetroute.read.values.times import parse_date_and_time
 
     start = parse_argument("FROM", origin, parse_position)
     end = parse_argument("TO", destination, parse_position)
     settings = chart_settings(chart, clearance_m, min_clearance_m, max_snap_m)
+    date = None if depart is None else parse_argument("--depart", depart, parse_date_and_time)
+    speed = None if speed_kn is None else parse_argument("--speed-kn", speed_kn, parse_speed_kn)
     check_folder(out)
     with showing_progress():
         from fleetroute import planner
 
-        result = planner.plan_passage(start, end, settings)
+        result = planner.plan_passage(
+            start, end, settings, forecast=forecast or (), depart=date, speed_kn=speed
+        )
         result.write(out)
     report(result, out, open_map=open_map)
 

@@ -8,6 +8,7 @@ import typer
 
 from fleetroute.cli.options import (
     AreaArgument,
+    ForecastOption,
     OpenOption,
     StrictOption,
     check_folder,
@@ -44,6 +45,7 @@ def replan(
     ] = None,
     strict: StrictOption = False,
     open_map: OpenOption = False,
+    forecast: ForecastOption = None,
 ) -> None:
     """Keep what is done by some hour, and plan the rest.
 
@@ -51,13 +53,14 @@ def replan(
     """
     from fleetroute.cli.progress_bars import showing_progress
     from fleetroute.read.area import load_area
+    from fleetroute.read.area.load import with_forecast
     from fleetroute.read.values.positions import parse_position
     from fleetroute.read.values.times import parse_moment
 
     moment = parse_argument("--at", at, parse_moment)
     positions = _by_name("--position", "LAT,LON", position or [], parse_position)
     holds = _by_name("--hold", "TIME", hold or [], parse_moment)
-    area = load_area(area_file)
+    area = with_forecast(load_area(area_file), forecast or ())
     check_folder(out)
     with showing_progress():
         from fleetroute import planner

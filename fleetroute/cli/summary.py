@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from fleetroute.cli.console import format_table, printable
 from fleetroute.result.narrows_text import named, saving_text, width_text
+from fleetroute.result.plan import GIVEN
 from fleetroute.write.dates import date_at, is_long, zone_name
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ def format_plan(plan: "PlanData") -> str:
         f"Tmax {plan.tmax_h:.2f} h, {plan.total_distance_nm:.1f} nm {scope}, "
         f"{visited} of {visited + len(plan.unvisited)} sites visited"
     )
-    verdict = [totals, *_format_merit(plan), *_format_dates(plan)]
+    verdict = [totals, *_format_merit(plan), _format_forecast(plan), *_format_dates(plan)]
     parts = [printable(plan.name), _format_vessels(plan), "\n".join(filter(None, verdict))]
     if plan.replanned_at_h is not None:
         parts.insert(
@@ -141,11 +142,25 @@ def _format_handovers(plan: "PlanData") -> str:
 
 
 def _format_merit(plan: "PlanData") -> list[str]:
-    from fleetroute.result.plan import GIVEN  # it loads numpy, which --help does without
-
     if plan.method == GIVEN:
         return [f"The order is as given, and {_format_breaches(plan.broken)}."]
     return [_format_saving(plan), _format_given_order(plan), _format_gap(plan)]
+
+
+def _format_forecast(plan: "PlanData") -> str:
+    if not (effect := plan.forecast):
+        return ""
+    if (calm_h := effect.calm_tmax_h) is None:
+        return "The forecast changes how many sites can be visited."
+    added_h = plan.tmax_h - calm_h
+    change = f"adds {abs(added_h):.2f} h to" if added_h > -0.005 else f"takes {-added_h:.2f} h off"
+    text = f"The forecast {change} Tmax, which is {calm_h:.2f} h in a calm."
+    if (retimed_h := effect.retimed_tmax_h) is None or plan.method != "auto":
+        return text
+    if math.isinf(retimed_h):
+        return f"{text} The plan for a calm would break a limit in it."
+    saved_h = max(retimed_h - plan.tmax_h, 0.0)
+    return f"{text} Planning for it saves {saved_h:.2f} h over the plan for a calm."
 
 
 def _format_breaches(broken: Sequence[str]) -> str:

@@ -9,6 +9,7 @@ from fleetroute.common.arrays import Floats
 
 WGS84 = pyproj.Geod(ellps="WGS84")
 METRES_PER_NM = 1852.0
+KNOT_MS = METRES_PER_NM / 3600
 EARTH_RADIUS_M = 6_371_009.0
 METRES_PER_DEGREE = 110_574.0  # of latitude, at its shortest
 

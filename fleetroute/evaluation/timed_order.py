@@ -56,7 +56,8 @@ def order_as_plan(job: Job, problem: Problem, timed: TimedOrder) -> PlanData:
     """Nothing was searched, so nothing is claimed of how good it is."""
     visited = set(timed.solution.visited.tolist())
     reasons = {n: timed.impossible.get(n, _LEFT_OUT) for n in job.site_nodes if n not in visited}
-    outcome = Outcome(timed.solution, lower_bound=0.0, greedy_tmax=None)
+    calm_tmax = evaluate(problem._replace(sea=None), timed.tours).tmax if problem.sea else None
+    outcome = Outcome(timed.solution, lower_bound=0.0, greedy_tmax=None, calm_tmax=calm_tmax)
     plan = build_plan(job, problem, outcome, reasons=reasons)
     warnings = (*timed.warnings, *plan.warnings)
     return replace(plan, method=GIVEN, broken=timed.broken, warnings=warnings)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetroute.common.arrays import Floats, Singles
+from fleetroute.common.geodesy import KNOT_MS
 from fleetroute.forecast.field import Field
 from fleetroute.forecast.grids import cell_sides_m
 
@@ -16,6 +17,7 @@ COMPONENTS = {
     "wave_from": slice(5, 7),
 }
 QUANTITIES = {"current": "current", "wind": "wind", "wave_height": "waves"}
+PAIRS_AT_ONCE = 128
 
 
 class Conditions(NamedTuple):
@@ -28,6 +30,10 @@ class Conditions(NamedTuple):
     wave_height_m: Singles
     wave_from_east: Singles  # with the next, a unit vector toward where the waves come from
     wave_from_north: Singles
+
+    @property
+    def wind_kn(self) -> Singles:
+        return (np.hypot(self.wind_east_ms, self.wind_north_ms) / KNOT_MS).astype(np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,3 +67,9 @@ class Forecast:
             with np.errstate(invalid="ignore"):  # opposed waves leave no direction
                 direction /= np.sqrt(east * east + north * north)
         return Conditions(*sampled)
+
+    def along(self, lonlat: Floats, hours: Floats) -> Conditions:
+        """At each position at its own hour."""
+        parts = [slice(at, at + PAIRS_AT_ONCE) for at in range(0, len(hours), PAIRS_AT_ONCE)]
+        found = [np.diagonal(self.sample(lonlat[own], hours[own]), 0, 1, 2) for own in parts]
+        return Conditions(*np.hstack(found))

@@ -17,8 +17,9 @@ from fleetroute.forecast.describe import describe, shown_time
 from fleetroute.forecast.field import SAME_HOUR, Field, fill_coast
 from fleetroute.forecast.forecast import COMPONENTS, QUANTITIES, Forecast
 from fleetroute.forecast.grids import Box, NodeGrid, NodeWindow
-from fleetroute.forecast.variables import ForecastFile, Offer, Source, choose_sources
+from fleetroute.forecast.variables import Offer, Source, choose_sources
 from fleetroute.limits import MAX_FORECAST_VALUES
+from fleetroute.read.area import ForecastFile
 
 MARGIN_DEGREES = 2.0
 MARGIN_SHARE = 1 / 3

@@ -10,22 +10,11 @@ import numpy as np
 
 from fleetroute.chart.sources.depth.metadata import metres_per
 from fleetroute.common.arrays import Floats, Ints, Singles
+from fleetroute.common.geodesy import KNOT_MS
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.errors import InputError
 from fleetroute.forecast.grids import NodeGrid, NodeWindow
-
-
-class ForecastFile(NamedTuple):
-    """The other fields name variables, where the file leaves a doubt."""
-
-    file: Path
-    current_east: str | None = None
-    current_north: str | None = None
-    wind_east: str | None = None
-    wind_north: str | None = None
-    wave_height: str | None = None
-    wave_from: str | None = None
-
+from fleetroute.read.area import ForecastFile
 
 # The roles that make each kind of field, in order of preference.
 RECIPES: dict[str, list[tuple[str, ...]]] = {
@@ -34,13 +23,12 @@ RECIPES: dict[str, list[tuple[str, ...]]] = {
     "wave_height": [("wave_height",)],
     "wave_from": [("wave_from",), ("wave_to",)],
 }
-KEYS = ForecastFile._fields[1:]
+KEYS = tuple(key for key in ForecastFile.model_fields if key != "file")
 SPEED = re.compile(
     r"([a-z]+?) ?(?:(?:/|per) ?(s|sec|second|h|hr|hour)|(s|sec|second|h|hr|hour) ?-1)"
 )
 WIND_HEIGHT_M = 10.0
 NEAR_LEVEL_M = 15.0
-KNOT_MS = 1852 / 3600
 _SPACES = str.maketrans("_.*", "   ")
 
 
@@ -137,7 +125,8 @@ def _choose(entry: ForecastFile, offers: Sequence[Offer], role: str) -> Offer | 
     best = [offer for offer in fitting if offer.rank == min(each.rank for each in fitting)]
     if len(best) > 1:
         remedy = (
-            f"Name one, as in --variable {role}={best[0].name}."
+            f"Name one: in the area file as {{file: {entry.file.name}, {role}: {best[0].name}}}, "
+            f"or to `fleetroute forecast` as --variable {role}={best[0].name}."
             if role in KEYS
             else "Save the file again with only one of them."
         )

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.job.bare_tour import bare_tour
 from fleetroute.job.broken_limits import Limit, broken_limits
@@ -19,14 +21,14 @@ def missed_duties(job: Job, problem: Problem) -> Iterator[str]:
     rules = rules_of(problem)
     for number in range(len(job.area.vessels)):
         if why := (
-            _why_end_is_missed(job, number)
+            _why_end_is_missed(job, rules, number)
             or _why_port_is_missed(job, number)
             or _why_no_order_fits(job, rules, number)
         ):
             yield why
 
 
-def _why_end_is_missed(job: Job, number: int) -> str | None:
+def _why_end_is_missed(job: Job, rules: Rules, number: int) -> str | None:
     vessel, spent = job.area.vessels[number], job.spent[number]
     start, end = job.free_nodes[number], job.end_nodes[number]
     if end == NO_END:
@@ -44,7 +46,9 @@ def _why_end_is_missed(job: Job, number: int) -> str | None:
             f"{cannot}: that is {rounded_up(direct_nm + spent.sailed_nm)} nm by sea{so_far}, "
             f"and its max_range_nm is {vessel.max_range_nm:g}. Raise that, or give a nearer end."
         )
-    if (direct_h := direct_nm / vessel.speed_kn) > max(hours, 0.0) + SLACK:
+    direct = timetable(rules, number, np.empty(0, np.int32))
+    if (direct_h := direct.finish - direct.log["left"][0]) > max(hours, 0.0) + SLACK:
+        so_far += " in this forecast" if rules.sea else ""
         return (
             f"{cannot}: that takes {rounded_up(direct_h + spent.hours)} h at "
             f"{vessel.speed_kn:g} kn{so_far}, and its max_hours is {vessel.max_hours:g}. "

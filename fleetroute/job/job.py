@@ -9,9 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetroute.chart.chart import Chart, open_chart
+from fleetroute.common import progress
 from fleetroute.common.arrays import Floats
 from fleetroute.common.messages import quoted, refuse_all
+from fleetroute.errors import InputError
+from fleetroute.forecast import Forecast, open_forecast
 from fleetroute.job.blocking_closures import blocking_closures
+from fleetroute.limits import MAX_FORECAST_H, MAX_FORECAST_POSITIONS
 from fleetroute.network.build import Network, build_network
 from fleetroute.read.area import Area, Call, Port, Position, Site
 from fleetroute.solver.problem import NO_END
@@ -62,6 +66,7 @@ class Job:
     spent: tuple[UsedLimits, ...]  # by vessel
     followers: Mapping[str, Follower] = field(default_factory=dict)  # by site
     in_hand: Mapping[int, WorkInHand] = field(default_factory=dict)  # by vessel
+    forecast: Forecast | None = None
 
     @cached_property
     def free_nodes(self) -> list[int]:
@@ -190,6 +195,7 @@ def place_on_chart(area: Area) -> Job:
     calls = [(number, call) for number, vessel in enumerate(area.vessels) for call in vessel.calls]
     places += [*area.ports, *(ports[call.port] for _, call in calls)]
     given = np.array([(place.lon, place.lat) for place in places], dtype=np.float64)
+    forecast = _forecast(area, given)  # before the chart, so that a bad file is refused at once
     chart = open_chart(area.chart)
     network = build_network(chart, given, is_start=np.arange(len(given)) < len(harbours))
     return Job(
@@ -205,7 +211,28 @@ def place_on_chart(area: Area) -> Job:
         port_nodes=range(first_port, first_port + len(ports)),
         call_nodes=dict(enumerate(calls, start=first_port + len(ports))),
         spent=(UsedLimits(),) * len(area.vessels),
+        forecast=forecast,
     )
+
+
+def _forecast(area: Area, lonlat: Floats) -> Forecast | None:
+    if not area.forecast:
+        return None
+    if (start := area.clock.start) is None:
+        raise InputError(
+            "The plan has no date, so it is not known which hours of the forecast count. Add one "
+            "to the area file, like `depart: 2027-05-21T06:00`."
+        )
+    if len(lonlat) > MAX_FORECAST_POSITIONS:
+        raise InputError(
+            f"The job has {len(lonlat):,} positions, and with a forecast the limit is "
+            f"{MAX_FORECAST_POSITIONS:,}. Split the job, or take out the forecast."
+        )
+    last_h = max(area.clock.hours(vessel.depart or 0.0) for vessel in area.vessels)
+    with progress.stage("Reading the forecast"):
+        return open_forecast(
+            area.forecast, lonlat=lonlat, start=start, hours=last_h + MAX_FORECAST_H
+        )
 
 
 def unusable_harbours(job: Job) -> Iterator[str]:

@@ -10,6 +10,7 @@ from fleetroute.common.messages import refuse_all
 from fleetroute.job.calendar import work_calendar
 from fleetroute.job.duties import missed_duties
 from fleetroute.job.job import Job, UsedLimits
+from fleetroute.job.sea.build import sea_fields
 from fleetroute.read.area import Area, Call, Site
 from fleetroute.solver.exact import ALWAYS_SITES
 from fleetroute.solver.problem import ANY_TIME, ANY_VESSEL, NO_SITE, Problem, make_problem
@@ -46,6 +47,7 @@ def fleet_problem(job: Job) -> Problem:
         **_vessel_fields(job),
         **(by_node := _node_fields(job)),
         **_day_fields(job, by_node),
+        **sea_fields(job),
     )
     refuse_all(list(missed_duties(job, problem)))
     return problem
@@ -149,4 +151,5 @@ def _horizon_h(job: Job, by_node: dict[str, Any]) -> float:
     sailing_h = (line_nm + np.sqrt(len(nm)) * 2 * nm[np.isfinite(nm)].max()) / slowest_kn
     busy_h = by_node["service"].sum() + by_node["min_gap"].sum() + sailing_h
     depart_h = max(job.area.clock.hours(vessel.depart or 0.0) for vessel in vessels)
-    return float(max(by_node["earliest"].max(), depart_h) + 3 * busy_h + 48 * len(nm))
+    clears_h = job.forecast.hours[-1] if job.forecast else 0.0
+    return float(max(by_node["earliest"].max(), depart_h, clears_h) + 3 * busy_h + 48 * len(nm))

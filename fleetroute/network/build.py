@@ -12,6 +12,7 @@ from fleetroute.common.arrays import Flags, Floats, Ints
 from fleetroute.common.compiled import in_threads
 from fleetroute.common.geodesy import METRES_PER_NM, distance_m
 from fleetroute.errors import NoAnswerError
+from fleetroute.network.all_ways import AllWays, all_ways
 from fleetroute.network.charting import Charting
 from fleetroute.network.graph import SeaGraph
 from fleetroute.network.legs import Leg, draw_legs, measure_approaches
@@ -34,6 +35,13 @@ class Network:
     @property
     def distance_m(self) -> Floats:
         return self.distance_nm * METRES_PER_NM
+
+    @property
+    def plane(self) -> Plane:
+        return self.charting.area.plane
+
+    def all_ways(self) -> AllWays:
+        return all_ways(self._sea, self._index.clip(0))
 
     def legs(self, pairs: list[tuple[int, int]]) -> list[Leg]:
         """The leg between each pair of positions."""

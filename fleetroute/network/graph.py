@@ -66,7 +66,7 @@ class SeaGraph:
         xyz_m = on_ellipsoid(self.plane.unproject(self.xy[self.arrival]))
 
         def measure(row: int, tree: Tree) -> None:
-            is_direct = self._sees(origins[row])
+            is_direct = self.sees(origins[row])
             hidden, direct = np.flatnonzero(~is_direct), np.flatnonzero(is_direct)
             table[row, hidden] = follow_routes(tree, self.arrival[hidden], self.length_m, used)
             edges = np.column_stack([np.full(len(direct), origins[row]), direct]).astype(np.int32)
@@ -83,7 +83,8 @@ class SeaGraph:
         vertices = self.arrival[self.afloat >= 0]
         return vertices[np.argwhere(np.triu(self.in_sight, 1))]
 
-    def _sees(self, origin: int) -> Flags:
+    def sees(self, origin: int) -> Flags:
+        """By position: whether the straight line to it is the way."""
         sees = np.zeros(len(self.afloat), dtype=bool)
         if self.afloat[origin] >= 0:
             sees[self.afloat >= 0] = self.in_sight[self.afloat[origin]]
@@ -91,7 +92,7 @@ class SeaGraph:
 
     def route(self, origin: int, destination: int) -> Way | None:
         """The way between two positions, if there is one."""
-        if self._sees(origin)[destination]:
+        if self.sees(origin)[destination]:
             xy = self.xy[self.arrival[[origin, destination]]]
             return Way(xy, np.array([OPEN]), geodesy.length_m(self.plane.unproject(xy)))
         target = self.arrival[destination]

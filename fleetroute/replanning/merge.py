@@ -49,6 +49,13 @@ def merge_with_past(
     greedy_h = outcome.greedy_tmax
     if greedy_h is not None:
         greedy_h = max(greedy_h, tmax_h) if greedy_h > outcome.solution.tmax else tmax_h
+    if (effect := rest.forecast) and effect.calm_tmax_h and effect.retimed_tmax_h:
+        busy_h = max(
+            [state.in_hand.activity.leave_h for state in fleet if state.in_hand] + ended_h,
+            default=0.0,
+        )
+        calm_h, retimed_h = (max(h, busy_h) for h in (effect.calm_tmax_h, effect.retimed_tmax_h))
+        effect = replace(effect, calm_tmax_h=calm_h, retimed_tmax_h=retimed_h)
     used = {**now.used, **{state.used.vessel: state.used for state in fleet}}
     return replace(
         rest,
@@ -61,6 +68,7 @@ def merge_with_past(
         done=now.done,
         done_calls=now.done_calls,
         _area=now.area,
+        forecast=effect,
         used=tuple(used.values()),
         changed_vessel=tuple(_handovers(now, rest)),
     )

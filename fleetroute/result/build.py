@@ -18,10 +18,12 @@ from fleetroute.result.narrows import (
     narrows_warnings,
 )
 from fleetroute.result.nights import tour_nights
+from fleetroute.result.passages import passages
 from fleetroute.result.plan import (
     Activity,
     Approach,
     FairwayPart,
+    ForecastEffect,
     Place,
     PlanData,
     PortCall,
@@ -32,6 +34,7 @@ from fleetroute.result.plan import (
 from fleetroute.result.unvisited import unvisited_reasons
 from fleetroute.result.warnings import plan_warnings
 from fleetroute.result.warnings.bent_lines import bent_line_warnings
+from fleetroute.result.warnings.forecast import forecast_warnings
 from fleetroute.result.warnings.loose_fairways import loose_fairway_warnings
 from fleetroute.solver.problem import ANY_TIME, NO_END, Problem
 from fleetroute.solver.solution import Solution
@@ -74,6 +77,7 @@ def build_plan(
         unvisited=tuple(_unvisited(job, reasons)),
         warnings=(
             *plan_warnings(job, voyages, interrupted=outcome.interrupted),
+            *forecast_warnings(job, voyages),
             *bent_line_warnings(job.chart, all_legs),
             *loose_fairway_warnings(job),
             *narrows_warnings(narrows),
@@ -84,6 +88,11 @@ def build_plan(
         _chart=job.chart,
         _plotter=job.area.plotter,
         _area=job.area,
+        forecast=ForecastEffect(
+            job.forecast.names, outcome.calm_tmax, outcome.retimed_tmax, job.forecast
+        )
+        if job.forecast
+        else None,
     )
 
 
@@ -154,6 +163,7 @@ def _voyage(
         lonlat=_track(legs),
         fairways=_fairways(legs),
         _nights=tour_nights(problem, timetable),
+        _passages=(*[None] * bool(in_hand), *passages(job, problem, vessel, timetable, ahead_nm)),
     )
 
 

@@ -12,7 +12,8 @@ import numpy as np
 
 if TYPE_CHECKING:
     from fleetroute.chart.chart import Chart
-    from fleetroute.common.arrays import Floats
+    from fleetroute.common.arrays import Floats, Singles
+    from fleetroute.forecast import Forecast
     from fleetroute.read.area.schema import Area, PlotterSettings
     from fleetroute.read.values.positions import Position
 
@@ -151,6 +152,25 @@ class Narrows:
 
 
 @dataclass(frozen=True, eq=False)
+class Passage:
+    """A leg through a forecast, step by step. NaN is where the forecast says nothing."""
+
+    hours: Floats
+    sailed_nm: Floats  # from the vessel's start
+    lonlat: Floats
+    wave_height_m: Singles
+    wind_kn: Singles
+
+    @property
+    def speed_over_ground_kn(self) -> float:
+        return float(np.ptp(self.sailed_nm) / np.ptp(self.hours))
+
+    @property
+    def highest_wave_m(self) -> float | None:
+        return None if np.isnan(self.wave_height_m).all() else float(np.nanmax(self.wave_height_m))
+
+
+@dataclass(frozen=True, eq=False)
 class VesselPlan:
     """What one vessel does."""
 
@@ -167,6 +187,8 @@ class VesselPlan:
     fairways: tuple[FairwayPart, ...] = field(default=(), repr=False)
     _resumed_h: float = field(default=0.0, repr=False)  # of a replan: it lies at `start` till then
     _nights: tuple[tuple[float, float], ...] = field(default=(), repr=False)  # outside work hours
+    # With a forecast: the leg to each activity, and then to the end.
+    _passages: tuple[Passage | None, ...] = field(default=(), repr=False)
 
     @property
     def stops(self) -> tuple[Stop, ...]:
@@ -180,7 +202,12 @@ class VesselPlan:
     def progress(self) -> Floats:
         """Rows of hour and miles sailed, between which the vessel keeps a steady pace."""
         knots = [(self.depart_h, 0.0)]
+        under_way = (
+            zip(own.hours[1:-1], own.sailed_nm[1:-1], strict=True) if own else ()
+            for own in self._passages
+        )
         for each in self.activities:
+            knots += next(under_way, ())
             begin_h, line_nm = each.arrive_h + each.wait_h, getattr(each, "line_nm", 0.0)
             hours = np.array([begin_h, *np.ravel(getattr(each, "pauses", ())), each.leave_h])
             hours = hours.clip(min=self._resumed_h)
@@ -191,7 +218,7 @@ class VesselPlan:
                 (each.arrive_h, each.sailed_nm),
                 *zip(hours, each.sailed_nm + shares * line_nm, strict=True),
             ]
-        return np.array([*knots, (self.finish_h, self.distance_nm)])
+        return np.array([*knots, *next(under_way, ()), (self.finish_h, self.distance_nm)])
 
     @property
     def catch(self) -> float:
@@ -209,6 +236,16 @@ class GivenOrder:
     tmax_h: float
     sites: int
     broken: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class ForecastEffect:
+    """The hours are those of the plan for a calm sea, or None if that has other sites."""
+
+    files: tuple[str, ...]
+    calm_tmax_h: float | None
+    retimed_tmax_h: float | None  # in the forecast; inf if it then breaks a limit
+    _source: Forecast = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -238,3 +275,4 @@ class PlanData:
     done_calls: tuple[DoneCall, ...] = field(default=(), repr=False)
     used: tuple[VesselHistory, ...] = field(default=(), repr=False)
     changed_vessel: tuple[Handover, ...] = field(default=(), repr=False)
+    forecast: ForecastEffect | None = field(default=None, repr=False)

@@ -26,6 +26,7 @@ USUAL_S = 1.0
 SPLIT_S = 1.5e-9  # to try one split of a subset
 EXTENSION_S = 1.5e-8  # to extend one label by one site
 LABELS_WITH_WAITING = 3
+COST_IN_FORECAST = 8
 
 # One way to sail a subset and stop at `node`. Label 0 is the vessel at its start.
 LABEL = record(left=Real, sailed=Real, load=Real, node=Whole, parent=Whole)
@@ -55,6 +56,7 @@ def is_small(problem: Problem, time_limit_s: float | None = None) -> bool:
     ):
         return False
     labels = LABELS_WITH_WAITING if problem.earliest[problem.sites].any() else 1
+    labels *= COST_IN_FORECAST if problem.sea else 1
     extensions = 3 * labels * 2**count * count**2 / 4
     seconds = len(problem.start) * (2 * 3**count * SPLIT_S + extensions * EXTENSION_S)
     in_time = time_limit_s is None or seconds <= time_limit_s

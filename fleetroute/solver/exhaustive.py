@@ -61,8 +61,8 @@ def exhaustive(problem: Problem, ceiling: float) -> tuple[Solution, bool]:
     finishes = (tours(vessel, ceiling)[0] for vessel in range(len(problem.start)))
     split = best_split(problem, finishes, lambda vessel, tmax: tours(vessel, tmax)[1])[1]
     rows = [shortest[vessel][subset] for vessel, subset in enumerate(split)]
-    # Across a night, holding an activity back may overshoot the best hour for it.
-    is_proved = tally[1] <= (0 if problem.has_days else MOST_HOLDS)
+    # Across a night or in a forecast, holding an activity back may overshoot the best hour for it.
+    is_proved = tally[1] <= (0 if problem.has_days or problem.sea else MOST_HOLDS)
     return evaluate(problem, (row[1 : row[0] + 1] for row in rows)), bool(is_proved)
 
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fleetroute.common.arrays import Flags, Floats, Ints
 from fleetroute.common.topology import components
+from fleetroute.solver.sea import Sea
 
 NO_END = ANY_VESSEL = NO_SITE = ANY_TIME = -1
 
@@ -37,6 +38,7 @@ class Problem(NamedTuple):
     max_trip_duration: Floats  # from the start or a call to the next call or the finish
     max_trip_range: Floats
     may_call: Flags  # [vessel, place in `ports`]
+    hull: Ints  # its row of `sea.hulls`
     # What it has behind it at `depart`, as in a replan:
     load: Floats
     trip_duration: Floats
@@ -61,6 +63,7 @@ class Problem(NamedTuple):
     shifts: Floats  # [calendar, shift, opens or closes], in order; each row ends with inf
     midnights: Floats  # in order, from one at or before every departure; the last is inf
     sites_per_day: int
+    sea: Sea | None = None  # None: it is calm
 
     @property
     def level(self) -> Ints:
@@ -91,6 +94,10 @@ class Problem(NamedTuple):
         return self.sites_per_day < len(self.sites) + self.sites_today.max() or bool(
             (self.calendar[self.sites] != ANY_TIME).any()
         )
+
+    @property
+    def has_foul_weather(self) -> bool:
+        return self.sea is not None and len(self.sea.spells) > 0
 
     @property
     def has_lines(self) -> bool:
@@ -124,7 +131,7 @@ def make_problem(
 
     inf = np.inf
     arrays: dict[str, Any] = {
-        **filled(vessels, np.int32, start=start, end=NO_END, max_sites=0, sites_today=0),
+        **filled(vessels, np.int32, start=start, end=NO_END, max_sites=0, sites_today=0, hull=0),
         **filled(vessels, float, speed=1, work_speed=1, depart=0),
         **filled(vessels, float, max_duration=inf, max_range=inf, capacity=inf),
         **filled(vessels, float, max_trip_duration=inf, max_trip_range=inf),

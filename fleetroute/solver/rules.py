@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from fleetroute.common.arrays import Flags, Floats, Ints
 from fleetroute.solver.problem import ANY_VESSEL, Problem
+from fleetroute.solver.sea import Sea
 
 Records = NDArray[Any]
 Whole, Real = np.int32, np.float64
@@ -19,7 +20,7 @@ def record(**fields: type) -> np.dtype[Any]:
 
 # The fields are those of `Problem`.
 VESSEL = record(
-    **dict.fromkeys(["start", "end", "max_sites", "sites_today", "sites_per_day"], Whole),
+    **dict.fromkeys(["start", "end", "max_sites", "sites_today", "sites_per_day", "hull"], Whole),
     **dict.fromkeys(["speed", "work_speed", "depart", "load", "trip_duration", "trip_range"], Real),
     **dict.fromkeys(["max_duration", "max_range", "capacity"], Real),
     **dict.fromkeys(["max_trip_duration", "max_trip_range"], Real),
@@ -41,6 +42,7 @@ class Rules(NamedTuple):
     serves: Flags  # [vessel, node]
     shifts: Floats
     midnights: Floats
+    sea: Sea | None  # numba compiles each kernel apart for None, with no trace of the sea in it
 
 
 def rules_of(problem: Problem) -> Rules:
@@ -57,4 +59,5 @@ def rules_of(problem: Problem) -> Rules:
     only = problem.only_vessel
     serves = (only == ANY_VESSEL) | (only == np.arange(len(vessels))[:, None])
     serves[:, problem.ports] = problem.may_call
-    return Rules(problem.distance, sites, vessels, nodes, serves, problem.shifts, problem.midnights)
+    times = problem.shifts, problem.midnights, problem.sea
+    return Rules(problem.distance, sites, vessels, nodes, serves, *times)

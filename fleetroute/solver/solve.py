@@ -44,6 +44,9 @@ class Outcome:
     greedy_tmax: float | None  # None where the greedy rule visits fewer sites
     optimal: bool = False  # proved: no plan has more sites, or as many and a lower Tmax
     interrupted: bool = False  # by Ctrl-C
+    # With a forecast, of the plan for a calm sea, if that has as many sites:
+    calm_tmax: float | None = None
+    retimed_tmax: float | None = None  # in the forecast; inf if it then breaks a limit
 
 
 def solve(
@@ -55,6 +58,7 @@ def solve(
     iterations: int | None = None,
     seed: int = 0,
     given_tours: Sequence[Sequence[int]] | None = None,
+    first_tours: Sequence[Sequence[int]] | None = None,
     busy_until: float = 0.0,
 ) -> Outcome:
     """Share out the sites. Without `sites_per_vessel`, the greedy rule takes an even share.
@@ -64,7 +68,7 @@ def solve(
 
     The answer is no worse than `given_tours`, less the sites in them that break a limit, and is
     those tours unless it is better. Work outside the problem lasts to `busy_until`, so a Tmax
-    below that is no gain over them.
+    below that is no gain over them. It is no worse than `first_tours` either.
     """
     # Sites with no way to them must not swell the even share.
     problem = problem.keeping(reachable_sites(problem))
@@ -72,12 +76,14 @@ def solve(
     limited = _at_most(problem, sites_per_vessel or len(problem.sites))
     shared = _at_most(problem, sites_per_vessel or even_share)
     is_exact = method == "auto" and exact.is_small(limited, time_limit_s)
-    warm_up_greedy()
+    warm_up_greedy(problem.sea is not None)
     run = _Run(limited, shared, math.inf if time_limit_s is None else time_limit_s)
     run.busy_until = busy_until
     given = None if given_tours is None else within_limits(limited, given_tours)
     if given:
         run.offer(given)
+    if first_tours:
+        run.offer(within_limits(limited, first_tours))
     try:
         if is_exact:
             run.solve_exactly()
@@ -119,7 +125,7 @@ class _Run:
             self.best = given
 
     def solve_exactly(self) -> None:
-        self._off_the_clock(warm_up_exact)
+        self._off_the_clock(lambda: warm_up_exact(self.problem.sea is not None))
         try:
             with progress.stage("Trying every way to share the sites"):
                 self.best = exact.exact(self.problem, deadline=self._after(0.9))

@@ -14,6 +14,7 @@ from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.compiled import inlined_kernel, inner_kernel, lean_kernel
 from fleetroute.solver.problem import ANY_TIME, NO_END, NO_SITE, Problem
 from fleetroute.solver.rules import PORT, SITE, Real, Records, Rules, Whole, record, rules_of
+from fleetroute.solver.sea import delay, foul_until
 
 SLACK = 1e-9  # so that rounding does not break a limit that is met exactly
 NEVER = 1e9  # when work begins that has no shift left; finite, so that sums stay numbers
@@ -81,8 +82,10 @@ def timetable(problem: Problem | Rules, vessel: int, tour: Ints) -> Timetable:
 @inlined_kernel
 def travel(rules: Rules, vessel: int, origin: int, goal: int, hour: float) -> tuple[float, float]:
     """The distance and the time of a leg that is begun at `hour`."""
-    leg = 0.0 if goal == NO_END else rules.distance[origin, goal]
-    return leg, leg / rules.vessels[vessel].speed
+    if goal == NO_END:
+        return 0.0, 0.0
+    own, leg = rules.vessels[vessel], rules.distance[origin, goal]
+    return leg, leg / own.speed + (delay(rules.sea, own.hull, origin, goal, hour) if leg else 0.0)
 
 
 @inlined_kernel
@@ -171,9 +174,14 @@ def advance(
     else:
         if sites_today >= own.sites_per_day:
             began = max(began, min(rules.midnights[day + 1], NEVER))
+        while True:
             left = began + work
-        if activity.calendar != ANY_TIME:
-            began, left = _in_shifts(rules, activity.calendar, began, work)
+            if activity.calendar != ANY_TIME:
+                began, left = _in_shifts(rules, activity.calendar, began, work)
+            clears = foul_until(rules.sea, own.hull, node, began, left)
+            if not clears > began:
+                break
+            began = clears
         today = _day_of(rules, min(began, NEVER), day)
         day, sites_today = today, sites_today + 1 if today == day else 1
         late += over(began, min(activity.last_begin, NEVER / 2))

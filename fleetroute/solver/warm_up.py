@@ -20,6 +20,7 @@ from fleetroute.solver.bound.ng_routes import settle_labels
 from fleetroute.solver.bound.route_cover import cover_bound
 from fleetroute.solver.greedy import greedy
 from fleetroute.solver.problem import Problem, make_problem
+from fleetroute.solver.sea import calm_sea
 from fleetroute.solver.search.run import kernel_of, warm_up_engine
 
 _helpers: list[subprocess.Popen[bytes]] = []
@@ -51,19 +52,20 @@ def wait_for_compiling() -> None:
             _helpers[0].wait()
 
 
-def _toy() -> Problem:
-    return make_problem(np.ones((3, 3)), sites=[1, 2], start=[0, 0])
+def _toy(has_sea: bool = False) -> Problem:
+    sea = calm_sea(3) if has_sea else None
+    return make_problem(np.ones((3, 3)), sites=[1, 2], start=[0, 0], sea=sea)
 
 
 @cache
-def warm_up_greedy() -> None:
-    greedy(_toy())
+def warm_up_greedy(has_sea: bool) -> None:
+    greedy(_toy(has_sea))
 
 
 @cache
-def warm_up_exact() -> None:
+def warm_up_exact(has_sea: bool) -> None:
     with announce_compiling(exact._fill_tours, "the exact method"):
-        exact.exact(_toy())
+        exact.exact(_toy(has_sea))
 
 
 @cache

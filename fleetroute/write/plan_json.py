@@ -1,6 +1,7 @@
 """plan.json: the whole plan, for programs. Pairs of numbers are latitude first."""
 
 import json
+import math
 import re
 from itertools import groupby
 from typing import Any
@@ -10,6 +11,7 @@ from fleetroute.replanning.old_plan import FORMAT
 from fleetroute.result.plan import (
     Approach,
     FairwayPart,
+    ForecastEffect,
     GivenOrder,
     Narrows,
     Place,
@@ -45,6 +47,7 @@ def plan_json(plan: PlanData) -> str:
         "narrows": [narrows_record(narrows) for narrows in plan.narrows],
         **({} if plan.replanned_at_h is None else _past(plan)),
         **({"given_order": _given_order(plan.given_order)} if plan.given_order else {}),
+        **({"forecast": _forecast(plan.forecast)} if plan.forecast else {}),
         "broken": plan.broken,
         "warnings": plan.warnings,
     }
@@ -54,6 +57,12 @@ def plan_json(plan: PlanData) -> str:
 
 def _given_order(given: GivenOrder) -> dict[str, Any]:
     return {"tmax_h": round(given.tmax_h, HOURS), "sites": given.sites, "broken": given.broken}
+
+
+def _forecast(effect: ForecastEffect) -> dict[str, Any]:
+    hours = {"calm_tmax_h": effect.calm_tmax_h, "retimed_tmax_h": effect.retimed_tmax_h}
+    known = {key: round(h, HOURS) for key, h in hours.items() if h is not None and h < math.inf}
+    return {"files": effect.files, **dict.fromkeys(hours), **known}
 
 
 def _past(plan: PlanData) -> dict[str, Any]:

@@ -25,6 +25,7 @@ COLUMNS = (
 LINE_COLUMNS = ("end_lat", "end_lon", "end_lat_dm", "end_lon_dm", "line_nm")
 PORT_COLUMNS = ("trip", "hold", "landed")
 DAY_COLUMNS = ("begin_utc", "arrive_local", "begin_local", "leave_local")
+FORECAST_COLUMNS = ("speed_over_ground_kn", "highest_wave_m")
 SHORTEST_STRETCH_M = 0.5  # a shorter one is rounding, and points anywhere
 
 
@@ -81,6 +82,7 @@ def _columns(plan: PlanData, rows: Sequence[_Row]) -> list[str]:
         LINE_COLUMNS: any(isinstance(r.place, Stop) and r.place.end_lat is not None for r in rows),
         PORT_COLUMNS: (area and area.ports) or plan.done_calls,
         DAY_COLUMNS: has_days or zone_name(plan) != "UTC",
+        FORECAST_COLUMNS: plan.forecast,
     }
     return [column for group, is_needed in groups.items() if is_needed for column in group]
 
@@ -122,8 +124,12 @@ def _voyage_rows(voyage: VesselPlan, *, now_h: float, trip: int) -> Iterator[_Ro
 def _legs(voyage: VesselPlan) -> Iterator[dict[str, str]]:
     """The cells of the leg to each activity, and then of the one to the end."""
 
+    passages = iter(voyage._passages)
+
     def cells(leg: Floats, from_nm: float, to_nm: float) -> dict[str, str]:
+        passage = next(passages, None)
         return {
+            **{name: _number(getattr(passage, name), 2) for name in FORECAST_COLUMNS if passage},
             "leg_nm": _number(to_nm - from_nm, MILES),
             "sailed_nm": _number(to_nm, MILES),
             "course_deg": _number(_initial_course_deg(leg), 1),

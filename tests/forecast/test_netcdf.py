@@ -5,7 +5,7 @@ import pytest
 
 from fleetroute.errors import InputError
 from fleetroute.forecast import open_forecast
-from fleetroute.forecast.variables import ForecastFile
+from fleetroute.read.area import ForecastFile
 from tests.forecasts import START, values_at
 
 DEGREES = {"lat": (("lat",), [59, 60, 61], {}), "lon": (("lon",), [4, 5, 6], {})}

@@ -1,6 +1,7 @@
 """Checks that span several keys: the clock, the time windows, and the size of the job."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
 
 from fleetroute.common.messages import first_few, nearest, quoted, refuse_all
@@ -20,6 +21,12 @@ def check_clock(settings: AreaFile, document: Document) -> None:
         problems.append(
             f"{document.place('work_hours')}: the plan has no `depart`, so the time of day is not "
             "known. Add one at the top level, like `depart: 2027-05-21T06:00`."
+        )
+    if settings.forecast and clock.start is None:
+        problems.append(
+            f"{document.place('forecast')}: the plan has no `depart`, so it is not known which "
+            "hours of the forecast count. Add one at the top level, like "
+            "`depart: 2027-05-21T06:00`. `fleetroute forecast FILE` lists a file's times."
         )
     for keys, moment in _moments(settings):
         try:
@@ -112,6 +119,22 @@ def clock_warnings(area: Area) -> list[str]:
             "The plan has no `timezone`, so its work hours and days are those of UTC. "
             "Add one, like `timezone: Europe/Oslo` or `timezone: UTC`."
         )
+    return warnings
+
+
+def weather_warnings(vessels: Sequence[Vessel], quantities: Collection[str]) -> list[str]:
+    """Keys that have no effect, since the forecast holds only these quantities."""
+    warnings = []
+    needs = {"max_wave_m": "waves", "max_wind_kn": "wind", "speed_in_waves": "waves"}
+    for key, quantity in needs.items():
+        names = [
+            quoted(v.name) for v in vessels if getattr(v, key) not in (math.inf, None, "constant")
+        ]
+        if names and quantity not in quantities:
+            warnings.append(
+                f"No forecast holds the {quantity} for this job, so {key} has no effect for "
+                f"{first_few(names)}. Add such a file under `forecast`."
+            )
     return warnings
 
 

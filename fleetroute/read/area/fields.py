@@ -9,9 +9,10 @@ from pydantic import ValidationInfo
 
 from fleetroute.common.messages import nearest, quoted
 from fleetroute.errors import InputError
+from fleetroute.limits import MAX_SPEED_KN, MIN_SPEED_KN
 from fleetroute.read.sites.job_columns import END_ROLES, JOB_ROLES
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES
-from fleetroute.read.values.numbers import parse_number
+from fleetroute.read.values.numbers import parse_amount, parse_number
 from fleetroute.read.values.positions import Position, parse_position, parse_positions
 
 
@@ -145,6 +146,27 @@ def parse_polygon(value: object) -> tuple[Position, ...]:
     if len(set(corners := parse_positions(value, "corner", example))) < 3:
         raise InputError(f"an area needs three different corners or more. {example}")
     return corners
+
+
+def parse_speed_in_waves(value: object) -> tuple[tuple[float, float], ...] | str:
+    """The word `constant`, or pairs of wave height in metres and speed in knots."""
+    if isinstance(value, str) and value.strip().casefold() == "constant":
+        return "constant"
+    pairs = list(value.items()) if isinstance(value, Mapping) else value
+    if not (
+        isinstance(pairs, list | tuple)
+        and pairs
+        and all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs)
+    ):
+        raise InputError(
+            f"{quoted(value)} is not a table of speeds. Give knots for each wave height in "
+            "metres, like {1: 10, 3: 7, 5: 4}, or the word constant."
+        )
+    parse_knots = number_between(MIN_SPEED_KN, MAX_SPEED_KN)
+    table = {parse_amount(metres): parse_knots(knots) for metres, knots in pairs}
+    if len(table) < len(pairs):
+        raise InputError("a wave height is given twice. Give each height one speed.")
+    return tuple(sorted(table.items()))
 
 
 def as_list(value: object) -> object:

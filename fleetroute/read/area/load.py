@@ -1,6 +1,6 @@
 """From an area file, or a dict of the same shape, to an `Area`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -16,11 +16,20 @@ from fleetroute.read.area.cross_checks import (
     check_positions,
     check_site,
     clock_warnings,
+    weather_warnings,
 )
 from fleetroute.read.area.error_text import explain, explain_unknown_key
 from fleetroute.read.area.fields import find_file
 from fleetroute.read.area.ports import as_ports, check_port_row, check_ports
-from fleetroute.read.area.schema import Area, AreaFile, ChartSettings, Port, Section, SiteFile
+from fleetroute.read.area.schema import (
+    Area,
+    AreaFile,
+    ChartSettings,
+    ForecastFile,
+    Port,
+    Section,
+    SiteFile,
+)
 from fleetroute.read.files.yaml import Document, read_yaml
 from fleetroute.read.sites.plan_columns import read_with_units
 from fleetroute.read.sites.records import NoSitesError, frame_records, inline_records
@@ -54,6 +63,8 @@ def load_area(
     check_positions(area, document)
     check_method(area, document.place("solver", "method"))
     warnings = (*site_warnings, *port_warnings, *clock_warnings(area))
+    if not area.forecast:  # what files hold is known only once they are opened
+        warnings += tuple(weather_warnings(area.vessels, ()))
     return area.model_copy(update={"warnings": warnings})
 
 
@@ -82,6 +93,16 @@ def chart_with(
         settings = load_chart_settings(source)
     checked = validated({"clearance_m": settings.clearance_m, **typed})
     return settings.overlaid({key: getattr(checked, key) for key in typed})
+
+
+def with_forecast(area: Area, files: Sequence[str | PathLike[str]]) -> Area:
+    """The area with these forecast files, if any, in place of its own."""
+    if not files:
+        return area
+    entries = tuple(ForecastFile(file=find_file(Path(file), Path())) for file in files)
+    answered = weather_warnings(area.vessels, ())
+    warnings = tuple(warning for warning in area.warnings if warning not in answered)
+    return area.model_copy(update={"forecast": entries, "warnings": warnings})
 
 
 class _ChartOnly(Section):

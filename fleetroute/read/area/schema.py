@@ -32,6 +32,7 @@ from fleetroute.read.area.fields import (
     parse_path,
     parse_polygon,
     parse_source,
+    parse_speed_in_waves,
     parse_text,
     whole_between,
 )
@@ -68,7 +69,7 @@ parse_date_order = one_of(*DATE_ORDERS)
 _parse_depth_m = number_between(0, 11_000)
 _parse_sign = one_of("up", "down")
 _parse_radius_nm = number_between(0.001, 3000)
-_parse_speed_kn = number_between(limits.MIN_SPEED_KN, limits.MAX_SPEED_KN)
+parse_speed_kn = number_between(limits.MIN_SPEED_KN, limits.MAX_SPEED_KN)
 _parse_time_limit_s = number_between(0, limits.MAX_TIME_LIMIT_S)
 _parse_iterations = whole_between(0, limits.MAX_ITERATIONS)
 _parse_seed = whole_between(0, limits.MAX_SEED)
@@ -122,17 +123,23 @@ class Vessel(Section):
 
     name: Name
     start: Annotated[Position, BeforeValidator(parse_position)]
-    speed_kn: Annotated[float, BeforeValidator(_parse_speed_kn)] = 10.0
+    speed_kn: Annotated[float, BeforeValidator(parse_speed_kn)] = 10.0
     end: Annotated[Position | Literal["start"] | None, BeforeValidator(parse_end)] = None
     max_hours: Annotated[float, BeforeValidator(parse_hours)] = math.inf
     max_range_nm: Annotated[float, BeforeValidator(parse_amount)] = math.inf
     capacity: Annotated[float, BeforeValidator(parse_amount)] = math.inf
     depart: Annotated[Moment | None, BeforeValidator(parse_moment)] = None
-    work_speed_kn: Annotated[float | None, BeforeValidator(_parse_speed_kn)] = None
+    work_speed_kn: Annotated[float | None, BeforeValidator(parse_speed_kn)] = None
     max_trip_h: Annotated[float, BeforeValidator(parse_hours)] = math.inf
     max_trip_nm: Annotated[float, BeforeValidator(parse_amount)] = math.inf
     ports: Annotated[tuple[Name, ...] | None, BeforeValidator(as_list)] = None  # None: all
     calls: Annotated[tuple[Call, ...], BeforeValidator(as_list)] = ()
+    max_wave_m: Annotated[float, BeforeValidator(parse_amount)] = math.inf
+    max_wind_kn: Annotated[float, BeforeValidator(parse_amount)] = math.inf
+    speed_in_waves: Annotated[
+        tuple[tuple[float, float], ...] | Literal["constant"] | None,
+        BeforeValidator(parse_speed_in_waves),
+    ] = None  # metres and knots, by rising metres; None: the rule of thumb
 
     @field_validator("calls")
     @classmethod
@@ -158,7 +165,11 @@ class _ChartEntry(Section):
     @model_validator(mode="before")
     @classmethod
     def _expand_path(cls, data: Any, info: ValidationInfo) -> Any:
-        return {"file": parse_source(data, info)} if isinstance(data, str | PathLike) else data
+        return _as_entry(data, info)
+
+
+def _as_entry(data: Any, info: ValidationInfo) -> Any:
+    return {"file": parse_source(data, info)} if isinstance(data, str | PathLike) else data
 
 
 class FairwayEntry(_ChartEntry):
@@ -245,6 +256,23 @@ class ChartSettings(Section):
         return self
 
 
+class ForecastFile(Section):
+    """One entry of `forecast`. The other keys name variables, where the file leaves a doubt."""
+
+    file: Annotated[Path, BeforeValidator(parse_source)]
+    current_east: Name | None = None
+    current_north: Name | None = None
+    wind_east: Name | None = None
+    wind_north: Name | None = None
+    wave_height: Name | None = None
+    wave_from: Name | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand_path(cls, data: Any, info: ValidationInfo) -> Any:
+        return _as_entry(data, info)
+
+
 class SolverSettings(Section):
     """How the sites are shared among the vessels."""
 
@@ -288,6 +316,7 @@ class AreaFile(Section):
     ] = None
     sites_per_day: Annotated[int | None, BeforeValidator(parse_count)] = None
     ports: Any = ()
+    forecast: Annotated[tuple[ForecastFile, ...], BeforeValidator(as_list)] = ()
     chart: ChartSettings = ChartSettings()
     solver: SolverSettings = SolverSettings()
     plotter: PlotterSettings = PlotterSettings()

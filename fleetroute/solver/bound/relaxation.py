@@ -18,7 +18,10 @@ def relaxed(problem: Problem) -> Problem:
         problem.may_call.any(axis=1) | bool(len(problem.calls)), np.inf, problem.capacity
     )
     service = problem.service + problem.line / problem.work_speed.max()
+    speed = problem.speed if problem.sea is None else problem.sea.hulls["top_speed"][problem.hull]
     return problem._replace(
+        sea=None,
+        speed=speed,
         distance=np.ascontiguousarray(distance),
         service=service,
         capacity=capacity,

@@ -11,6 +11,7 @@ import numpy as np
 from fleetroute.common import progress
 from fleetroute.common.compiled import announce_compiling, core_count
 from fleetroute.solver.problem import ANY_VESSEL, Problem, make_problem
+from fleetroute.solver.sea import calm_sea
 from fleetroute.solver.search import stages
 from fleetroute.solver.search.budget import Budget
 from fleetroute.solver.search.energy import TIE
@@ -110,13 +111,14 @@ def is_plain(problem: Problem) -> bool:
         or problem.has_lines
         or problem.has_days
         or problem.has_order
+        or problem.sea
     )
 
 
 def warm_up(problem: Problem) -> None:
     """Compile or load the kernels that the problem needs, so that this eats no time limit."""
     for plainly in {is_plain(problem), is_plain(_without_vessel_limits(problem))}:
-        warm_up_engine(plainly)
+        warm_up_engine(plainly, problem.sea is not None)
 
 
 def kernel_of(plainly: bool) -> Callable[..., None]:
@@ -124,10 +126,15 @@ def kernel_of(plainly: bool) -> Callable[..., None]:
 
 
 @cache
-def warm_up_engine(plainly: bool) -> None:
-    toy = make_problem(np.ones((3, 3)), sites=[1, 2], start=[0], max_range=np.inf if plainly else 9)
+def warm_up_engine(plainly: bool, has_sea: bool = False) -> None:
+    rules = {"max_range": np.inf if plainly else 9, "sea": calm_sea(3) if has_sea else None}
+    toy = make_problem(np.ones((3, 3)), sites=[1, 2], start=[0], **rules)
     engine = _engine(toy, evaluate(toy, [[1, 2]]))
-    with announce_compiling(kernel_of(plainly), "the fleet search"):
+    with (
+        progress.stage("Preparing the search in a forecast")
+        if has_sea
+        else announce_compiling(kernel_of(plainly), "the fleet search")
+    ):
         engine.anneal(engine.new_chain(np.ones(1, np.uint64)), 0)
 
 

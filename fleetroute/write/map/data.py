@@ -21,6 +21,7 @@ from fleetroute.result.plan import Narrows, Place, PlanData, PortCall, Stop, Unv
 from fleetroute.write.dates import is_long, utc_offsets, zone_name
 from fleetroute.write.lines import given_lines, sailed_line
 from fleetroute.write.map.coast import Box, chart_data
+from fleetroute.write.map.forecast import forecast_data
 from fleetroute.write.precision import CATCH, DEGREES, HOURS, MILES
 from fleetroute.write.timeline import night_place, nights_at, spells, track_miles
 
@@ -69,6 +70,7 @@ def map_data(plan: PlanData, chart: Chart) -> dict[str, Any]:
         "ports": list(_ports(plan, meridian)),
         "narrows": [_narrows(name, narrows, meridian) for name, narrows in named(plan.narrows)],
         "fairways": list(_fairways(chart, charted, meridian)),
+        "forecast": forecast_data(plan, charted),
         "broken": plan.broken,
         "warnings": plan.warnings,
         "view": _points(np.reshape(view, (2, 2))),

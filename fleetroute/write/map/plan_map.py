@@ -8,7 +8,18 @@ from fleetroute.write.map.data import map_data
 from fleetroute.write.map.overlay import CHART_MODULES, Overlay, offline_map
 
 # Each module imports only those before it.
-_OWN = ("work", "routes", "boats", "popups", "harbours", "inshore", "clock", "panel", "map")
+_OWN = (
+    "work",
+    "routes",
+    "boats",
+    "forecast",
+    "popups",
+    "harbours",
+    "inshore",
+    "clock",
+    "panel",
+    "map",
+)
 MODULES = (*CHART_MODULES, *(f"page/{name}.js" for name in _OWN))
 
 

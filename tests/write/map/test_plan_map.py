@@ -17,6 +17,8 @@ from fleetroute.result.plan import Done
 from fleetroute.write.map.overlay import bundle
 from fleetroute.write.map.plan_map import MODULES, folium_map
 from tests.cruise_plan import cruise_plan
+from tests.equator import area, site
+from tests.forecasts import START, write_forecast
 from tests.inshore_plan import RIVER_NAME, inshore_plan
 
 NAME = "</script></title><!-- <img src=x onerror=alert(1)> `${x}` {{ 7*7 }} {% if \"'& Værøy"
@@ -305,3 +307,26 @@ def test_a_cruise_shows_its_lines_calls_and_nights_in_local_time(show):
     call = page.locator(".leaflet-popup").last
     assert call.locator("strong").all_inner_texts() == ["Quay", "Terna"]
     assert "2027-03-27 15:00 local" in call.inner_text()
+
+
+def test_waves_and_currents_follow_the_slider(show, tmp_path):
+    """Waves rise in the first hours and are gone later, when a current has set in."""
+    path = write_forecast(
+        tmp_path / "sea.nc",
+        lons=[-5, 5],
+        lats=[-5, 5],
+        start=START,
+        hours=[0, 2, 4, 50],
+        wave_height_m=lambda lon, lat, hour: 3.0 * (hour < 3),
+        current_east_ms=lambda lon, lat, hour: 1.0 * (hour > 3),
+    )
+    page = show(fleetroute.plan(area([site("A", 1)], depart=START, forecast=str(path))))
+    painted_share = """() => {
+        const canvas = document.querySelector(".leaflet-forecast-pane canvas");
+        const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+        return data.filter((level, at) => at % 4 === 3 && level).length / (data.length / 4);
+    }"""
+    assert page.evaluate(painted_share) > 0.5
+    page.locator("#slider").fill("5")
+    assert 0.005 < page.evaluate(painted_share) < 0.15
+    assert page.locator("#sea").inner_text() == "waves, 0 to 4 m current of 2 kn"

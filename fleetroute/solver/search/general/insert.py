@@ -30,7 +30,7 @@ NEIGHBOURS_TRIED = 8
 BLINK_CHANCE = 0.02  # of passing over the best place
 FEW_TASKS = 24  # up to here, every gap is tried
 WIDE_SEARCH_BUDGET = 12  # gaps tried, on average, for a task that fits beside no neighbour
-LOOK_AHEAD = 10  # activities that are timed anew, where there are days or gaps
+LOOK_AHEAD = 10  # activities that are timed anew, where there are days, gaps or foul weather
 GAPS_AFTER = 10  # tried after the site that a site must follow
 
 
@@ -150,10 +150,8 @@ def _best_of(
     closes = np.inf
     if activity.after != NO_SITE and chain.route_of[activity.after] == number:
         closes = chain.log[number, chain.position[activity.after]].left + activity.max_gap
-    # The least that a unit of detour can cost. Waiting may absorb its time.
-    rate = status.distance_weight + (
-        0 if status.is_timed else route.slope / rules.vessels[number].speed
-    )
+    # The least that a unit of detour can cost.
+    rate = status.distance_weight + status.sure_share * route.slope / rules.vessels[number].speed
     for gap in range(first, last + 1):
         if gap > first and chain.log[number, gap].left > closes:
             break
@@ -217,7 +215,7 @@ def _retimed(
     rules, status, route = chain.rules, chain.status[0], chain.routes[number]
     order, log, trial = chain.order[number], chain.log[number], chain.trial
     # The new activity is timed in trial[gap], and those after it at their old positions.
-    look_ahead = LOOK_AHEAD if status.has_days or status.has_order else 0
+    look_ahead = LOOK_AHEAD if status.has_days or status.has_order or status.has_foul_weather else 0
     position, before, delays = gap, log[gap], 0.0
     strains = chain.strains[number]
     strained = strains[gap].so_far

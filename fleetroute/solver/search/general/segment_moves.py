@@ -203,6 +203,8 @@ def _least_change(
     """The change of energy if the waits stay as they are, and no trip or window is broken."""
     status, route, vessel = chain.status[0], chain.routes[number], chain.rules.vessels[number]
     finish = max(route.finish, vessel.depart) + detour / vessel.speed + work
+    if status.has_foul_weather:  # another order may spare all the waiting
+        finish -= chain.log[number, route.count + 1].waited
     late = route.late_price * over(finish - vessel.depart, vessel.max_duration)
     energy = energy_of(status, route, finish, route.distance + detour + lines)
     return energy + late + status.balance_weight * route.strain - route.energy

@@ -30,6 +30,7 @@ FIRST_PRICE = 1.0
 STRICT_PRICE = 100.0  # for a first plan within the limits, soon
 PRICES = ["late_price", "load_price", "range_price"]
 ROWS_AT_ONCE = 512
+SEA_STEP_COST = 2.0
 STRAIN_WEIGHT = 1.4  # of the mean hour at which a vessel's work is done, against its finish
 
 
@@ -49,12 +50,13 @@ class GeneralEngine(Engine):
         self._shared = rules, *_groups(problem, tasks), near, problem.ports
 
         per_route = len(tasks) / len(problem.start)
-        self._is_timed = (
-            problem.has_windows or problem.has_days or problem.has_order or bool(len(problem.calls))
-        )
-        looks_ahead = problem.has_days or problem.has_order
+        looks_ahead = problem.has_days or problem.has_order or problem.has_foul_weather
+        self._may_wait = looks_ahead or problem.has_windows or bool(len(problem.calls))
+        self._is_timed = self._may_wait or problem.sea is not None
         self.step_cost = 2 + per_route / (12 if self._is_timed else 60) + 4 * looks_ahead
         self.effort = 2.0 + self._is_timed + 3 * looks_ahead
+        if problem.sea:  # it starts from a plan that is good in a calm
+            self.step_cost, self.effort = SEA_STEP_COST * self.step_cost, self.effort - 1
 
     def new_chain(self, random: NDArray[np.uint64]) -> GeneralChain:
         problem, count = self._problem, len(self._problem.start)
@@ -142,6 +144,8 @@ class GeneralEngine(Engine):
     def _status(self) -> Records:
         problem, status = self._problem, np.zeros(1, STATUS)
         status["is_timed"], status["has_days"] = self._is_timed, problem.has_days
+        status["has_foul_weather"] = problem.has_foul_weather
+        status["sure_share"] = 0.0 if self._may_wait else 0.5 if problem.sea else 1.0
         status["has_order"], status["has_lines"] = problem.has_order, problem.has_lines
         limits = np.r_[problem.max_gap[problem.sites], problem.max_trip_duration]
         status["has_holds"] = self._is_timed and np.isfinite(limits).any()

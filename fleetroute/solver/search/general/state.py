@@ -48,7 +48,8 @@ TASK = record(rank=Whole, followers_end=Whole, group_first=Whole, group_end=Whol
 LEVEL = record(missing=Whole, saved=Whole, target=Whole, best=Whole, worth=Real)
 POOLED = record(task=Whole, is_pending=Whole, key=Real)
 STATUS = record(
-    is_timed=Whole,  # a vessel may have to wait, so that sums do not give its finish
+    is_timed=Whole,  # a vessel may have to wait or meet a current, so sums do not give its finish
+    has_foul_weather=Whole,
     has_holds=Whole,  # `walk` may hold an activity back for a later one
     has_days=Whole,
     has_order=Whole,
@@ -68,6 +69,7 @@ STATUS = record(
     strain_weight=Real,
     load_time=Real,  # the time that a unit of load is like, and one of distance
     pace=Real,
+    sure_share=Real,  # of a detour's time, which no wait or current makes up for
     best_tmax=Real,
     best_distance=Real,
     recent_tmax=Real,

@@ -27,7 +27,7 @@ export function drawBoats(map, plan, scene) {
 }
 
 // The index of the first of the rising values that is past `value`, and the share of the way to it.
-function between(values, value) {
+export function between(values, value) {
   const later = values.findIndex((each) => each > value);
   const next = later < 0 ? values.length - 1 : Math.max(later, 1);
   const span = values[next] - values[next - 1];

@@ -30,8 +30,8 @@ export function drawChart(map, plan) {
   addPanes(map);
   const [land, shallows] = [plan.coast, plan.shallows].map((rings) => rings.map(worldRing));
   const shallowsSwitch = L.layerGroup().addTo(map);
+  addSheet(map, "sea", (pen, frame) => paintSea(pen, frame, plan.charted));
   const repaint = addSheet(map, "chart", (pen, frame) => {
-    paintSea(pen, frame, plan.charted);
     pen.fillStyle = SHALLOW;
     if (map.hasLayer(shallowsSwitch)) pen.fill(outline(frame, shallows));
     paintLand(pen, outline(frame, land));

@@ -3,6 +3,7 @@
 import { drawBoats } from "./boats.js";
 import { drawChart } from "./chart.js";
 import { firstHour, markSlider, startClock } from "./clock.js";
+import { drawForecast } from "./forecast.js";
 import { drawHarbours, drawPorts } from "./harbours.js";
 import { drawInshore, drawNarrows } from "./inshore.js";
 import { lookOf } from "./looks.js";
@@ -49,6 +50,7 @@ export function drawPlan(map, data) {
   fit(map, plan.view);
 
   const closures = drawChart(map, plan);
+  const repaintForecast = drawForecast(map, plan, scene);
   const lines = drawInshore(map, plan, scene);
   const openNarrows = drawNarrows(map, plan);
   drawRoutes(map, plan, scene);
@@ -58,6 +60,7 @@ export function drawPlan(map, data) {
   answerClicks(map, plan, scene, { closures, lines, choose: actions.choose });
   startClock(plan, (hour) => {
     scene.hour = hour;
+    repaintForecast();
     repaintBoats();
   });
   markSlider(plan, plan.vessels);

@@ -1,0 +1,1 @@
+"""A job's forecast as the arrays that the solver takes."""
