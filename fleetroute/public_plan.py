@@ -10,7 +10,6 @@ from fleetroute.chart.stored import StoredChart
 from fleetroute.result.plan import PlanData
 from fleetroute.write.folder import write_plan
 from fleetroute.write.geojson import routes_frame
-from fleetroute.write.map.plan_map import folium_map
 
 if TYPE_CHECKING:
     import folium
@@ -86,6 +85,8 @@ class Plan(PlanData):
         Raises:
             InputError: The plan was pickled, and its chart's files have changed since.
         """
+        from fleetroute.write.map.plan_map import folium_map  # slow to load
+
         return folium_map(self, self._open_chart())
 
     def write(self, folder: str | PathLike[str]) -> list[Path]:

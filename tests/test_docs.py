@@ -28,7 +28,13 @@ from fleetroute.read.area.schema import AreaFile, Closure, FairwayEntry, Section
 from fleetroute.read.sites.job_columns import JOB_ROLES
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES
 from fleetroute.read.values.positions import parse_longitude
-from fleetroute.write.schedule import COLUMNS, DAY_COLUMNS, FORECAST_COLUMNS, LINE_COLUMNS, PORT_COLUMNS
+from fleetroute.write.schedule import (
+    COLUMNS,
+    DAY_COLUMNS,
+    FORECAST_COLUMNS,
+    LINE_COLUMNS,
+    PORT_COLUMNS,
+)
 from scripts.make_forecast import write_example_forecast
 from scripts.run import TASKS
 

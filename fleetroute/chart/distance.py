@@ -23,7 +23,7 @@ class _TileObstacles(NamedTuple):
 
 
 class ObstacleDistance:
-    """Measures against some layers, from one thread.
+    """Measures against some layers. Only `obstacles_in` may be called from several threads.
 
     It takes points and lines in degrees, whose longitudes may run past ±180 but must not jump.
     A line should be short (under 100 km), and its edges are taken as great circles.

@@ -25,12 +25,17 @@ KEYS_OF_RULES = {
 
 def prepare_solver(area: Area) -> None:
     """On a first run, start compiling the search that the job is likely to need."""
-    given = set(area.model_fields_set).union(
-        *(own.model_fields_set for own in (*area.vessels, *area.sites))
-    )
-    is_plain = not given & KEYS_OF_RULES
+    is_plain = seems_plain(area)
     if area.solver.method == "auto" and not (is_plain and len(area.sites) <= ALWAYS_SITES):
         begin_compiling(is_plain=is_plain)
+
+
+def seems_plain(area: Area) -> bool:
+    return all(
+        getattr(own, key) == type(own).model_fields[key].default
+        for own in (area, *area.vessels, *area.sites)
+        for key in own.model_fields_set & KEYS_OF_RULES
+    )
 
 
 def fleet_problem(job: Job) -> Problem:

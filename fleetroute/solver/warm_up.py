@@ -42,6 +42,8 @@ def begin_compiling(*, is_plain: bool) -> None:
 
 
 def compile_all(is_plain: bool) -> None:
+    warm_up_greedy(False)
+    warm_up_bound()
     warm_up_engine(is_plain)
     warm_up_cover()
 

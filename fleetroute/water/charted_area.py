@@ -76,13 +76,21 @@ class ChartedArea:
         numbers = np.flatnonzero(self._uncharted)
         stretch = 1.01 / (self._cosine[numbers] - 0.02) ** 2
         reach = (self.chart.reach_m + OUTLINE_SAG_M) * stretch
-        centres = shapely.points(self.plane.project(tiles.centres(numbers)))
-        close = shapely.distance(hull, centres) < tiles.TILE_RADIUS_M * stretch + reach
+        centres, radius = self._centres_xy[numbers], tiles.TILE_RADIUS_M * stretch + reach
+        low, high = np.reshape(hull.bounds, (2, 2))
+        close = np.maximum(low - centres, centres - high).max(axis=1) < radius
+        close[close] = shapely.distance(hull, shapely.points(centres[close])) < radius[close]
         numbers, reach = numbers[close], reach[close]
         boxes = self.plane.project_shapes(tiles.boxes(numbers), step_deg=OUTLINE_STEP_DEG)
         outlines = shapely.buffer(shapely.convex_hull(boxes), reach, join_style="mitre")
         meets = shapely.intersects(hull, outlines)
         return numbers[meets], outlines[meets]
+
+    @cached_property
+    def _centres_xy(self) -> Floats:
+        """By tile. Those beyond the horizon are never looked at."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return self.plane.project(tiles.centres(np.arange(tiles.TILE_COUNT)))
 
     @cached_property
     def _inland(self) -> Geometries:

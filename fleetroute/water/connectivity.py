@@ -16,6 +16,7 @@ from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.geometry import joined, polygons_in
 from fleetroute.chart.plane import Plane
 from fleetroute.common.arrays import Floats, Geometries, Ints
+from fleetroute.common.compiled import in_threads
 from fleetroute.common.topology import components
 from fleetroute.water.fairways import FairwayGraph
 from fleetroute.water.inshore import GATE_OFFSET_M, WIDEST_LOCAL_PATCH_M, InshorePatch, open_patch
@@ -78,15 +79,16 @@ def find_water_bodies(
     held = np.unique(basin[basin != NO_BASIN])
 
     parts: dict[bytes, _InspectedPatch] = {}
+
+    def inspect(outline: shapely.Polygon) -> _InspectedPatch:
+        return parts.get(outline.wkb) or _inspect_patch(
+            open_patch(outline, water, chart, obstacle_distance), xy, inshore, snap_m, water
+        )
+
     while True:
         seen = shapely.union_all(boxes)
-        parts = {
-            outline.wkb: parts.get(outline.wkb)
-            or _inspect_patch(
-                open_patch(outline, water, chart, obstacle_distance), xy, inshore, snap_m, water
-            )
-            for outline in shapely.normalize(polygons_in(seen))
-        }
+        outlines = list(shapely.normalize(polygons_in(seen)))
+        parts = dict(zip(shapely.to_wkb(outlines), in_threads(inspect, outlines), strict=True))
         bodies, members = _connect(list(parts.values()), xy, basin, fairways, water)
         largest = max(members, key=lambda body: bodies.open_area[body], default=None)
         hulls = [

@@ -1,5 +1,6 @@
 """The files that a plan is written as."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from fleetroute.chart.chart import Chart
@@ -19,15 +20,20 @@ def write_plan(
 ) -> list[Path]:
     """Render every file before touching the disk, so that a fault in one harms none."""
     with progress.stage("Writing the plan") as update:
-        update(0.0, "map")
+        update(0.0, "tables")
         with deferring("pandas", "requests"):  # they take longer to load than a plan to write
             from fleetroute.write.map.plan_map import map_html
-        files = {"map.html": map_html(plan, chart).encode()}
-        update(0.3, "tables")
-        files["routes.geojson"] = routes_geojson(plan).encode()
-        files["plan.json"] = plan_json(plan).encode()
-        files["schedule.csv"] = schedule_csv(plan)
-        update(0.5, "plotter files")
-        files |= plotter_files(plan, chart, plotter or PlotterSettings())
+        # The map's coast and the plotters' thinning both spend their time in GEOS.
+        with ThreadPoolExecutor(1) as aside:
+            page = aside.submit(map_html, plan, chart)
+            tables = {
+                "routes.geojson": routes_geojson(plan).encode(),
+                "plan.json": plan_json(plan).encode(),
+                "schedule.csv": schedule_csv(plan),
+            }
+            update(0.3, "plotter files")
+            for_plotters = plotter_files(plan, chart, plotter or PlotterSettings())
+            update(0.8, "map")
+            files = {"map.html": page.result().encode(), **tables, **for_plotters}
         update(0.95, "saving")
         return replace_files(folder, files, anchor="plan.json")
