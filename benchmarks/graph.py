@@ -65,7 +65,8 @@ def all_pairs_against_dijkstra():
             table[group] = [tree.distances[sea.arrival] for tree in trees]
 
     ours_s, _ = timed(search, repeats=2)
-    matrix = csr_array((graph.weight, graph.head, graph.first_arc.astype(np.int32)))
+    arcs = graph.weight, graph.head, graph.first_arc.astype(np.int32)
+    matrix = csr_array(arcs, shape=(graph.size, graph.size))
     sample = np.random.default_rng(0).choice(len(sources), PEER_SOURCES, replace=False)
     sample_s, (peer, _) = timed(
         lambda: csgraph.dijkstra(matrix, indices=sources[sample], return_predecessors=True)

@@ -46,7 +46,7 @@ def fresh_copy(checkout, to):
     return to
 
 
-def measure(release, folder):
+def measure(release, folder, *, is_quick):
     checkouts = fresh_copy(release, folder / "old"), fresh_copy(HERE.parent, folder / "new")
     norway, ocean = folder / "norway", folder / "ocean"
     norway.mkdir(), ocean.mkdir()
@@ -55,7 +55,8 @@ def measure(release, folder):
     compare("The example, later runs", EXAMPLE, checkouts, repeats=3)
     compare("Norway, no tiles cached", norway / "area.yaml", checkouts)
     compare("Norway, tiles cached", norway / "area.yaml", checkouts)
-    compare("10,000 sites, no land", ocean / "area.yaml", checkouts)
+    if not is_quick:
+        compare("10,000 sites, no land", ocean / "area.yaml", checkouts)
 
 
 if __name__ == "__main__":
@@ -64,6 +65,7 @@ if __name__ == "__main__":
     parser.add_argument(
         "--keep", type=Path, help="a new folder in which to keep the jobs and plans"
     )
+    parser.add_argument("--quick", action="store_true", help="leave out the 10,000 sites")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        measure(options.release, (options.keep or Path(scratch)).resolve())
+        measure(options.release, (options.keep or Path(scratch)).resolve(), is_quick=options.quick)

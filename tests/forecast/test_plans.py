@@ -237,3 +237,36 @@ def test_replan_evaluate_and_route_take_a_forecast(job, tmp_path, monkeypatch):
     written = json.loads((tmp_path / "o" / "plan.json").read_text())
     assert written["tmax_h"] == pytest.approx(DEGREE_NM / 12, rel=1e-3)
     assert written["forecast"]["calm_tmax_h"] == pytest.approx(DEGREE_NM / 10, rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_all_rules_hold_together_in_a_forecast_and_after_a_replan(job, seed):
+    rng = np.random.default_rng(seed)
+    hours, phase = np.arange(0, 150, 2), rng.uniform(0, 6)
+    waves_m = 2.2 + 1.5 * np.sin(hours / 5 + phase)
+    sea = {
+        "wave_height_m": lambda lon, lat, hour: np.interp(hour, hours, waves_m),
+        "current_north_ms": lambda lon, lat, hour: np.sin(hour / 2 + lon),
+    }
+    sites = [each | {"catch": 1, "hours": rng.uniform(0, 2)} for each in ring(9, 0.3)]
+    sites[1] |= {"after": "S0", "min_gap_h": 1}
+    sites += [line("L", 0.05, 0.25), site("At the start", 0)]
+    vessel = {"max_wave_m": 3, "capacity": 4, "max_trip_h": 60, "end": "start"}
+    keys = {
+        "ports": [site("Port", -0.1, hours=1)],
+        "work_hours": "05:00-21:00",
+        "solver": {"iterations": 1500},
+    }
+    given = job(sites, vessel, hours, keys, **sea)
+    first = fleetroute.plan(given)
+    assert first.tmax_h <= first.forecast.retimed_tmax_h
+    assert fleetroute.evaluate(given, first.schedule).tmax_h == pytest.approx(first.tmax_h)
+    again = fleetroute.replan(given, first, at=first.tmax_h * rng.uniform(0.1, 0.9))
+    assert again.tmax_h <= first.tmax_h + 0.05
+    for plan in first, again:
+        assert not plan.unvisited and plan.lower_bound_h <= plan.tmax_h
+        assert (np.diff(plan.vessels[0].progress, axis=0) > -1e-9).all()
+        for stop in plan.vessels[0].stops:
+            at_work_h = np.linspace(stop.arrive_h + stop.wait_h, stop.leave_h, 50)
+            assert np.interp(at_work_h, hours, waves_m).max() <= 3.001
+            assert 5 - 1e-6 <= at_work_h[0] % 24 <= 21 + 1e-6

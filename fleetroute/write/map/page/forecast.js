@@ -6,10 +6,10 @@ import { byId, element } from "./text.js";
 
 const NO_VALUE = 255;
 const WASH_PX = 8;
-const ARROW_SPACING_PX = 46;
+const FLOW_SPACING_PX = 46;
 const LEAST_ARROW_SIZE = 0.12;
-const ARROW = new Path2D("M-17-1H8V-4.5L18 0L8 4.5V1H-17z");
-const ARROW_COLOUR = "#3f6f8f";
+const FLOW = new Path2D("M-17-1H8V-4.5L18 0L8 4.5V1H-17z");
+const ARROW_COLOUR = "#6f93ad";
 const WAVE_COLOUR = [112, 48, 140];
 const MOST_OPACITY = 0.55;
 const LEAST_WAVE_SCALE_M = 4;
@@ -31,12 +31,12 @@ export function drawForecast(map, plan, scene) {
     if (wave) paintWaves(pen, frame, (x, y) => wave(placeOf(x, y)) / waveScale_m);
     if (!east) return;
     Object.assign(pen, { fillStyle: ARROW_COLOUR, strokeStyle: ARROW_COLOUR, lineWidth: 0.4 });
-    const first = (edge) => ARROW_SPACING_PX * Math.ceil(edge / ARROW_SPACING_PX) - edge;
-    for (let y = first(frame.top); y < frame.height; y += ARROW_SPACING_PX) {
-      for (let x = first(frame.left); x < frame.width; x += ARROW_SPACING_PX) {
+    const first = (edge) => FLOW_SPACING_PX * Math.ceil(edge / FLOW_SPACING_PX) - edge;
+    for (let y = first(frame.top); y < frame.height; y += FLOW_SPACING_PX) {
+      for (let x = first(frame.left); x < frame.width; x += FLOW_SPACING_PX) {
         const [u, v] = [east, north].map((component) => component(placeOf(x, y)));
         const size = Math.hypot(u, v) / arrowScale_kn;
-        if (size > LEAST_ARROW_SIZE) stamp(pen, ARROW, [x, y], { angle: Math.atan2(-v, u), size });
+        if (size > LEAST_ARROW_SIZE) stamp(pen, FLOW, [x, y], { angle: Math.atan2(-v, u), size });
       }
     }
   });
