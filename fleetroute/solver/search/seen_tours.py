@@ -17,6 +17,7 @@ from fleetroute.solver.timing import timetable
 
 MOST_SITES, MOST_SITES_A_VESSEL = 600, 30  # longer tours seldom fit together
 MOST_COLUMNS = 6000
+MOST_CHOICES = 250  # of those, for branch and bound
 MOST_NODES = 30  # of branch and bound: a budget of work, so that the answer repeats
 LEAST_GAIN = 1e-6
 STEEPNESS = 30.0
@@ -109,13 +110,16 @@ class SeenTours:
                 np.r_[np.ones(len(tasks) + 1), counts],
             )
             mip.addCol((finish / best.tmax) ** STEEPNESS, 0, 1, len(rows), rows, values)
-        mip.changeColsIntegrality(
-            len(columns), np.arange(len(columns)), np.ones(len(columns), np.uint8)
-        )
+        # The linear program is quick, and shows which few tours a good cover could be made of.
+        mip.run()
+        if mip.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return np.empty(0, int)
+        by_promise = np.argsort(mip.getSolution().col_dual, kind="stable").astype(np.int32)
+        kept, dropped = np.sort(by_promise[:MOST_CHOICES]), np.sort(by_promise[MOST_CHOICES:])
+        mip.deleteCols(len(dropped), dropped)
+        mip.changeColsIntegrality(len(kept), np.arange(len(kept)), np.ones(len(kept), np.uint8))
         mip.run()
         solution = mip.getSolution()
         return (
-            np.flatnonzero(np.array(solution.col_value) > 0.5)
-            if solution.value_valid
-            else np.empty(0, int)
+            kept[np.array(solution.col_value) > 0.5] if solution.value_valid else np.empty(0, int)
         )
