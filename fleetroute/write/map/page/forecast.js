@@ -19,7 +19,9 @@ export function drawForecast(map, plan, scene) {
   if (!forecast) return () => {};
   const [east, north, wave] = ["east_kn", "north_kn", "wave_m"].map((key) => reader(forecast, key));
   const waveScale_m = Math.ceil(Math.max(forecast.wave_m?.most ?? 0, LEAST_WAVE_SCALE_M));
-  const ends = [forecast.east_kn, forecast.north_kn].flatMap((own) => (own ? [own.least, own.most] : []));
+  const ends = [forecast.east_kn, forecast.north_kn].flatMap((own) =>
+    own ? [own.least, own.most] : [],
+  );
   const arrowScale_kn = Math.ceil(2 * Math.max(...ends.map(Math.abs), 0.1)) / 2;
   explain(wave && waveScale_m, east && arrowScale_kn);
 

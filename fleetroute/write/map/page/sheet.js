@@ -6,7 +6,15 @@ const OVERHANG = 0.2; // of the map's size, so that a short drag shows no edge
 const LEAST_STEP_PX = 0.8;
 
 // All lie under Leaflet's overlay pane, at 400, which is left to the user's own layers.
-const PANES = { sea: 130, forecast: 140, chart: 150, areas: 300, routes: 320, signs: 340, boats: 360 };
+const PANES = {
+  sea: 130,
+  forecast: 140,
+  chart: 150,
+  areas: 300,
+  routes: 320,
+  signs: 340,
+  boats: 360,
+};
 
 export function addPanes(map) {
   for (const [name, zIndex] of Object.entries(PANES)) map.createPane(name).style.zIndex = zIndex;
