@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 from pydantic import BaseModel
 
 from fleetroute.errors import InputError
 from fleetroute.read.sites.job_columns import JOB_PARSERS
 from fleetroute.read.sites.lines import Values
-from fleetroute.read.sites.other_columns import OPTIONAL_ROLES, find_columns
+from fleetroute.read.sites.other_columns import OPTIONAL_ROLES, Columns, find_columns
 from fleetroute.read.sites.records import Record
 from fleetroute.read.values.numbers import parse_amount
 from fleetroute.read.values.positions import Position, parse_latitude, parse_longitude
@@ -51,8 +52,8 @@ def site_values(record: Record) -> Values | None:
     fields = record.fields
     if record.points:
         fields = fields | {"lat": "", "lon": ""}
-    columns = find_columns(tuple(fields))
-    ends = [record.job_value(role) for role in ("end_lat", "end_lon")]
+    columns, read, others = _layout(tuple(fields), record.job_roles)
+    ends = [record.job_value(role) for role in ("end_lat", "end_lon")] if record.job_roles else []
     if record.points:
         points = list(record.points)
     elif fields[columns.lat] or fields[columns.lon]:
@@ -67,25 +68,33 @@ def site_values(record: Record) -> Values | None:
         if record.points:
             raise InputError("this has both a line and an end position. Give one of them.")
         points.append(_end(*ends))
-    used = (*columns, *record.job_roles)
     values: Values = {
         "name": fields[columns.name] if columns.name else "",
         "lat": points[0].lat,
         "lon": points[0].lon,
-        "extra": {t: text for t, text in fields.items() if t not in used},
+        "extra": {title: fields[title] for title in others},
     }
-    texts = {role: fields[title] for role in OPTIONAL_ROLES if (title := getattr(columns, role))}
-    if record.job_roles:
-        texts |= {role: record.job_value(role) for role in JOB_PARSERS if role in record.job_roles}
-    for role, text in texts.items():
+    for role, title in read:
         try:
-            values |= {role: _PARSERS[role](text)} if text else {}
+            if text := fields.get(title):
+                values[role] = _PARSERS[role](text)
         except InputError as error:
             raise InputError(f"{role} {error}") from None
     for role, unit in record.units.items():
         if role in values:
             values[role] = unit.applied(values[role])
     return values | {"line": points} if record.points or points[1:] else values
+
+
+@lru_cache(maxsize=64)
+def _layout(
+    titles: tuple[str, ...], job_roles: frozenset[str]
+) -> tuple[Columns, list[tuple[str, str]], list[str]]:
+    """The columns, the roles to parse with their titles, and the user's other titles."""
+    columns = find_columns(titles)
+    read = [(role, title) for role in OPTIONAL_ROLES if (title := getattr(columns, role))]
+    read += [(role, role) for role in JOB_PARSERS if role in job_roles]
+    return columns, read, [title for title in titles if title not in (*columns, *job_roles)]
 
 
 def _end(lat: str, lon: str) -> Position:

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from fleetroute.common.garbage import collector_paused
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_ROWS, MAX_SITES, MAX_TABLE_BYTES
 from fleetroute.read.files.cell_formats import unread_format_warnings, with_shown_hemispheres
@@ -46,6 +47,7 @@ class ReadOptions:
     encoding: str | None = None
 
 
+@collector_paused()
 def read_site_file(
     path: Path,
     options: ReadOptions | None = None,

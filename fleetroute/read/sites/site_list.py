@@ -105,7 +105,9 @@ def _site(rows: Sequence[lines.Values], line_name: str, notes: Notes) -> Site:
     values: lines.Values = lines.joined_rows(rows) | {"name": line_name} if line_name else rows[0]
     if line_name and lines.repeats_an_amount(rows):
         notes[_COUNTED_ONCE].append(quoted(line_name))
-    points = lines.without_repeats(values.pop("line", ()))
+    if "line" not in values:
+        return Site(**values)
+    points = lines.without_repeats(values.pop("line"))
     if len(points) > MAX_LINE_POINTS:
         points = lines.without_repeats(lines.thinned(points))
         notes[_THINNED].append(quoted(values["name"]))
