@@ -110,6 +110,10 @@ def colour_at(page, sheet, lat, lon):
     return f"#{bytes(rgb).hex()}" if alpha else None
 
 
+def chart_colour_at(page, lat, lon):
+    return colour_at(page, "chart", lat, lon) or colour_at(page, "sea", lat, lon)
+
+
 def test_every_module_is_bundled_and_no_two_share_a_name():
     scripts = {path.name for path in files("fleetroute.write.map").joinpath("page").iterdir()}
     unused = {f"page/{name}" for name in scripts if name.endswith(".js")} - set(MODULES)
@@ -133,7 +137,7 @@ def test_names_show_as_typed(show, island):
 def test_job_and_coast_are_in_one_piece_across_the_antimeridian(show, island):
     page = show(island)
     land, sea = page.evaluate("[LAND, SEA]")
-    colours = [colour_at(page, "chart", 0.03, lon) for lon in (179.89, 179.91, 180.09, 180.11)]
+    colours = [chart_colour_at(page, 0.03, lon) for lon in (179.89, 179.91, 180.09, 180.11)]
     assert colours == [sea, land, land, sea]
 
 
@@ -153,7 +157,7 @@ def test_shallows_can_be_switched_off(show, fleet):
     page.hover(".leaflet-control-layers")
     page.get_by_label("Shallows").uncheck()
     page.evaluate("new Promise(requestAnimationFrame)")
-    assert colour_at(page, "chart", -0.62, 0.41) == page.evaluate("SEA")
+    assert chart_colour_at(page, -0.62, 0.41) == page.evaluate("SEA")
 
 
 @pytest.mark.parametrize(("bound_h", "gap"), [(19.5, ["2.6%"]), (15.0, []), (0.0, [])])
