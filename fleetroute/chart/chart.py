@@ -19,6 +19,7 @@ from fleetroute.chart.sources import coastline
 from fleetroute.chart.sources.closed_areas import open_closures
 from fleetroute.chart.sources.fairways import Fairway, open_fairways
 from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
+from fleetroute.chart.sources.seamarks.layers import Seamarks
 from fleetroute.chart.sources.vector_file import read_shapes
 from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
 from fleetroute.common.compiled import in_threads
@@ -42,6 +43,7 @@ class Chart:
     sources: tuple[Source, ...] = field(default=(), repr=False)  # those that the user gave
     min_clearance_m: float = math.inf  # in a narrows; from `clearance_m` up, none is a short cut
     fairways: tuple[Fairway, ...] = field(default=(), repr=False)
+    seamarks: Seamarks = field(default_factory=Seamarks, repr=False)
 
     @property
     def kept_m(self) -> float:
@@ -141,6 +143,8 @@ def open_chart(settings: ChartSettings) -> Chart:
         layers += opened
         sources.append(Source.of_layers(path.name, opened))
         warnings += own_warnings
+    seamarks = Seamarks.open(settings, cache)
+    layers += seamarks.layers
     closures, closure_sources, closure_warnings = open_closures(settings.avoid)
     fairways, fairway_sources, fairway_warnings = open_fairways(settings.fairways)
     credits = [layer.credit for layer in layers if layer.credit]
@@ -150,11 +154,12 @@ def open_chart(settings: ChartSettings) -> Chart:
         settings.clearance_m,
         settings.max_snap_m,
         credit=", ".join(credits),
-        warnings=(*warnings, *closure_warnings, *fairway_warnings),
+        warnings=(*warnings, *seamarks.warnings, *closure_warnings, *fairway_warnings),
         cache=cache,
-        sources=(*sources, *closure_sources, *fairway_sources),
+        sources=(*sources, *seamarks.sources, *closure_sources, *fairway_sources),
         min_clearance_m=settings.narrows_clearance_m,
         fairways=tuple(fairways),
+        seamarks=seamarks,
     )
 
 

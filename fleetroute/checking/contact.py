@@ -56,7 +56,9 @@ class LayerScanner:
         self.layer = layer
         self._fairways = fairways
         self._reach_m = reach_m
-        self._has_names = isinstance(layer, ShapeLayer) and set(layer.names) != {layer.name}
+        self._has_names = isinstance(layer, ShapeLayer) and any(
+            layer.name_of(n) != layer.name for n in range(len(layer.shapes))
+        )
         self._obstacle_distance = ObstacleDistance([layer])
         self._held: set[int] = set()
         self._distances_by_name: dict[str, ObstacleDistance] = {}
@@ -103,7 +105,7 @@ class LayerScanner:
             return
         for name in layer.names_near(line if line.length else line.centroid, self._reach_m + 1.0):
             if name not in self._distances_by_name:
-                own = layer.shapes[[each == name for each in layer.names]]
+                own = layer.shapes[[layer.name_of(n) == name for n in range(len(layer.shapes))]]
                 self._distances_by_name[name] = ObstacleDistance(
                     [ShapeLayer(name, layer.kind, own)]
                 )

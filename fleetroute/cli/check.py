@@ -6,7 +6,13 @@ from typing import Annotated
 import typer
 
 from fleetroute.cli.console import format_table, tell, warn
-from fleetroute.cli.options import ChartOption, ClearanceOption, chart_settings, check_folder
+from fleetroute.cli.options import (
+    ChartOption,
+    ClearanceOption,
+    SeamarksOption,
+    chart_settings,
+    check_folder,
+)
 
 EXIT_VIOLATION = 1
 
@@ -20,6 +26,7 @@ def check(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write a map of the findings here.")
     ] = None,
+    seamarks: SeamarksOption = None,
 ) -> None:
     """List the legs of a route that break the chart.
 
@@ -28,7 +35,7 @@ def check(
     from fleetroute.cli.progress_bars import showing_progress
     from fleetroute.read.route_file import read_routes
 
-    settings = chart_settings(chart, clearance_m)
+    settings = chart_settings(chart, clearance_m, seamarks=seamarks)
     routes, warnings = read_routes(route_file)
     if out:
         check_folder(out)

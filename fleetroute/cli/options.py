@@ -29,6 +29,14 @@ ClearanceOption = Annotated[
     str | None,
     typer.Option(metavar="M", help="Metres to keep clear. Default: the chart's, or 200."),
 ]
+SeamarksOption = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="FILE",
+        help="OpenStreetMap data with rocks, canals and lanes, in place of the chart's. "
+        "May be repeated.",
+    ),
+]
 OpenOption = Annotated[bool, typer.Option("--open", help="Open the map in a browser.")]
 StrictOption = Annotated[
     bool, typer.Option("--strict", help="Exit with status 1 if a site is left unvisited.")
@@ -64,9 +72,12 @@ def chart_settings(
     clearance_m: str | None,
     min_clearance_m: str | None = None,
     max_snap_m: str | None = None,
+    *,
+    seamarks: list[Path] | None = None,
 ) -> "ChartSettings":
     """The chart that `--chart` asks for, with the options of these names laid over it."""
     from fleetroute.read.area import ChartSettings, load_chart_settings
+    from fleetroute.read.area.fields import find_file
     from fleetroute.read.area.schema import parse_clearance_m, parse_snap_m
 
     settings = load_chart_settings(chart) if chart else ChartSettings()
@@ -85,7 +96,11 @@ def chart_settings(
             f"--min-clearance-m: {typed['min_clearance_m']:g} is above the clearance, "
             f"{settings.clearance_m:g}. Lower it, or raise --clearance-m."
         )
-    return settings
+    files = tuple(
+        parse_argument("--seamarks", str(path), lambda text: find_file(text, Path()).absolute())
+        for path in seamarks or ()
+    )
+    return settings.overlaid({"seamarks": files}) if files else settings
 
 
 def check_folder(folder: Path) -> Path:

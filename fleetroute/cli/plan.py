@@ -12,6 +12,7 @@ from fleetroute.cli.options import (
     ClearanceOption,
     ForecastOption,
     OpenOption,
+    SeamarksOption,
     StrictOption,
     chart_settings,
     check_folder,
@@ -82,6 +83,7 @@ def route(
     speed_kn: Annotated[
         str | None, typer.Option(metavar="KN", help="Through the water. Default: 10.")
     ] = None,
+    seamarks: SeamarksOption = None,
 ) -> None:
     """Find the shortest passage between two positions."""
     from fleetroute.cli.progress_bars import showing_progress
@@ -91,7 +93,7 @@ def route(
 
     start = parse_argument("FROM", origin, parse_position)
     end = parse_argument("TO", destination, parse_position)
-    settings = chart_settings(chart, clearance_m, min_clearance_m, max_snap_m)
+    settings = chart_settings(chart, clearance_m, min_clearance_m, max_snap_m, seamarks=seamarks)
     date = None if depart is None else parse_argument("--depart", depart, parse_date_and_time)
     speed = None if speed_kn is None else parse_argument("--speed-kn", speed_kn, parse_speed_kn)
     check_folder(out)

@@ -15,10 +15,11 @@ from fleetroute.common.geodesy import METRES_PER_DEGREE
 
 
 class Kind(Enum):
-    """What an obstacle is. A position may be moved off land or a shallow, but not a closure."""
+    """What an obstacle is. A position may be moved off any but a closure."""
 
     LAND = "land"
     SHALLOW = "shallow"
+    DANGER = "danger"
     CLOSURE = "closure"
 
 
@@ -77,8 +78,12 @@ class ShapeLayer(Layer):
     ) -> None:
         super().__init__(name, kind)
         self.shapes = shapes
-        self.names = [name] * len(shapes) if names is None else names  # one for each shape
+        self._names = names
         self._index = shapely.STRtree(shapes)
+
+    def name_of(self, number: int) -> str:
+        """The name of one of the shapes."""
+        return self.name if self._names is None else self._names[number]
 
     @cached_property
     def occupied(self) -> Flags:
@@ -103,7 +108,7 @@ class ShapeLayer(Layer):
                 for number in self._index.query(around).tolist()
                 if _is_near(tiles.clip_to_tile(self.shapes[[number]], tile), shape, reach_m, tile)
             ]
-        return list(dict.fromkeys(self.names[number] for number in sorted(found)))
+        return list(dict.fromkeys(self.name_of(number) for number in sorted(found)))
 
 
 def _padded_bounds(shape: shapely.Geometry, reach_m: float, tile: int) -> Floats:

@@ -212,6 +212,9 @@ class ChartSettings(Section):
     max_snap_m: Annotated[float, BeforeValidator(parse_snap_m)] = 2000.0
     avoid: Annotated[tuple[Closure, ...], BeforeValidator(as_list)] = ()
     fairways: Annotated[tuple[FairwayEntry, ...], BeforeValidator(as_list)] = ()
+    seamarks: Annotated[
+        tuple[Annotated[Path, BeforeValidator(parse_source)], ...], BeforeValidator(as_list)
+    ] = ()
     depth: Annotated[Path | None, BeforeValidator(parse_source)] = None
     min_depth_m: Annotated[float | None, BeforeValidator(_parse_depth_m)] = None
     depth_positive: Annotated[Literal["up", "down"] | None, BeforeValidator(_parse_sign)] = None
@@ -224,7 +227,7 @@ class ChartSettings(Section):
         is_typed = "clearance_m" in self.model_fields_set
         return self.clearance_m if is_typed else DEFAULT_MIN_CLEARANCE_M
 
-    def overlaid(self, keys: Mapping[str, float]) -> Self:
+    def overlaid(self, keys: Mapping[str, Any]) -> Self:
         """With these checked keys laid over it. A lower clearance takes the least one with it."""
         settings = self.model_copy(update=keys)
         if settings.narrows_clearance_m <= settings.clearance_m:
@@ -247,7 +250,7 @@ class ChartSettings(Section):
                 "depth is given without min_depth_m. "
                 "Add the least depth that the vessels need, like `min_depth_m: 5`."
             )
-        for key in ("min_depth_m", "depth_positive"):
+        for key in ("depth_positive",) if self.seamarks else ("min_depth_m", "depth_positive"):
             if self.depth is None and getattr(self, key) is not None:
                 raise InputError(
                     f"{key} is given without depth, so no depth would be checked. "

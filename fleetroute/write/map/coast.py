@@ -66,7 +66,7 @@ def named_closures(chart: Chart, box: Box) -> list[dict[str, Any]]:
                 thin = shapely.get_dimensions(parts) < 2
                 parts[thin] = shapely.buffer(parts[thin], ROCK_RADIUS_DEG, quad_segs=2)
                 rings = _rings(parts)
-                found.setdefault(layer.names[number], []).extend(rings)
+                found.setdefault(layer.name_of(number), []).extend(rings)
     return [{"name": name, "rings": rings} for name, rings in found.items() if rings]
 
 

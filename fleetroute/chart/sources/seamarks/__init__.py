@@ -1,0 +1,1 @@
+"""Dangers, closed areas, canals and traffic schemes from OpenStreetMap data."""
