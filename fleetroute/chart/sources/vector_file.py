@@ -60,6 +60,11 @@ def to_obstacles(shapes: Geometries, crs: Any, place: str) -> tuple[Geometries, 
     return parts, _blank_warnings(shapes, place) + repairs
 
 
+def numbered_parts(shapes: Geometries, place: str) -> tuple[Geometries, Ints]:
+    """Shapes in degrees as valid single parts within ±180, and the shape that each is part of."""
+    return _in_degrees(*_split(shapes, np.arange(len(shapes))), 4326, place)[:2]
+
+
 def _blank_warnings(shapes: Geometries, place: str) -> list[str]:
     blank = int((shapely.is_missing(shapes) | shapely.is_empty(shapes)).sum())
     return [f"{place}: {blank} features have no shape and are left out."] if blank else []

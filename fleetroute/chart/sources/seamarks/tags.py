@@ -102,6 +102,13 @@ SELECTORS = (
 
 # `wreck:depth` is left out: it is the depth of the seabed, not of the water over the wreck.
 _DEPTH_KEYS = ("depth", "depth:clearance", "wreck:clearance")
+# Every key that is read. Of those that begin alike, the one that matters most comes first.
+KEYS = (
+    *dict.fromkeys(key for selector in SELECTORS for key in selector.values),
+    *("name", "name:en", "seamark:name", "power", "boat", "type", *_DEPTH_KEYS, "seamark:depth"),
+    *("seamark:wreck:category", "wreck:visible_at_low_tide", "wreck:visible_at_high_tide"),
+    *(f"seamark:{type}:{key}" for type in SUBMERGED for key in ("water_level", "depth")),
+)
 _SEAMARK_DEPTH_KEY = re.compile(r"seamark:(?:\w+:)?depth")
 _SUBMERGED_LEVELS = ("submerged", "always_submerged")
 _SHOWING_WRECKS = ("hull_showing", "mast_showing")

@@ -1,0 +1,158 @@
+"""Objects to the shapes of marks. What is broken is kept as far as it goes, and counted."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import shapely
+
+from fleetroute.chart.sources.seamarks import rings
+from fleetroute.chart.sources.seamarks.flaws import Flaw, Flaws
+from fleetroute.chart.sources.seamarks.marks import Marks
+from fleetroute.chart.sources.seamarks.safety_zone import safety_zone
+from fleetroute.chart.sources.seamarks.tags import DANGERS, MarkType, Meaning, meaning_of
+from fleetroute.chart.sources.vector_file import numbered_parts
+from fleetroute.common.arrays import Floats
+from fleetroute.common.geodesy import split_at_antimeridian
+from fleetroute.common.topology import runs
+from fleetroute.read.osm.elements import Located, Piece
+
+_LINES = (MarkType.FAIRWAY, MarkType.LANE, MarkType.LINE, MarkType.BOUNDARY)
+_OBSTACLES = (*DANGERS, MarkType.NO_ENTRY)  # only these mean something as a point
+_AREA_RELATIONS = ("multipolygon", "boundary")
+_RING_ROLES = ("outer", "inner", "")
+_NOT_THE_WATERWAY = ("tributary", "spring", "mouth", "riverbank")
+
+
+def draw(objects: Iterable[Located], place: str) -> tuple[Marks, list[str]]:
+    """The marks in the order of their objects, and warnings."""
+    drawing = _Drawing()
+    for found in objects:
+        if meaning := meaning_of(found.tags):
+            drawing.add(found, meaning)
+    drawing.close_open_areas()
+    shapes = np.array(drawing.shapes, dtype=object)
+    parts, number = numbered_parts(shapes, place)
+    order = np.argsort(number, kind="stable")
+    marks = Marks.of(list(parts[order]), [drawing.meanings[n] for n in number[order].tolist()])
+    return marks, drawing.flaws.warnings(place)
+
+
+class _Drawing:
+    def __init__(self) -> None:
+        self.shapes: list[shapely.Geometry] = []
+        self.meanings: list[Meaning] = []
+        self.flaws = Flaws()
+        self._open_areas: list[tuple[Floats, str, Meaning]] = []
+
+    def add(self, found: Located, meaning: Meaning) -> None:
+        if found.kind == "node" and meaning.type not in _OBSTACLES:
+            return
+        if all(np.isnan(piece.lonlat).all() for piece in found.pieces):
+            self._add_centre(found, meaning)
+        elif meaning.type in _LINES:
+            for piece in _own_pieces(found, meaning):
+                self._add_line(piece, found.label, meaning)
+        elif found.kind == "relation" and _is_area(found):
+            self._add_multipolygon(found, meaning)
+        else:
+            for piece in _own_pieces(found, meaning):
+                self._add_outline(piece, found.label, meaning)
+
+    def close_open_areas(self) -> None:
+        """The limit of a no-entry area is often drawn as several ways."""
+        for chain in rings.chained([lonlat for lonlat, _, _ in self._open_areas]):
+            ways = [self._open_areas[number] for number in chain.lines]
+            _, label, meaning = next((way for way in ways if way[2].name), ways[0])
+            self._add_area(chain.lonlat, label, meaning)
+
+    def _keep(self, shape: shapely.Geometry, meaning: Meaning) -> None:
+        self.shapes.append(safety_zone(shape) if meaning.type is MarkType.PLATFORM else shape)
+        self.meanings.append(meaning)
+
+    def _add_centre(self, found: Located, meaning: Meaning) -> None:
+        is_kept = meaning.type in _OBSTACLES and not math.isnan(found.centre[0])
+        self.flaws.add(Flaw.ONLY_CENTRE if is_kept else Flaw.NO_POSITION, found.label, meaning)
+        if is_kept:
+            self._keep(shapely.Point(found.centre), meaning)
+
+    def _add_line(self, piece: Piece, label: str, meaning: Meaning) -> None:
+        is_known = ~np.isnan(piece.lonlat[:, 0])
+        if not is_known.all():
+            self.flaws.add(Flaw.SPLIT, label, meaning)
+        for start, stop in runs(is_known):
+            line = piece.lonlat[start:stop]
+            crosses = np.ptp(line[:, 0]) > 180.0 or np.abs(line[:, 0]).max() > 180.0
+            for part in split_at_antimeridian(line) if crosses else [line]:
+                if (part != part[0]).any():
+                    self._keep(shapely.LineString(part), meaning)
+
+    def _add_outline(self, piece: Piece, label: str, meaning: Meaning) -> None:
+        if not piece.is_closed and meaning.type not in _OBSTACLES:
+            self.flaws.add(Flaw.OPEN, label, meaning)
+            self._add_line(piece, label, meaning)
+            return
+        lonlat = self._known(piece, label, meaning)
+        if len(lonlat) < 2:
+            if len(lonlat) and meaning.type in _OBSTACLES:
+                self._keep(shapely.points(lonlat[0]), meaning)
+        elif piece.is_closed:
+            self._keep(rings.filled(rings.unwrapped(lonlat, lonlat[0, 0])), meaning)
+        elif meaning.type is MarkType.NO_ENTRY:
+            self._open_areas.append((lonlat, label, meaning))
+        elif meaning.type is MarkType.MARINE_FARM:
+            self._add_area(lonlat, label, meaning)
+        else:
+            self.flaws.add(Flaw.OPEN, label, meaning)
+            self._keep(shapely.LineString(rings.unwrapped(lonlat, lonlat[0, 0])), meaning)
+
+    def _add_area(self, lonlat: Floats, label: str, meaning: Meaning) -> None:
+        shape = rings.filled(rings.unwrapped(lonlat, lonlat[0, 0]))
+        if not rings.is_ring(lonlat):
+            self.flaws.add(Flaw.CLOSED if shape.area else Flaw.OPEN, label, meaning)
+        self._keep(shape, meaning)
+
+    def _add_multipolygon(self, found: Located, meaning: Meaning) -> None:
+        ways = [p for p in found.pieces if len(p.lonlat) > 1 or p.role in _RING_ROLES]
+        lines, roles = [], []
+        for piece in ways or found.pieces:
+            if len(lonlat := self._known(piece, found.label, meaning)):
+                needs_closing = piece.is_closed and not rings.is_ring(lonlat)
+                lines.append(np.vstack([lonlat, lonlat[:1]]) if needs_closing else lonlat)
+                roles.append(piece.role if piece.role in _RING_ROLES else "")
+        if not lines:
+            self._add_centre(found, meaning)
+            return
+        outlines, is_whole = rings.outlines(lines, roles)
+        if not is_whole:
+            self.flaws.add(Flaw.CLOSED, found.label, meaning)
+        self._keep(rings.area_of(*zip(*outlines, strict=True)), meaning)
+
+    def _known(self, piece: Piece, label: str, meaning: Meaning) -> Floats:
+        lonlat = piece.lonlat[~np.isnan(piece.lonlat[:, 0])]
+        if len(lonlat) < len(piece.lonlat):
+            self.flaws.add(Flaw.JOINED, label, meaning)
+        return lonlat
+
+
+def _is_area(relation: Located) -> bool:
+    has_rings = any(piece.role in ("outer", "inner") for piece in relation.pieces)
+    return has_rings or relation.tags.get("type") in _AREA_RELATIONS
+
+
+def _own_pieces(found: Located, meaning: Meaning) -> Sequence[Piece]:
+    """Leaves out the members that count by themselves, or whose own tags bar them."""
+    if found.kind != "relation":
+        return found.pieces
+
+    def counts(piece: Piece) -> bool:
+        own = meaning_of(piece.tags)
+        if own and own.type is meaning.type:
+            return False
+        if meaning.type is not MarkType.FAIRWAY:
+            return True
+        return piece.role not in _NOT_THE_WATERWAY and bool(
+            meaning_of({**found.tags, **piece.tags})
+        )
+
+    return list(filter(counts, found.pieces))
