@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from fleetroute.cli import check, evaluate, forecast, paths, plan, replan, sites
+from fleetroute.cli import check, download, evaluate, forecast, paths, plan, replan, sites
 from fleetroute.cli.console import silence, tell
 from fleetroute.cli.options import EXIT_NO_RESULT, TakesPositions
 from fleetroute.errors import FleetrouteError
@@ -29,6 +29,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(plan.plan)
+app.command()(download.download)
 app.command()(replan.replan)
 app.command()(evaluate.evaluate)
 app.command()(forecast.forecast)

@@ -49,7 +49,12 @@ def load_area(
 
     `tell` is given a line on how each file of sites or ports was read.
     """
-    document = Document(source) if isinstance(source, Mapping) else _read_area_file(source)
+    document = Document(source) if isinstance(source, Mapping) else read_area_file(source)
+    return area_of(document, tell=tell)
+
+
+def area_of(document: Document, *, tell: Callable[[str], None]) -> Area:
+    """The job in an area file that has been parsed."""
     settings = _validate(AreaFile, document.data, document)
     given = {key: getattr(settings, key) for key in settings.model_fields_set}
     check_clock(settings, document)
@@ -70,7 +75,7 @@ def load_area(
 
 def load_chart_settings(path: str | PathLike[str]) -> ChartSettings:
     """Read only the `chart` key of an area file."""
-    document = _read_area_file(path)
+    document = read_area_file(path)
     # A misspelt or badly indented `chart` must not fall back on the defaults.
     unknown = [key for key in document.data if key not in AreaFile.model_fields]
     refuse_all([f"{document.place(key)}: {explain_unknown_key(key, AreaFile)}" for key in unknown])
@@ -113,7 +118,7 @@ class _PortsOnly(Section):
     ports: tuple[Port, ...]
 
 
-def _read_area_file(path: str | PathLike[str]) -> Document:
+def read_area_file(path: str | PathLike[str]) -> Document:
     if not isinstance(path, str | PathLike):
         raise InputError(f"{quoted(path)} is not an area. Give the path of a YAML file, or a dict.")
     document = read_yaml(Path(path))
