@@ -1,5 +1,7 @@
 """Awkward coasts, drawn in metres round an origin and served as charts."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyproj
 import pytest
@@ -8,6 +10,10 @@ from shapely import box
 
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.sources.layer import Kind, ShapeLayer
+from fleetroute.chart.sources.seamarks.layers import Seamarks
+from fleetroute.chart.sources.seamarks.marks import Marks, SeamarkFile
+from fleetroute.chart.sources.seamarks.tags import Meaning
+from fleetroute.chart.sources.seamarks.waterways import mapped_fairways
 from fleetroute.chart.sources.vector_file import to_obstacles
 from fleetroute.network.build import build_network
 
@@ -38,6 +44,23 @@ class Coast:
 
     def layer(self, shapes, kind, name="test"):
         return ShapeLayer(name, kind, to_obstacles(np.array(shapes), self.crs, name)[0])
+
+    def with_seamarks(self, *marks):
+        """Each mark is a shape in metres, a MarkType and perhaps a name."""
+        parts = [
+            (part, Meaning(type, "".join(name), np.nan, False))
+            for shape, type, *name in marks
+            for part in to_obstacles(np.array([shape]), self.crs, "test")[0]
+        ]
+        table = Marks.of(*zip(*parts, strict=True))
+        seamarks = Seamarks([SeamarkFile("test", table, None, np.empty((0, 4)), ())])
+        self.chart = replace(
+            self.chart,
+            layers=(*self.chart.layers, *seamarks.layers),
+            fairways=tuple(mapped_fairways(table)),
+            seamarks=seamarks,
+        )
+        return self
 
     def lonlat(self, xy):
         return np.array([self.proj(x, y, inverse=True) for x, y in xy])

@@ -20,6 +20,7 @@ from fleetroute.chart.sources.closed_areas import open_closures
 from fleetroute.chart.sources.fairways import Fairway, open_fairways
 from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
 from fleetroute.chart.sources.seamarks.layers import Seamarks
+from fleetroute.chart.sources.seamarks.waterways import mapped_fairways
 from fleetroute.chart.sources.vector_file import read_shapes
 from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
 from fleetroute.common.compiled import in_threads
@@ -49,6 +50,11 @@ class Chart:
     def kept_m(self) -> float:
         """The clearance that open water really keeps, which is never quite nothing."""
         return max(self.clearance_m, LEAST_CLEARANCE_M)
+
+    @property
+    def least_m(self) -> float:
+        """The clearance that a narrows really keeps."""
+        return min(max(self.min_clearance_m, LEAST_CLEARANCE_M), self.kept_m)
 
     @property
     def reach_m(self) -> float:
@@ -158,7 +164,7 @@ def open_chart(settings: ChartSettings) -> Chart:
         cache=cache,
         sources=(*sources, *seamarks.sources, *closure_sources, *fairway_sources),
         min_clearance_m=settings.narrows_clearance_m,
-        fairways=tuple(fairways),
+        fairways=(*fairways, *mapped_fairways(seamarks.marks)),
         seamarks=seamarks,
     )
 

@@ -1,6 +1,5 @@
 """What lies near a position or a line, in the words of a message."""
 
-import numpy as np
 import shapely
 
 from fleetroute.chart.chart import Chart
@@ -22,21 +21,15 @@ class Surroundings:
 
     def closures_near(self, line: Floats, reach_m: float) -> str:
         """As in "the closed area 'Bank'". Empty if there is none within reach."""
-        if Kind.CLOSURE not in self._distances:
-            return ""
-        pieces = _pieces(line)
-        names = {
-            quoted(name): None
-            for piece in pieces[self._distances[Kind.CLOSURE].is_near(pieces, reach_m)]
-            for layer in self._chart.layers_of(Kind.CLOSURE)
-            for name in layer.names_near(piece, reach_m)
-        }
-        if not names:
-            return ""
-        return f"the closed area{'s' * (len(names) > 1)} {first_few(list(names))}"
+        names = [quoted(name) for name in self._names_near(Kind.CLOSURE, line, reach_m)]
+        return f"the closed area{'s' * (len(names) > 1)} {first_few(names)}" if names else ""
+
+    def dangers_near(self, line: Floats, reach_m: float) -> str:
+        """As in "the rock at 58.1234, 7.1234". Empty if there is none within reach."""
+        return first_few(self._names_near(Kind.DANGER, line, reach_m), "; ")
 
     def nearest_obstacle(self, line: Floats) -> str:
-        """What a line within the clearance comes nearest to: land, a shallow or a closed area."""
+        """What a line within the clearance comes nearest to."""
         if self._distances.keys() <= {Kind.LAND}:
             return "land"
         pieces = _pieces(line)
@@ -45,9 +38,24 @@ class Surroundings:
             for kind, obstacle_distance in self._distances.items()
         }
         kind = min(away_m, key=lambda kind: away_m[kind])
-        if kind is Kind.CLOSURE and np.isfinite(away_m[kind]):
-            return self.closures_near(line, away_m[kind] + 0.1) or "a closed area"
-        return {Kind.LAND: "land", Kind.SHALLOW: "a shallow"}.get(kind, "a closed area")
+        reach_m = min(away_m[kind] + 0.1, self._chart.reach_m)
+        if kind is Kind.CLOSURE:
+            return self.closures_near(line, reach_m) or "a closed area"
+        if kind is Kind.DANGER:
+            return self.dangers_near(line, reach_m) or "a danger"
+        return "land" if kind is Kind.LAND else "a shallow"
+
+    def _names_near(self, kind: Kind, line: Floats, reach_m: float) -> list[str]:
+        if kind not in self._distances:
+            return []
+        pieces = _pieces(line)
+        names = (
+            name
+            for piece in pieces[self._distances[kind].is_near(pieces, reach_m)]
+            for layer in self._chart.layers_of(kind)
+            for name in layer.names_near(piece, reach_m)
+        )
+        return list(dict.fromkeys(names))
 
 
 def _pieces(line: Floats) -> Geometries:

@@ -38,7 +38,7 @@ def _why_end_is_missed(job: Job, rules: Rules, number: int) -> str | None:
     direct_nm = job.distance_nm[start, end]
     cannot = f"Vessel {quoted(vessel.name)} cannot reach its end"
     if math.isinf(direct_nm):
-        if barrier := job.closures_between([start], [end])[0]:
+        if barrier := job.barriers_between([start], [end])[0]:
             return f"{cannot}: it is cut off from its start{barrier}. Give another end."
         return f"{cannot}: there is no way by sea from its start. Check both positions."
     if direct_nm > max(range_nm, 0.0) + SLACK:
@@ -62,7 +62,7 @@ def _why_port_is_missed(job: Job, number: int) -> str | None:
     for node in _calls_of(job, number):
         problem = job.network.snapped[node].problem
         if not problem and math.isinf(job.distance_nm[start, node]):
-            problem = f"is cut off from its start{job.closures_between([start], [node])[0]}"
+            problem = f"is cut off from its start{job.barriers_between([start], [node])[0]}"
         if problem:
             lon, lat = job.given[node].tolist()
             return (

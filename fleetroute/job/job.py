@@ -14,7 +14,7 @@ from fleetroute.common.arrays import Floats
 from fleetroute.common.messages import quoted, refuse_all
 from fleetroute.errors import InputError
 from fleetroute.forecast import Forecast, open_forecast
-from fleetroute.job.blocking_closures import blocking_closures
+from fleetroute.job.barriers import find_barriers
 from fleetroute.limits import MAX_FORECAST_H, MAX_FORECAST_POSITIONS
 from fleetroute.network.build import Network, build_network
 from fleetroute.read.area import Area, Call, Port, Position, Site
@@ -126,7 +126,7 @@ class Job:
         goals = [node for node in nodes if np.isinf(self.distance_nm[starts, node]).all()]
         return {
             node: f"lies in water that is cut off from every start{barrier}"
-            for node, barrier in zip(goals, self.closures_between(starts, goals), strict=True)
+            for node, barrier in zip(goals, self.barriers_between(starts, goals), strict=True)
         }
 
     def _why_orphaned(self, site: Site) -> str | None:
@@ -150,13 +150,11 @@ class Job:
             if end not in (NO_END, start):
                 yield f"The end of {quoted(vessel.name)}", end
 
-    def closures_between(self, starts: Sequence[int], goals: Sequence[int]) -> list[str]:
-        """For each goal that the starts cannot reach: " by the closed area ...", or nothing."""
+    def barriers_between(self, starts: Sequence[int], goals: Sequence[int]) -> list[str]:
+        """For each goal that the starts cannot reach: " by" and what bars it, or nothing."""
         snapped = self.network.snapped
-        found = blocking_closures(
-            self.chart, *([snapped[n] for n in own] for own in (starts, goals))
-        )
-        return [closures and f" by {closures}" for closures in found]
+        found = find_barriers(self.chart, *([snapped[n] for n in own] for own in (starts, goals)))
+        return [barriers and f" by {barriers}" for barriers in found]
 
     def labels(self) -> list[str]:
         """Distinct names for the starts, and then the sites."""

@@ -14,7 +14,7 @@ from fleetroute.network.graph import SeaGraph, build_sea_graph, inshore_lines
 from fleetroute.network.inshore.narrows import ChartedNarrows
 from fleetroute.water.charted_area import ChartedArea
 from fleetroute.water.connectivity import SnapCandidate, find_water_bodies
-from fleetroute.water.fairways import lay_fairways
+from fleetroute.water.fairways import Fairways
 from fleetroute.water.snap import choose_candidates
 
 FIRST_MARGIN_M = 10_000.0
@@ -37,7 +37,8 @@ class Charting:
     def __init__(self, chart: Chart, plane: Plane, lonlat: Floats, is_start: Flags) -> None:
         self.area = ChartedArea(chart, plane)
         self.obstacle_distance = ObstacleDistance(chart.layers)
-        self.fairways = lay_fairways(chart, plane, lonlat, self.obstacle_distance)
+        self._fairways = Fairways(self.area, lonlat, self.obstacle_distance)
+        self.fairways = self._fairways.users_own
         self.is_large = len(lonlat) > 2 * PROBE_COUNT
         self._lonlat, self._is_start = lonlat, is_start
         self._narrows = ChartedNarrows(self.area)
@@ -78,7 +79,8 @@ class Charting:
         with progress.stage("Building the graph"):
             water = self.area.water(with_inland=self.is_large or self._margin_m > 0)
             xy = plane.project(self._lonlat)
-            bodies = find_water_bodies(xy, self.fairways, water, chart, self.obstacle_distance)
+            self.fairways = self._fairways.laid_on(water)
+            bodies = find_water_bodies(xy, self.fairways, water, self.area, self.obstacle_distance)
             candidates = choose_candidates(bodies, self._lonlat, self._is_start, plane, chart)
             narrows = self._narrows.lines(water)
             lines = inshore_lines(water, narrows, self.fairways, bodies, candidates, chart)

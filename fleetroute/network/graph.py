@@ -21,7 +21,7 @@ from fleetroute.network.inshore.approaches import find_approaches
 from fleetroute.network.inshore.lines import NARROWS, OPEN, Lines, merged
 from fleetroute.network.inshore.only_ways import find_only_ways
 from fleetroute.network.inshore.outlets import PatchWays, Seas
-from fleetroute.network.inshore.prices import NARROWS_PRICE_M, Margins
+from fleetroute.network.inshore.prices import NARROWS_PRICE_M, WATERWAY_RATE, Margins
 from fleetroute.network.shortest_paths import (
     edge_lengths_m,
     fill_lengths,
@@ -128,15 +128,24 @@ def inshore_lines(
         return find_approaches(PatchWays(patch, channels, xy, seas, margins), seas)
 
     found = in_threads(approach, sorted(by_patch))
-    held = seas.of_basin[bodies.basin_of_position[bodies.basin_of_position != NO_BASIN]]
+    held = seas.of_basin[bodies.held_basins]
     needed = np.unique(np.concatenate([held, *(np.array(own, dtype=int) for _, own in found)]))
     only_ways = find_only_ways(bodies, seas, needed, margins)
 
-    is_shared = np.zeros(len(fairways.xy), dtype=bool)
-    is_shared[fairways.joins] = is_shared[[foot.node for foot in fairways.feet.values()]] = True
-    rate = np.ones(len(fairways.edges))
-    on_fairways = Lines(fairways.xy, is_shared, fairways.edges, rate, fairways.fairway)
+    on_fairways = _fairway_lines(fairways, water)
     return merged([narrows, on_fairways, *(lines for lines, _ in found), *only_ways])
+
+
+def _fairway_lines(fairways: FairwayGraph, water: OpenWater) -> Lines:
+    """A mapped fairway is priced as a narrows is, so that it is not taken for a trifle."""
+    xy, edges = fairways.xy, fairways.edges
+    is_shared = np.zeros(len(xy), dtype=bool)
+    is_shared[fairways.joins] = is_shared[[foot.node for foot in fairways.feet.values()]] = True
+    mapped, rate = edges[fairways.is_mapped], np.ones(len(edges))
+    gate_count = (water.basin_at(xy[mapped.ravel()]) != NO_BASIN).reshape(-1, 2).sum(axis=1)
+    length_m = np.linalg.norm(xy[mapped[:, 0]] - xy[mapped[:, 1]], axis=1)
+    rate[fairways.is_mapped] = WATERWAY_RATE + gate_count * NARROWS_PRICE_M / 2 / length_m
+    return Lines(xy, is_shared, edges, rate, fairways.fairway)
 
 
 def build_sea_graph(

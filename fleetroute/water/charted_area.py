@@ -36,6 +36,7 @@ class ChartedArea:
     def widen(self, numbers: Ints) -> None:
         """Chart these tiles too."""
         numbers = np.unique(numbers[self._uncharted[numbers]])
+        self.chart.seamarks.dangers.check_count(np.array([*self._grown, *numbers], dtype=int))
         for tile, grown in zip(numbers.tolist(), self.chart.grown_tiles(numbers), strict=True):
             adopted = self.plane.adopt_shapes(grown, tiles.plane_of(tile))
             self._grown[tile] = polygons_in(repaired(adopted))

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from fleetroute.chart.chart import Chart
 from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.geometry import joined, polygons_in
 from fleetroute.chart.plane import Plane
 from fleetroute.common.arrays import Floats, Geometries, Ints
 from fleetroute.common.compiled import in_threads
 from fleetroute.common.topology import components
+from fleetroute.water.charted_area import ChartedArea
 from fleetroute.water.fairways import FairwayGraph
 from fleetroute.water.inshore import GATE_OFFSET_M, WIDEST_LOCAL_PATCH_M, InshorePatch, open_patch
 from fleetroute.water.open_water import NO_BASIN, OpenWater
@@ -46,7 +46,7 @@ class WaterBodies:
     """
 
     candidates: list[list[SnapCandidate]]
-    basin_of_position: Ints
+    held_basins: Ints  # those with a position or a join
     open_area: dict[int, float]  # of each body's basins, in the plane
     patches: list[InshorePatch]
     channel_basin_pairs: list[Ints]  # by patch
@@ -65,10 +65,11 @@ def find_water_bodies(
     positions: Floats,
     fairways: FairwayGraph,
     water: OpenWater,
-    chart: Chart,
+    area: ChartedArea,
     obstacle_distance: ObstacleDistance,
 ) -> WaterBodies:
     """Inspect the water round positions given in the job's plane."""
+    chart = area.chart
     xy = np.vstack([positions, fairways.xy[fairways.joins]])
     snap_m = np.where(np.arange(len(xy)) < len(positions), chart.max_snap_m, 0.0)
     basin = water.basin_at(xy, margin_m=GATE_OFFSET_M)
@@ -76,7 +77,8 @@ def find_water_bodies(
     pad_m = LEAST_PAD_M + 2 * chart.reach_m
     reach_m = np.maximum(snap_m + chart.reach_m, pad_m) + 100.0
     boxes = [_box_round(xy[[position]], reach_m[position], water.plane) for position in inshore]
-    held = np.unique(basin[basin != NO_BASIN])
+    # The water round a join in an uncharted tile may be land, so it is not worth a patch.
+    held = np.unique(basin[(basin != NO_BASIN) & ~area.is_uncharted(xy)])
 
     parts: dict[bytes, _InspectedPatch] = {}
 
@@ -89,7 +91,7 @@ def find_water_bodies(
         seen = shapely.union_all(boxes)
         outlines = list(shapely.normalize(polygons_in(seen)))
         parts = dict(zip(shapely.to_wkb(outlines), in_threads(inspect, outlines), strict=True))
-        bodies, members = _connect(list(parts.values()), xy, basin, fairways, water)
+        bodies, members = _connect(list(parts.values()), xy, basin, held, fairways, water)
         largest = max(members, key=lambda body: bodies.open_area[body], default=None)
         hulls = [
             shapely.convex_hull(shapely.geometrycollections(shapes))
@@ -159,7 +161,12 @@ def _nearest_within(
 
 
 def _connect(
-    parts: list[_InspectedPatch], xy: Floats, basin: Ints, fairways: FairwayGraph, water: OpenWater
+    parts: list[_InspectedPatch],
+    xy: Floats,
+    basin: Ints,
+    held_basins: Ints,
+    fairways: FairwayGraph,
+    water: OpenWater,
 ) -> tuple[WaterBodies, dict[int, Geometries]]:
     """Join basins, channels and fairways into bodies. Also gives the shapes of those in use."""
     shapes = joined([water.basins, *(part.channels for part in parts)])
@@ -194,10 +201,12 @@ def _connect(
         _choices([own._replace(body=int(body[own.body])) for own in found], area)
         for found in candidates
     ]
-    held = sorted({candidate.body for found in candidates for candidate in found})
+    in_use = candidates[: len(xy) - len(fairways.joins)]
+    in_use += [candidates[len(in_use) + n] for n in np.flatnonzero(fairways.is_users_join)]
+    held = sorted({candidate.body for found in in_use for candidate in found})
     bodies = WaterBodies(
         candidates,
-        basin,
+        held_basins,
         {number: float(area[number]) for number in held},
         [part.patch for part in parts],
         [part.channel_basin_pairs for part in parts],

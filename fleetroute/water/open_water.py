@@ -8,7 +8,7 @@ import shapely
 from fleetroute.chart.dissolve import dissolved
 from fleetroute.chart.geometry import clipped, joined, polygons_in, repaired
 from fleetroute.chart.plane import Plane
-from fleetroute.common.arrays import Floats, Geometries, Ints
+from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
 
 NO_BASIN = -1
 
@@ -32,7 +32,7 @@ class OpenWater:
         self.basins = shapely.polygons(rings[is_hole])  # each with its islands filled in
         self.basin_areas = shapely.area(self.basins)
         self._basin_tree = shapely.STRtree(self.basins)
-        self._lock = threading.Lock()  # prepared shapes build their indexes on first use
+        self._lock = threading.RLock()  # prepared shapes build their indexes on first use
 
     def basin_at(self, xy: Floats, *, margin_m: float = 0.0) -> Ints:
         """The basin of each point; NO_BASIN on the grown land or within the margin of it."""
@@ -50,10 +50,17 @@ class OpenWater:
         found[point[largest_first]] = basin[largest_first]  # the innermost is written last
 
         probes = shapely.box(*(xy - margin_m).T, *(xy + margin_m).T) if margin_m else points
-        point, polygon = self._land_tree.query(probes)
-        shapely.prepare(self.land[np.unique(polygon)])
-        found[point[shapely.intersects(self.land[polygon], probes[point])]] = NO_BASIN
+        found[self.meets_land(probes)] = NO_BASIN
         return found
+
+    def meets_land(self, shapes: Geometries) -> Flags:
+        """Which of the shapes do not lie wholly in open water."""
+        meets = np.zeros(len(shapes), dtype=bool)
+        with self._lock:
+            shape, polygon = self._land_tree.query(shapes)
+            shapely.prepare(self.land[np.unique(polygon)])
+            meets[shape[shapely.intersects(self.land[polygon], shapes[shape])]] = True
+        return meets
 
     def land_in(self, bounds: Floats) -> Geometries:
         """The grown land in a box."""

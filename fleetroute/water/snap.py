@@ -113,6 +113,8 @@ def unusable_position(
     away = _how_far(away_m)
     ashore = not under or any(layer.kind is Kind.LAND for layer in under)
     where = f"on land, {away} from water" if ashore else f"in a shallow, {away} from deep water"
+    if not ashore and (dangers := surroundings.dangers_near(lonlat[None], 0.0)):
+        where = f"on {dangers}, {away} from clear water"
     if away_m <= chart.max_snap_m:
         if closures := surroundings.closures_near(lonlat[None], away_m + 2 * standoff_m(chart)):
             return unusable(f"lies {where}, but the way there is barred by {closures}", closures)
@@ -136,6 +138,8 @@ def _remedies(lonlat: Floats, water_m: float, water: Floats, chart: Chart) -> It
     if fairway_m < water_m:
         yield f"The fairway {quoted(name)} is about {_how_far(fairway_m)} away"
     by_fairway = "a river, canal or dock leads there, add its line to chart.fairways"
+    if not chart.seamarks.files:
+        by_fairway += ", or fetch the mapped ones with `fleetroute download`"
     if min(water_m, fairway_m) <= MAX_SNAP_M:
         yield f"Raise max_snap_m to have it moved, or, if {by_fairway}"
     else:

@@ -29,7 +29,7 @@ def test_a_canal_joins_the_sea_at_both_ends_and_nothing_else_crosses_land(origin
     leg = network.legs([(1, 0)])[0]
     assert leg.length_m == pytest.approx(30_100, abs=50)
     assert leg.length_m == pytest.approx(network.distance_m[0, 1], abs=0.5)
-    ((name, line),) = leg.fairways
+    ((name, line, _),) = leg.fairways
     followed = shapely.LineString(coast.xy(line))
     assert name == "F0" and followed.within(shapely.LineString(CANAL).buffer(1))
     assert not (coast.line(leg) - followed.buffer(1)).intersects(coast.land)

@@ -33,6 +33,7 @@ class Fairway(NamedTuple):
 
     name: str
     line: Floats
+    is_mapped: bool = False  # from seamarks, and so not the user's own word
 
 
 class _GivenLine(NamedTuple):

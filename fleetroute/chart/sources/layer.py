@@ -96,7 +96,8 @@ class ShapeLayer(Layer):
         return find_inland(self.shapes)
 
     def pieces(self, tile: int) -> Geometries:
-        near = np.sort(self._index.query(tiles.boxes(tile)))
+        # Rounding may count a point to the tile that it lies a hair outside of.
+        near = np.sort(self._index.query(shapely.buffer(tiles.boxes(tile), tiles.OVERLAP_DEG)))
         return tiles.clip_to_tile(self.shapes[near], tile)
 
     def names_near(self, shape: shapely.Geometry, reach_m: float) -> list[str]:

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fleetroute.chart.buffer import LEAST_CLEARANCE_M
 from fleetroute.chart.chart import Chart
 from fleetroute.common.compiled import formula
 from fleetroute.common.geodesy import METRES_PER_NM
 from fleetroute.water.inshore import standoff_m
 
 NARROWS_PRICE_M = 0.75 * METRES_PER_NM  # for each one, half on the way in and half on the way out
+WATERWAY_RATE = 1.5  # of a mapped river or canal, with its speed limits, locks and bridges
 ONLY_WAY_RATE = 1e6  # no way round is too long, if it keeps the least clearance
 AMPLE_ROOM_M = 1000.0
 TOO_NEAR_RATE = 5.0  # just inside the least clearance
@@ -32,8 +32,7 @@ class Margins(NamedTuple):
 
     @classmethod
     def of(cls, chart: Chart) -> "Margins":
-        least_m = min(max(chart.min_clearance_m, LEAST_CLEARANCE_M), chart.kept_m)
-        return cls(float(chart.kept_m), float(least_m), standoff_m(chart))
+        return cls(float(chart.kept_m), float(chart.least_m), standoff_m(chart))
 
 
 @formula

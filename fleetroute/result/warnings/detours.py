@@ -34,10 +34,11 @@ def detour_warnings(chart: Chart, voyages: Sequence[VesselPlan]) -> list[str]:
         return []
     worst = max(detours, key=lambda detour: detour.sailed_nm - detour.straight_nm)
     among = f" It is the worst of {len(detours):,} such legs." if len(detours) > 1 else ""
+    fetch = "" if chart.seamarks.files else ", or fetch the mapped ones with `fleetroute download`"
     return [
         f"The leg of {worst.leg} is {worst.sailed_nm:,.0f} nm, where the straight line is "
         f"{worst.straight_nm:,.1f} nm.{among} The coastline lacks most canals: if there is one, "
-        "add its line to chart.fairways."
+        f"add its line to chart.fairways{fetch}."
     ]
 
 

@@ -9,6 +9,8 @@ from fleetroute.job.job import Job
 from fleetroute.result.plan import VesselPlan
 from fleetroute.result.warnings.dams import dam_warnings
 from fleetroute.result.warnings.detours import detour_warnings
+from fleetroute.result.warnings.waterways import waterway_warnings
+from fleetroute.water.inshore import standoff_m
 
 Subject = tuple[str, int]  # how a message names a position, and its node
 MOST_TOLD_SINGLY = 5
@@ -20,6 +22,7 @@ def plan_warnings(job: Job, voyages: Sequence[VesselPlan], *, interrupted: bool)
     tracks = [voyage.lonlat for voyage in voyages]
     unchecked = job.chart.unchecked_warnings(tracks, positions=job.given)
     unchecked += [*dam_warnings(job.chart, voyages), *detour_warnings(job.chart, voyages)]
+    unchecked += waterway_warnings(job.chart, voyages)
     places = [*_site_points(job), *_ports(job, job.usable_ports)]
     of_job = [*_job_warnings(job, places), *_unusable_port_warnings(job)]
     return (*search, *unchecked, *of_job, *_approach_warnings(job, voyages))
@@ -72,15 +75,25 @@ def _unusable_port_warnings(job: Job) -> list[str]:
 
 def _move_warnings(job: Job, subjects: Sequence[Subject]) -> list[str]:
     moves = [
-        (moved_m, subject)
+        (moved_m, subject, node)
         for subject, node in subjects
         if (moved_m := job.network.snapped[node].moved_m)
     ]
+    surroundings = Surroundings(job.chart)
+
+    def off(node: int) -> str:
+        dangers = surroundings.dangers_near(job.given[[node]], 2 * standoff_m(job.chart))
+        return dangers and f", off {dangers}"
+
     if len(moves) <= MOST_TOLD_SINGLY:
-        return [f"{subject} was moved {_metres(moved_m)} to water." for moved_m, subject in moves]
-    moved_m, subject = max(moves)
+        return [
+            f"{subject} was moved {_metres(moved_m)} to water{off(node)}."
+            for moved_m, subject, node in moves
+        ]
+    moved_m, subject, node = max(moves)
     return [
-        f"{len(moves)} positions were moved to water. {subject} went farthest, {_metres(moved_m)}."
+        f"{len(moves)} positions were moved to water. {subject} went farthest, "
+        f"{_metres(moved_m)}{off(node)}."
     ]
 
 

@@ -19,8 +19,8 @@ def loose_fairway_warnings(job: Job) -> Iterator[str]:
     is_loose = np.bincount(graph.edges.ravel(), minlength=len(graph.xy)) == 1
     is_loose[graph.joins] = False
     with_positions = group[[foot.node for foot in graph.feet.values()]]
-    for number in np.unique(graph.fairway).tolist():
-        name, line = job.chart.fairways[number]
+    for number in np.unique(graph.fairway[~graph.is_mapped]).tolist():
+        name, line, _ = job.chart.fairways[number]
         nodes = np.unique(graph.edges[graph.fairway == number])
         if not np.isin(group[nodes], group[graph.joins]).any():
             yield (

@@ -13,7 +13,9 @@ from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
 from fleetroute.chart.sources.seamarks.marks import Marks, SeamarkFile
 from fleetroute.chart.sources.seamarks.reduce import read_seamarks
 from fleetroute.chart.sources.seamarks.tags import MarkType
-from fleetroute.common.arrays import Flags, Floats
+from fleetroute.common.arrays import Flags, Floats, Ints
+from fleetroute.errors import InputError
+from fleetroute.limits import MAX_DANGERS
 from fleetroute.read.area import ChartSettings
 
 CREDIT = "Seamarks © OpenStreetMap contributors"
@@ -30,6 +32,16 @@ class DangerLayer(ShapeLayer):
 
     def name_of(self, number: int) -> str:
         return self.marks.title(number)
+
+    def check_count(self, numbers: Ints) -> None:
+        """Refuse to chart these tiles together, if they hold too many."""
+        if len(self.shapes) <= MAX_DANGERS:
+            return
+        if (count := len(np.unique(self._index.query(tiles.boxes(numbers))[1]))) > MAX_DANGERS:
+            raise InputError(
+                f"chart.seamarks has {count:,} dangers in the job's waters, and the limit is "
+                f"{MAX_DANGERS:,}. Split the job into smaller areas."
+            )
 
 
 class _StatedArea(Layer):

@@ -43,7 +43,7 @@ class Marks(NamedTuple):
         return cls(*map(np.concatenate, zip(cls.of([], []), *tables, strict=True)))
 
     def rows(self, chosen: Flags | Ints) -> "Marks":
-        return Marks(*(column[chosen] for column in self))
+        return self._make(column[chosen] for column in self)
 
     def of_type(self, *types: MarkType) -> "Marks":
         wanted = {type.value for type in types}
