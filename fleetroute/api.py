@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from fleetroute import planner
 from fleetroute.chart.chart import open_chart
+from fleetroute.chart.checked import checked_line
 from fleetroute.checking.findings import check_routes
 from fleetroute.errors import InputError
 from fleetroute.evaluation.order_table import OrderSource
@@ -184,7 +185,7 @@ def check(
     clearance_m: float | None = None,
     progress: bool = False,
 ) -> "GeoDataFrame":
-    """Find where a route crosses land, a closure or a shallow, or is inside the clearance.
+    """Find where a route crosses land or another obstacle, or is inside the clearance.
 
     Args:
         route_file: A GPX, RTZ or GeoJSON file.
@@ -194,7 +195,8 @@ def check(
 
     Returns:
         A point in EPSG:4326 for each finding. The route passes if no row `is_violation`; the
-        others are notes on marked approaches. `attrs["warnings"]` has the warnings.
+        others are notes on marked approaches. `attrs["warnings"]` has the warnings, and
+        `attrs["checked"]` says what the route was checked against.
 
     Raises:
         InputError: The file or the chart is wrong.
@@ -208,7 +210,9 @@ def check(
     with _showing(progress):
         opened = open_chart(settings)
         verdict = check_routes(routes, opened, place=str(route_file), warnings=warnings)
-    return findings_frame(verdict)
+    frame = findings_frame(verdict)
+    frame.attrs["checked"] = checked_line(opened, settings, verdict.tracks, is_job=False)
+    return frame
 
 
 def _area(source: AreaSource) -> Area:

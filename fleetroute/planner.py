@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from fleetroute.chart.checked import checked_line
 from fleetroute.common.arrays import Floats
 from fleetroute.common.messages import refuse_all
 from fleetroute.errors import InputError, NoAnswerError
@@ -147,7 +148,8 @@ def plan_passage(
     area = area.model_copy(update={"vessels": (vessel,), "depart": depart})
     passage = plan(with_forecast(area, forecast))
     require_way(passage)
-    return passage
+    places = [passage.vessels[0].lonlat, np.array([[origin.lon, origin.lat]])]
+    return replace(passage, checked=checked_line(passage._chart, chart, places, is_job=False))
 
 
 def distance_matrix(area: Area) -> tuple[list[str], Floats, tuple[str, ...]]:

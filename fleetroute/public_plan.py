@@ -37,6 +37,7 @@ class Plan(PlanData):
         greedy_tmax_h: The greedy rule's Tmax, or None if that rule visits fewer sites or cannot
             keep the job's rules.
         total_distance_nm: The distance that all vessels sail together.
+        checked: One line that says what the routes were checked against.
         vessels: For each vessel its `name`, `stops`, `port_calls`, `distance_nm` and `finish_h`.
         unvisited: Each `site` that no vessel visits, with its `reason`.
         narrows: Each narrows that is passed, with its `lat`, `lon`, `width_m` and `saves_nm`.

@@ -1,6 +1,7 @@
 """Where short lines cross the obstacles of one layer, and where they pass too near."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from fleetroute.chart.geometry import NOTHING, joined, single_parts
 from fleetroute.chart.plane import Plane
 from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
 from fleetroute.checking.fairway_zone import FairwayZone
+from fleetroute.checking.named_obstacles import NamedObstacles
 from fleetroute.checking.split_legs import draw
 from fleetroute.common.arrays import Floats, Geometries
 from fleetroute.common.geodesy import EARTH_RADIUS_M, to_vectors, unwrap
@@ -56,12 +58,8 @@ class LayerScanner:
         self.layer = layer
         self._fairways = fairways
         self._reach_m = reach_m
-        self._has_names = isinstance(layer, ShapeLayer) and any(
-            layer.name_of(n) != layer.name for n in range(len(layer.shapes))
-        )
         self._obstacle_distance = ObstacleDistance([layer])
         self._held: set[int] = set()
-        self._distances_by_name: dict[str, ObstacleDistance] = {}
 
     def contacts(self, lines: Geometries, marks: Marks) -> Iterator[tuple[int, Contact]]:
         """Each contact, with the index of its line."""
@@ -97,27 +95,23 @@ class LayerScanner:
             return [(course.difference(marked), False), (course.intersection(marked), True)]
         return [(course, False)]
 
-    def _distances_near(self, line: shapely.Geometry) -> Iterator[tuple[str, ObstacleDistance]]:
-        """Obstacles that have their own names are measured one by one."""
+    @cached_property
+    def _named(self) -> NamedObstacles | None:
         layer = self.layer
-        if not isinstance(layer, ShapeLayer) or not self._has_names:
-            yield layer.name, self._obstacle_distance
-            return
-        for name in layer.names_near(line if line.length else line.centroid, self._reach_m + 1.0):
-            if name not in self._distances_by_name:
-                own = layer.shapes[[layer.name_of(n) == name for n in range(len(layer.shapes))]]
-                self._distances_by_name[name] = ObstacleDistance(
-                    [ShapeLayer(name, layer.kind, own)]
-                )
-            yield name, self._distances_by_name[name]
+        has_names = layer.kind in (Kind.DANGER, Kind.CLOSURE)
+        return NamedObstacles(layer) if has_names and isinstance(layer, ShapeLayer) else None
+
+    def _distances_near(self, line: shapely.Geometry) -> list[tuple[str, ObstacleDistance]]:
+        """Obstacles that have their own names are measured one by one."""
+        if self._named:
+            return self._named.near(line, self._reach_m)
+        return [(self.layer.name, self._obstacle_distance)]
 
     def _hold(self, wanted: set[int]) -> None:
         if not wanted <= self._held and len(self._held | wanted) > MOST_TILES_HELD:
-            self._obstacle_distance, self._distances_by_name, self._held = (
-                ObstacleDistance([self.layer]),
-                {},
-                set(),
-            )
+            self._obstacle_distance, self._held = ObstacleDistance([self.layer]), set()
+            if self._named:
+                self._named.forget()
         self._held |= wanted
 
     def _measure(

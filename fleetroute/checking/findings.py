@@ -1,6 +1,6 @@
-"""The verdict on routes: one finding for each leg and each obstacle that it breaks."""
+"""The verdict on routes: a finding for each leg and obstacle, but only one for each danger."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,12 +14,13 @@ from fleetroute.checking.fairway_zone import FairwayZone
 from fleetroute.checking.split_legs import Pieces, draw, rough_length_m
 from fleetroute.common import progress
 from fleetroute.common.arrays import Flags, Floats
-from fleetroute.common.geodesy import METRES_PER_NM, unwrap, wrap_degrees
+from fleetroute.common.geodesy import METRES_PER_NM, distance_m, unwrap, wrap_degrees
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_CHECKED_NM
 from fleetroute.read.route_file import Route
 
 STANDING_M = 0.05  # a shorter leg is a vessel lying still, as between two sites at one quay
+WAYPOINT_M = 1.0  # a crossing that ends this near a waypoint ends at it
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,8 @@ class _Log:
         self._route = route
         self._on_fairway = on_fairway  # by leg
         self._marks = Marks(route.approaches)
-        self._contacts: dict[tuple[int, Kind, str], list[Contact]] = {}
+        # By leg, but not for a danger: many short legs may round one rock.
+        self._contacts: dict[tuple[int | None, Kind, str], list[tuple[int, Contact]]] = {}
         self._ends: list[Floats] = []
 
     def sail(self, pieces: Pieces, scanners: Sequence[LayerScanner]) -> None:
@@ -114,12 +116,13 @@ class _Log:
             for index, contact in scanner.contacts(pieces.lines[counted], self._marks):
                 piece = counted[index]
                 if contact.crosses or pieces.length_m[piece] > STANDING_M:
-                    key = int(pieces.leg[piece]), scanner.layer.kind, contact.obstacle
-                    self._contacts.setdefault(key, []).append(contact)
+                    leg, kind = int(pieces.leg[piece]), scanner.layer.kind
+                    key = None if kind is Kind.DANGER else leg, kind, contact.obstacle
+                    self._contacts.setdefault(key, []).append((leg, contact))
 
-    def findings(self) -> Iterator[Finding]:
-        for key in sorted(self._contacts, key=lambda key: key[0]):
-            yield self._finding(*key)
+    def findings(self) -> list[Finding]:
+        found = (self._finding(kind, met) for (_, kind, _), met in self._contacts.items())
+        return sorted(found, key=lambda finding: finding.leg)
 
     def tracks(self) -> list[Floats]:
         ends = np.vstack(self._ends)
@@ -127,25 +130,35 @@ class _Log:
         runs = np.split(ends, np.flatnonzero(gaps) + 1)
         return [unwrap(np.vstack([run[:, 0], run[-1:, 1]])) for run in runs]
 
-    def _finding(self, index: int, kind: Kind, obstacle: str) -> Finding:
-        """The worst that the leg does: a violation before a note, a crossing before a near miss."""
-        leg, contacts = self._route.legs[index], self._contacts[index, kind, obstacle]
+    def _stops_in(self, index: int, contact: Contact) -> bool:
+        """Whether the leg begins or ends in the obstacle."""
+        leg, crossed = self._route.legs[index], np.vstack([contact.lonlat, *contact.stretches])
+        ends = np.array([leg.start[:2], leg.end[:2]])
+        return contact.crosses and any(distance_m(end, crossed).min() < WAYPOINT_M for end in ends)
 
-        def gravity(contact: Contact) -> tuple[bool, bool]:
-            excusable = kind is Kind.SHALLOW or not contact.crosses
-            is_marked = leg.is_approach or contact.is_marked or self._on_fairway[index]
-            return not (excusable and is_marked), contact.crosses
+    def _finding(self, kind: Kind, met: list[tuple[int, Contact]]) -> Finding:
+        """The worst that is done: a violation before a note, a crossing before a near miss."""
+        # An approach may lead to a site on a wreck or in a farm, but not across one on its way.
+        may_enter = kind is Kind.SHALLOW or (
+            kind is Kind.DANGER and any(self._stops_in(*each) for each in met)
+        )
 
-        is_violation, crosses = worst = max(map(gravity, contacts))
-        contacts = [contact for contact in contacts if gravity(contact) == worst]
-        shown = contacts[0] if crosses else min(contacts, key=lambda contact: contact.metres)
+        def gravity(index: int, contact: Contact) -> tuple[bool, bool]:
+            is_approach = self._route.legs[index].is_approach
+            is_marked = is_approach or contact.is_marked or self._on_fairway[index]
+            return not (is_marked and (may_enter or not contact.crosses)), contact.crosses
+
+        is_violation, crosses = worst = max(gravity(*each) for each in met)
+        met = [each for each in met if gravity(*each) == worst]
+        index, shown = met[0] if crosses else min(met, key=lambda each: each[1].metres)
+        leg, contacts = self._route.legs[index], [contact for _, contact in met]
         return Finding(
             route=self._route.name,
             leg=index + 1,
             start_name=leg.start.name,
             end_name=leg.end.name,
             kind=kind,
-            obstacle=obstacle,
+            obstacle=shown.obstacle,
             crosses=crosses,
             metres=sum(contact.metres for contact in contacts) if crosses else shown.metres,
             lat=float(shown.lonlat[1]),

@@ -12,6 +12,7 @@ def _obstacle(found: Finding | ClosestApproach) -> str:
     return {
         Kind.LAND: "land",
         Kind.SHALLOW: f"a shallow ({found.obstacle})",
+        Kind.DANGER: found.obstacle,
         Kind.CLOSURE: f"a closure ({found.obstacle})",
     }[found.kind]
 
@@ -40,12 +41,21 @@ def position(finding: Finding | ClosestApproach) -> str:
     return f"{finding.lat:.5f},{finding.lon:.5f}"
 
 
+def _at(found: Finding | ClosestApproach, lead: str) -> str:
+    """A danger's name already says where it is."""
+    return "" if found.kind is Kind.DANGER else f"{lead} {position(found)}"
+
+
+def what_and_where(finding: Finding) -> str:
+    return what_happens(finding) + _at(finding, " at")
+
+
 def summary(verdict: Verdict) -> str:
     violations = _count(len(verdict.violations), "violation").capitalize()
     notes = f" {_count(len(verdict.notes), 'note')} on marked approaches." if verdict.notes else ""
     if closest := verdict.closest_approach:
         how_near = _passes(closest) if closest.metres else f"touches {_obstacle(closest)}"
-        notes += f" The closest approach {how_near}, at {position(closest)}."
+        notes += f" The closest approach {how_near}{_at(closest, ', at')}."
     legs = _count(verdict.leg_count, "leg")
     return f"{violations} in {legs}, at a clearance of {verdict.clearance_m:,g} m.{notes}"
 

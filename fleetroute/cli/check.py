@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fleetroute.cli.console import format_table, tell, warn
+from fleetroute.cli.console import format_table, printable, tell, warn
 from fleetroute.cli.options import (
     ChartOption,
     ClearanceOption,
@@ -30,7 +30,7 @@ def check(
 ) -> None:
     """List the legs of a route that break the chart.
 
-    Exits with status 1 if a leg crosses land, a closure or a shallow, or is inside the clearance.
+    Exits with status 1 if a leg crosses land or another obstacle, or is inside the clearance.
     """
     from fleetroute.cli.progress_bars import showing_progress
     from fleetroute.read.route_file import read_routes
@@ -41,20 +41,23 @@ def check(
         check_folder(out)
     with showing_progress():
         from fleetroute.chart.chart import open_chart
+        from fleetroute.chart.checked import checked_line
         from fleetroute.checking.findings import check_routes
         from fleetroute.checking.wording import finding_rows, summary
 
         opened = open_chart(settings)
         verdict = check_routes(routes, opened, place=str(route_file), warnings=warnings)
+        checked = checked_line(opened, settings, verdict.tracks, is_job=False)
     # Violations come last, so that they stay on the screen.
     for findings, title in ((verdict.notes, "Note (approach)"), (verdict.violations, "Violation")):
         if findings:
             print(format_table(finding_rows(findings, title), align="<><<<<"), end="\n\n")
-    print(summary(verdict), flush=True)
+    print(printable(checked), printable(summary(verdict)), sep="\n", flush=True)
     warn(verdict.warnings)
     if out:
         from fleetroute.write.map.check_map import write_findings_map
 
-        tell(f"The map is {write_findings_map(verdict, opened, out, title=route_file.name)}")
+        page = write_findings_map(verdict, opened, out, title=route_file.name, checked=checked)
+        tell(f"The map is {page}")
     if verdict.violations:
         raise typer.Exit(EXIT_VIOLATION)

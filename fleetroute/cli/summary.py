@@ -26,6 +26,7 @@ def format_plan(plan: "PlanData") -> str:
         f"{visited} of {visited + len(plan.unvisited)} sites visited"
     )
     verdict = [totals, *_format_merit(plan), _format_forecast(plan), *_format_dates(plan)]
+    verdict.append(printable(plan.checked))
     parts = [printable(plan.name), _format_vessels(plan), "\n".join(filter(None, verdict))]
     if plan.replanned_at_h is not None:
         parts.insert(

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fleetroute.chart.checked import checked_line
 from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.geodesy import length_m
 from fleetroute.job.job import Job
@@ -64,6 +65,7 @@ def build_plan(
     )
     all_legs = [sailed for own in legs for sailed in own]
     narrows = narrows_taken(job, all_legs)
+    places = [*(voyage.lonlat for voyage in voyages), *job.given[job.start_nodes, np.newaxis]]
     return PlanData(
         name=job.area.name,
         method=job.area.solver.method,
@@ -85,6 +87,7 @@ def build_plan(
         ),
         timezone=job.area.clock.zone,
         narrows=narrows,
+        checked=checked_line(job.chart, job.area.chart, places, is_job=True),
         _chart=job.chart,
         _plotter=job.area.plotter,
         _area=job.area,
@@ -177,7 +180,9 @@ def _approaches(legs: Sequence[Leg]) -> tuple[Approach, ...]:
 
 def _fairways(legs: Sequence[Leg]) -> tuple[FairwayPart, ...]:
     return tuple(
-        FairwayPart(name, length_m(line), line) for leg in legs for name, line in leg.fairways
+        FairwayPart(part.name, length_m(part.line), part.line)
+        for leg in legs
+        for part in leg.fairways
     )
 
 

@@ -132,7 +132,7 @@ class Approach:
 
 @dataclass(frozen=True, eq=False)
 class FairwayPart:
-    """A part of a track that follows one of the user's fairways."""
+    """A part of a track that follows a fairway."""
 
     name: str
     length_m: float
@@ -276,3 +276,4 @@ class PlanData:
     used: tuple[VesselHistory, ...] = field(default=(), repr=False)
     changed_vessel: tuple[Handover, ...] = field(default=(), repr=False)
     forecast: ForecastEffect | None = field(default=None, repr=False)
+    checked: str = field(default="", repr=False)  # one line on what the chart knows

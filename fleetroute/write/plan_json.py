@@ -42,6 +42,7 @@ def plan_json(plan: PlanData) -> str:
         "lower_bound_h": round(plan.lower_bound_h, HOURS),
         "greedy_tmax_h": None if greedy_h is None else round(greedy_h, HOURS),
         "total_distance_nm": round(plan.total_distance_nm, MILES),
+        "checked": plan.checked,
         "vessels": [_voyage(voyage) for voyage in plan.vessels],
         "unvisited": [_unvisited(site) for site in plan.unvisited],
         "narrows": [narrows_record(narrows) for narrows in plan.narrows],

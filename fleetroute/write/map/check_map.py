@@ -7,12 +7,12 @@ import numpy as np
 
 from fleetroute.chart.chart import Chart
 from fleetroute.checking.findings import Finding, Verdict
-from fleetroute.checking.wording import position, summary, waypoint_names, what_happens
+from fleetroute.checking.wording import summary, waypoint_names, what_and_where
 from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import from_vectors, to_vectors, wrap_degrees
 from fleetroute.errors import InputError
 from fleetroute.write.atomic import replace_file
-from fleetroute.write.map.coast import chart_data
+from fleetroute.write.map.chart_data import chart_data
 from fleetroute.write.map.overlay import CHART_MODULES, Overlay, offline_map
 
 NAMES = ("map.html", "check.html")
@@ -20,7 +20,9 @@ GENERATOR = "fleetroute check"
 MOST_CELLS_IN_A_BOX = 100  # of one degree; a wider route is charted only along its way
 
 
-def write_findings_map(verdict: Verdict, chart: Chart, folder: Path, *, title: str) -> Path:
+def write_findings_map(
+    verdict: Verdict, chart: Chart, folder: Path, *, title: str, checked: str
+) -> Path:
     """Write under the first name that is free, or that holds an earlier map of findings."""
     path = next(filter(_may_replace, (folder / name for name in NAMES)), None)
     if path is None:
@@ -33,7 +35,7 @@ def write_findings_map(verdict: Verdict, chart: Chart, folder: Path, *, title: s
         style="check_page/findings.css",
         modules=(*CHART_MODULES, "check_page/findings.js"),
         draw="drawCheck",
-        data=_map_data(verdict, chart, title),
+        data={"title": title, "checked": checked, **_map_data(verdict, chart)},
     )
     view = offline_map(overlay, title="Route check", generator=GENERATOR)
     replace_file(path, view.get_root().render().encode())
@@ -47,7 +49,7 @@ def _may_replace(path: Path) -> bool:
         return f'<meta name="generator" content="{GENERATOR}">'.encode() in file.read(400)
 
 
-def _map_data(verdict: Verdict, chart: Chart, title: str) -> dict[str, Any]:
+def _map_data(verdict: Verdict, chart: Chart) -> dict[str, Any]:
     meridian = float(from_vectors(to_vectors(np.vstack(verdict.tracks)).mean(axis=0))[0])
     tracks = [_shifted(track, meridian) for track in verdict.tracks]
     sailed = np.vstack(tracks)
@@ -56,11 +58,10 @@ def _map_data(verdict: Verdict, chart: Chart, title: str) -> dict[str, Any]:
     spots = [np.array([each["at"][::-1]]) for each in findings]
     boxes = [tuple(box) for box in _charted(sailed, low, high).tolist()]
     return {
-        "title": title,
         "summary": summary(verdict),
         "warnings": verdict.warnings,
         "view": _points(np.array([low, high])),
-        **chart_data(chart, boxes, spots),
+        **chart_data(chart, boxes, tracks, detailed=spots),
         "tracks": [_points(track) for track in tracks],
         "findings": findings,
     }
@@ -74,7 +75,7 @@ def _finding(finding: Finding, sailed: Floats) -> dict[str, Any]:
     return {
         "leg": f"{finding.route}, leg {finding.leg}",
         "ends": " to ".join(waypoint_names(finding)) if named else "",
-        "text": f"{what_happens(finding)} at {position(finding)}",
+        "text": what_and_where(finding),
         "isViolation": finding.is_violation,
         "at": _points(_shifted(spot, meridian))[0],
         "stretches": [_points(_shifted(line, meridian)) for line in finding.stretches],

@@ -12,30 +12,12 @@ from fleetroute.chart.chart import ROCK_RADIUS_DEG, Chart
 from fleetroute.chart.geometry import clipped
 from fleetroute.chart.sources.layer import Kind, ShapeLayer
 from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
-
-Box = tuple[float, float, float, float]  # west, south, east, north
+from fleetroute.write.map.nearby import Box, within
 
 UNITS_PER_DEGREE = 100_000
 FINE_DEGREES = 1e-4
 CUT_DEGREES = 1e-9  # an edge this close to a meridian or a parallel may be a cut
 COARSE_STEPS = 10_000  # across the whole box, which is finer than a screen shows it
-
-
-def chart_data(chart: Chart, boxes: Sequence[Box], tracks: Sequence[Floats]) -> dict[str, Any]:
-    """What page/chart.js draws in the boxes. A track may be a single point."""
-    corners = np.reshape(boxes, (-1, 2))
-    span = float(np.ptp(corners, axis=0).max()) if boxes else 0.0
-
-    def rings(kind: Kind) -> list[str]:
-        return [r for box in boxes for r in coast_rings(chart, box, tracks, kind=kind, span=span)]
-
-    return {
-        "credit": chart.credit,
-        "charted": corners[:, ::-1].reshape(-1, 2, 2).tolist(),
-        "coast": rings(Kind.LAND),
-        "shallows": rings(Kind.SHALLOW),
-        "closures": [closure for box in boxes for closure in named_closures(chart, box)],
-    }
 
 
 def coast_rings(
@@ -48,7 +30,7 @@ def coast_rings(
     coarse = max(max(box[2] - box[0], box[3] - box[1], span) / COARSE_STEPS, FINE_DEGREES)
     near = _near(land, tracks, 8 * coarse)
     shown = near | (shapely.length(land) > 4 * coarse)
-    return _rings(land[shown], np.where(near, FINE_DEGREES, coarse)[shown])
+    return encode_rings(land[shown], np.where(near, FINE_DEGREES, coarse)[shown])
 
 
 def named_closures(chart: Chart, box: Box) -> list[dict[str, Any]]:
@@ -57,16 +39,13 @@ def named_closures(chart: Chart, box: Box) -> list[dict[str, Any]]:
     for layer in chart.layers_of(Kind.CLOSURE):
         if not isinstance(layer, ShapeLayer):
             shapes = replace(chart, layers=(layer,)).land_within(*box, kind=Kind.CLOSURE)
-            found.setdefault(layer.name, []).extend(_rings(shapes))
+            found.setdefault(layer.name, []).extend(encode_rings(shapes))
             continue
-        for turn in (-360.0, 0.0, 360.0):
-            shapes = shapely.transform(layer.shapes, lambda xy, by=turn: np.add(xy, (by, 0.0)))
-            for number in np.flatnonzero(shapely.intersects(shapely.box(*box), shapes)).tolist():
-                parts = clipped(shapes[[number]], box)
-                thin = shapely.get_dimensions(parts) < 2
-                parts[thin] = shapely.buffer(parts[thin], ROCK_RADIUS_DEG, quad_segs=2)
-                rings = _rings(parts)
-                found.setdefault(layer.name_of(number), []).extend(rings)
+        for number, shape in zip(*within(layer.shapes, [box]), strict=True):
+            parts = clipped(np.array([shape]), box)
+            thin = shapely.get_dimensions(parts) < 2
+            parts[thin] = shapely.buffer(parts[thin], ROCK_RADIUS_DEG, quad_segs=2)
+            found.setdefault(layer.name_of(number), []).extend(encode_rings(parts))
     return [{"name": name, "rings": rings} for name, rings in found.items() if rings]
 
 
@@ -82,7 +61,7 @@ def _near(land: Geometries, lines: Sequence[Floats], degrees: float) -> Flags:
     return near
 
 
-def _rings(shapes: Geometries, tolerances: Floats | float = FINE_DEGREES) -> list[str]:
+def encode_rings(shapes: Geometries, tolerances: Floats | float = FINE_DEGREES) -> list[str]:
     """Simplified, but for the straight cuts between tiles, which would open into seams."""
     polygons, shape_of = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
     rings, polygon_of = shapely.get_rings(polygons, return_index=True)

@@ -9,7 +9,7 @@ import numpy as np
 from fleetroute.common.arrays import Singles
 from fleetroute.common.geodesy import KNOT_MS, wrap_degrees
 from fleetroute.result.plan import PlanData
-from fleetroute.write.map.coast import Box
+from fleetroute.write.map.nearby import Box
 
 MOST_HOURS = 169
 MOST_NODES = 250_000  # in all hours together

@@ -13,7 +13,9 @@ import folium
 from branca.element import CssLink, Element, Figure, JavascriptLink, MacroElement
 from xstatic.pkg import jquery, leaflet
 
-CHART_MODULES = ("page/text.js", "page/looks.js", "page/sheet.js", "page/chart.js")
+CHART_MODULES = tuple(
+    f"page/{name}.js" for name in ("text", "looks", "sheet", "rings", "symbols", "dangers", "chart")
+)
 PIN_IMAGES = {
     "iconUrl": "marker-icon.png",
     "iconRetinaUrl": "marker-icon-2x.png",

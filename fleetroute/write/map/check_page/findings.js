@@ -1,6 +1,7 @@
 // Draws a check, as made by check_map.py. Users' text only ever enters the page as text nodes.
 
 import { drawChart } from "../page/chart.js";
+import { dangerCard } from "../page/dangers.js";
 import { CLOSURE, LAND, SHALLOW } from "../page/looks.js";
 import { element } from "../page/text.js";
 
@@ -10,12 +11,22 @@ const LINES = { route: "#1d2a33", violation: "#d7191c", approach: "#e6b800" };
 export function drawCheck(map, check) {
   map.invalidateSize().setMaxZoom(17);
   map.fitBounds(check.view, { padding: [32, 32], animate: false });
-  drawChart(map, check);
+  nameDangers(map, drawChart(map, check).dangerAt);
   const route = { color: LINES.route, weight: 2, smoothFactor: 0, interactive: false };
   L.polyline(check.tracks, route).addTo(map);
   // Violations are listed first, and drawn last so that no note hides one.
   const rows = [...check.findings].reverse().map((finding) => drawFinding(map, finding));
   fillPanel(check, rows.reverse());
+}
+
+function nameDangers(map, dangerAt) {
+  map.on("click", ({ latlng }) => {
+    const found = dangerAt(latlng);
+    if (found) map.openPopup(dangerCard(found.danger), found.at);
+  });
+  map.on("mousemove", ({ latlng }) => {
+    map.getContainer().style.cursor = dangerAt(latlng) ? "pointer" : "";
+  });
 }
 
 function coloured(node, colour) {
@@ -48,6 +59,7 @@ function fillPanel(check, rows) {
   const find = (selector) => document.querySelector(selector);
   document.title = find("h1").textContent = check.title;
   find("#summary").textContent = check.summary;
+  find("#checked").textContent = check.checked;
   for (const warning of check.warnings) find("#warnings").append(element("li", warning));
   for (const row of rows) find("#findings").append(row);
   for (const [name, colour] of Object.entries({ ...LINES, ...FILLS })) {

@@ -1,12 +1,13 @@
-// What lies under the plan: sea, shallows, land, the graticule, closed areas and online layers.
+// What lies under the plan: sea, shallows, land, the graticule, closed areas, dangers and
+// online layers.
 
+import { drawDangers } from "./dangers.js";
 import { CLOSURE, FONT, GREY, LAND, SEA, SHALLOW, SHORE } from "./looks.js";
-import { addPanes, addSheet, trace, worldX, worldY } from "./sheet.js";
+import { decode, outline, worldRing } from "./rings.js";
+import { addPanes, addSheet } from "./sheet.js";
 import { element, figure } from "./text.js";
 
-const UNITS_PER_DEGREE = 100_000;
 const METRES_PER_NM = 1852;
-const LEAST_ISLAND_PX = 1;
 const GRATICULE_MINUTES = [1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1800];
 const GRATICULE_PX = 170;
 
@@ -25,7 +26,7 @@ const ONLINE = {
   },
 };
 
-// Gives the closed areas, each as its name and its layer.
+// Gives the `closures`, each as its name and its layer, and `dangerAt` of dangers.js.
 export function drawChart(map, plan) {
   addPanes(map);
   const [land, shallows] = [plan.coast, plan.shallows].map((rings) => rings.map(worldRing));
@@ -44,64 +45,22 @@ export function drawChart(map, plan) {
   if (closures.length) {
     switches["Closed areas"] = L.layerGroup(closures.map(({ layer }) => layer)).addTo(map);
   }
+  const dangersSwitch = L.layerGroup().addTo(map);
+  const dangerAt = drawDangers(map, plan, dangersSwitch);
+  if (plan.dangers.length) switches["Rocks and other dangers"] = dangersSwitch;
   for (const [name, { url, ...options }] of Object.entries(ONLINE)) {
     switches[name] = L.tileLayer(url, options);
   }
   L.control.layers(null, switches).addTo(map);
   map.attributionControl.setPrefix("Leaflet").addAttribution(element("i", plan.credit).innerHTML);
   addScale(map);
-  return closures;
-}
-
-// An encoded polyline as lat, lon, lat, lon, ...
-function decode(text) {
-  const degrees = [];
-  const sums = [0, 0];
-  for (let at = 0, bits = 0, shift = 0; at < text.length; at++) {
-    const chunk = text.charCodeAt(at) - 63;
-    bits |= (chunk & 31) << shift;
-    shift += 5;
-    if (chunk > 31) continue;
-    const axis = degrees.length % 2;
-    sums[axis] += bits & 1 ? ~(bits >> 1) : bits >> 1;
-    degrees.push(sums[axis] / UNITS_PER_DEGREE);
-    bits = shift = 0;
-  }
-  return degrees;
-}
-
-function worldRing(text) {
-  const world = decode(text);
-  const ring = { world, west: Infinity, east: -Infinity, north: Infinity, south: -Infinity };
-  for (let at = 0; at < world.length; at += 2) {
-    const x = worldX(world[at + 1]);
-    const y = worldY(world[at]);
-    world[at] = x;
-    world[at + 1] = y;
-    ring.west = Math.min(ring.west, x);
-    ring.east = Math.max(ring.east, x);
-    ring.north = Math.min(ring.north, y);
-    ring.south = Math.max(ring.south, y);
-  }
-  return ring;
+  return { closures, dangerAt };
 }
 
 function closedArea(rings) {
   const points = (flat) => flat.flatMap((lat, at) => (at % 2 ? [] : [[lat, flat[at + 1]]]));
   const style = { color: CLOSURE, weight: 1.5, fillOpacity: 0.2, fillRule: "nonzero" };
   return L.polygon(rings.map(decode).map(points), { ...style, pane: "areas", smoothFactor: 0.3 });
-}
-
-// One path for all the rings, so that no seam shows where a shape was cut into tiles.
-function outline(frame, rings) {
-  const path = new Path2D();
-  for (const ring of rings) {
-    const [left, top] = frame.pixel(ring.west, ring.north);
-    const [right, bottom] = frame.pixel(ring.east, ring.south);
-    const isInView = right > 0 && bottom > 0 && left < frame.width && top < frame.height;
-    if (isInView && right - left + bottom - top > LEAST_ISLAND_PX) trace(path, frame, ring.world);
-  }
-  return path;
 }
 
 // Only the charted boxes are blue, so that land which was left out does not pass for sea.

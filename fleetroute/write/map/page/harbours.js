@@ -1,7 +1,7 @@
 // Ports, starts and ends. Pins at one position stand side by side, so that none hides another.
 
-import { card, placeFacts, portCard, siteCard } from "./popups.js";
-import { drawing, element, figure, timeText } from "./text.js";
+import { placeFacts, portCard, siteCard } from "./popups.js";
+import { card, drawing, element, figure, timeText } from "./text.js";
 
 const PIN_PX = 14;
 const PORT_PX = 20;

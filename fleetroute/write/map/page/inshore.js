@@ -1,8 +1,7 @@
 // Where the coastline alone is no guide: approaches, narrows and fairways, with their legend.
 
 import { CAUTION, FAIRWAY, UNUSED_FAIRWAY } from "./looks.js";
-import { card } from "./popups.js";
-import { byId, element, figure, metresText, positionText } from "./text.js";
+import { byId, card, element, figure, metresText, positionText } from "./text.js";
 
 const NARROWS_PX = 18;
 
@@ -16,7 +15,7 @@ export function drawInshore(map, plan, scene) {
   };
   for (const { name, track } of plan.fairways) {
     const faint = { color: UNUSED_FAIRWAY, weight: 3, opacity: 0.55, dashArray: "1 6" };
-    add(track, faint, () => card(name, "Fairway, as you gave it"));
+    add(track, faint, () => card(name, "Fairway"));
   }
   for (const vessel of plan.vessels) {
     const edge = (track, color, content) => {

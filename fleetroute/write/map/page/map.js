@@ -49,7 +49,7 @@ export function drawPlan(map, data) {
   map.invalidateSize().setMaxZoom(MOST_ZOOM);
   fit(map, plan.view);
 
-  const closures = drawChart(map, plan);
+  const chart = drawChart(map, plan);
   const repaintForecast = drawForecast(map, plan, scene);
   const lines = drawInshore(map, plan, scene);
   const openNarrows = drawNarrows(map, plan);
@@ -57,7 +57,7 @@ export function drawPlan(map, data) {
   const openPort = drawPorts(map, plan);
   drawHarbours(map, plan);
   const repaintBoats = drawBoats(map, plan, scene);
-  answerClicks(map, plan, scene, { closures, lines, choose: actions.choose });
+  answerClicks(map, plan, scene, { ...chart, lines, choose: actions.choose });
   startClock(plan, (hour) => {
     scene.hour = hour;
     repaintForecast();

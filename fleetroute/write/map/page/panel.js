@@ -33,6 +33,7 @@ export function fillPanel(plan, actions) {
     byId("tmax").nextElementSibling.textContent = hoursText(plan.tmax_h);
     byId("unit").textContent = "Days";
   }
+  byId("checked").textContent = plan.checked;
   fillKey(plan);
   fillFigure("saving", savingOf(plan));
   fillGap(plan);

@@ -1,7 +1,9 @@
 // What a click on the map finds, and what is said of it.
 
+import { dangerCard } from "./dangers.js";
 import {
   briefTimeText,
+  card,
   element,
   figure,
   hoursText,
@@ -12,19 +14,7 @@ import {
 
 const SITE_REACH_PX = 13;
 const TRACK_REACH_PX = 7;
-
-// `facts` are pairs of a title and its text. One without text is left out.
-export function card(title, subtitle, facts = []) {
-  const rows = facts
-    .filter(([, text]) => text)
-    .flatMap(([name, text]) => [element("dt", name), element("dd", text)]);
-  return element(
-    "div.card",
-    element("strong", title),
-    element("p", subtitle),
-    element("dl", ...rows),
-  );
-}
+const UNDER_SITE_PX = 2; // a danger this near a site is hidden by it, and shares its popup
 
 export function placeFacts({ at, given, moved_m }) {
   const moved = moved_m > 0 && `${metresText(moved_m)} to water, from ${positionText(given)}`;
@@ -78,32 +68,39 @@ function openCard(map, at, content) {
 }
 
 // Sites at one position share a popup, since no zoom would part them.
-export function openSite(map, plan, site) {
+export function openSite(map, plan, site, ...more) {
   const twins = plan.sites.filter((other) => other !== site && `${other.at}` === `${site.at}`);
   const cards = [site, ...twins].map((each) => siteCard(plan, each));
-  openCard(map, site.at, element("div", ...cards));
+  openCard(map, site.at, element("div", ...cards, ...more));
 }
 
-// A site comes before the approach, fairway or closed area that it lies in, and a track comes last.
-export function answerClicks(map, plan, scene, { closures, lines, choose }) {
+// A site comes first, then a danger's symbol, then the approach, fairway or closed area that they
+// lie in, then a track. A reef comes last, so that it hides no track.
+export function answerClicks(map, plan, scene, { closures, dangerAt, lines, choose }) {
+  const openDanger = ({ danger, at }) => openCard(map, at, dangerCard(danger));
+  const answer = (latlng, otherwise) => {
+    const [site, found] = [siteAt(map, plan, scene, latlng), dangerAt(latlng)];
+    const under = site && dangerAt(L.latLng(site.at), UNDER_SITE_PX);
+    if (site) openSite(map, plan, site, ...(under ? [dangerCard(under.danger)] : []));
+    else if (found?.isSymbol) openDanger(found);
+    else otherwise(found);
+  };
   const explain = (layer, content) => {
     layer.options.bubblingMouseEvents = false;
-    layer.on("click", (event) => {
-      const site = siteAt(map, plan, scene, event.latlng);
-      if (site) openSite(map, plan, site);
-      else openCard(map, event.latlng, content());
-    });
+    layer.on("click", ({ latlng }) => answer(latlng, () => openCard(map, latlng, content())));
   };
   for (const { name, layer } of closures) explain(layer, () => card(name, "Closed area"));
   for (const { layer, content } of lines) explain(layer, content);
-  map.on("click", ({ latlng }) => {
-    const site = siteAt(map, plan, scene, latlng);
-    const vessel = !site && vesselAt(map, plan, latlng);
-    if (site) openSite(map, plan, site);
-    else if (vessel) choose(vessel);
-  });
+  map.on("click", ({ latlng }) =>
+    answer(latlng, (found) => {
+      const vessel = vesselAt(map, plan, latlng);
+      if (vessel) choose(vessel);
+      else if (found) openDanger(found);
+    }),
+  );
   map.on("mousemove", ({ latlng }) => {
-    map.getContainer().style.cursor = siteAt(map, plan, scene, latlng) ? "pointer" : "";
+    const isOver = siteAt(map, plan, scene, latlng) || dangerAt(latlng);
+    map.getContainer().style.cursor = isOver ? "pointer" : "";
   });
 }
 

@@ -11,6 +11,7 @@ const PANES = {
   forecast: 140,
   chart: 150,
   areas: 300,
+  dangers: 310,
   routes: 320,
   signs: 340,
   boats: 360,

@@ -26,6 +26,19 @@ export function button(action, ...children) {
   return node;
 }
 
+// `facts` are pairs of a title and its text. One without text is left out.
+export function card(title, subtitle, facts = []) {
+  const rows = facts
+    .filter(([, text]) => text)
+    .flatMap(([name, text]) => [element("dt", name), element("dd", text)]);
+  return element(
+    "div.card",
+    element("strong", title),
+    element("p", subtitle),
+    element("dl", ...rows),
+  );
+}
+
 export function figure(value, decimals = 0) {
   const [whole, ...fraction] = value.toFixed(decimals).split(".");
   return [whole.replace(/\B(?=(\d{3})+$)/g, ","), ...fraction].join(".");

@@ -1,0 +1,47 @@
+"""The obstacles of a layer one by one, so that each finding can name its own."""
+
+from functools import lru_cache
+
+import numpy as np
+import shapely
+
+from fleetroute.chart.distance import ObstacleDistance
+from fleetroute.chart.sources.layer import ShapeLayer
+from fleetroute.common.geodesy import METRES_PER_DEGREE
+
+MOST_HELD = 256
+SLACK_M = 20.0  # for how differently a short line runs in degrees and in a plane
+
+
+class NamedObstacles:
+    """Only what lies near a line is ever named or measured: a layer may hold a world of rocks."""
+
+    def __init__(self, layer: ShapeLayer) -> None:
+        self._layer = layer
+        self._tree = shapely.STRtree(layer.shapes)
+        self._distance_to = lru_cache(MOST_HELD)(self._new_distance)
+
+    def near(self, line: shapely.Geometry, reach_m: float) -> list[tuple[str, ObstacleDistance]]:
+        """All within reach of a short line, and perhaps more. Shapes of one name count as one."""
+        by_name: dict[str, list[int]] = {}
+        for number in self._numbers_near(line if line.length else line.centroid, reach_m):
+            by_name.setdefault(self._layer.name_of(number), []).append(number)
+        return [(name, self._distance_to(tuple(own))) for name, own in by_name.items()]
+
+    def forget(self) -> None:
+        """Free the tiles that have been measured in."""
+        self._distance_to.cache_clear()
+
+    def _numbers_near(self, shape: shapely.Geometry, reach_m: float) -> list[int]:
+        reach_deg = (1.02 * reach_m + SLACK_M) / METRES_PER_DEGREE
+        highest_deg = min(np.abs(shape.bounds[1::2]).max() + reach_deg, 90.0)
+        reach_lon = min(reach_deg / np.cos(np.radians(highest_deg)), 360.0)
+        turns = [
+            shapely.transform(shape, lambda xy, by=by: np.add(xy, (by, 0.0)))
+            for by in (-360.0, 0.0, 360.0)
+        ]
+        return np.unique(self._tree.query(turns, "dwithin", reach_lon)[1]).tolist()
+
+    def _new_distance(self, numbers: tuple[int, ...]) -> ObstacleDistance:
+        layer = self._layer
+        return ObstacleDistance([ShapeLayer(layer.name, layer.kind, layer.shapes[list(numbers)])])
