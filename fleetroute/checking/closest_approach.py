@@ -1,12 +1,12 @@
 """How near the marked approaches come to an obstacle, whatever the clearance of the check."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.sources.layer import Kind
 from fleetroute.checking.contact import LayerScanner, Marks
-from fleetroute.checking.fairway_zone import FairwayZone
+from fleetroute.checking.fairway_zone import Leeway
 from fleetroute.checking.split_legs import draw
 from fleetroute.limits import MAX_CLEARANCE_M
 from fleetroute.read.route_file import Route
@@ -23,13 +23,13 @@ class ClosestApproach(NamedTuple):
 
 
 def closest_approach(
-    routes: Sequence[Route], chart: Chart, fairways: FairwayZone
+    routes: Sequence[Route], chart: Chart, leeway: Mapping[Kind, Leeway]
 ) -> ClosestApproach | None:
     """None if nothing is marked, or if no obstacle is within the greatest clearance of it."""
     legs = [leg for route in routes for leg in route.legs if leg.is_approach]
     legs += dict.fromkeys(leg for route in routes for leg in route.approaches)
     for reach_m in REACHES_M:
-        scanners = [LayerScanner(layer, reach_m, fairways) for layer in chart.layers]
+        scanners = [LayerScanner(layer, reach_m, leeway[layer.kind]) for layer in chart.layers]
         found = [
             ClosestApproach(
                 0.0 if contact.crosses else contact.metres,

@@ -12,7 +12,7 @@ from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.geometry import NOTHING, joined, single_parts
 from fleetroute.chart.plane import Plane
 from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
-from fleetroute.checking.fairway_zone import FairwayZone
+from fleetroute.checking.fairway_zone import Leeway
 from fleetroute.checking.named_obstacles import NamedObstacles
 from fleetroute.checking.split_legs import draw
 from fleetroute.common.arrays import Floats, Geometries
@@ -54,9 +54,9 @@ class Marks:
 class LayerScanner:
     """Watches one layer along a route, and forgets the tiles that it has left behind."""
 
-    def __init__(self, layer: Layer, reach_m: float, fairways: FairwayZone) -> None:
+    def __init__(self, layer: Layer, reach_m: float, leeway: Leeway) -> None:
         self.layer = layer
-        self._fairways = fairways
+        self._leeway = leeway
         self._reach_m = reach_m
         self._obstacle_distance = ObstacleDistance([layer])
         self._held: set[int] = set()
@@ -75,25 +75,13 @@ class LayerScanner:
             if course.length < 1e-6:  # GEOS finds a line of no length near nothing
                 course = shapely.Point(course.coords[0])
             window = shapely.envelope(shapely.buffer(course, self._reach_m + 10.0, quad_segs=4))
-            fairway = shapely.transform(self._fairways.around(lines[index]), plane.project)
-            parts = self._parts(course, marks.zone(plane), fairway)
+            zones = [zone.around(lines[index]) for zone in self._leeway]
+            excused, marked = shapely.transform(zones, plane.project)
+            parts = _parts(course, excused, marks.zone(plane).union(marked))
             for name, obstacle_distance in self._distances_near(lines[index]):
                 obstacles = obstacle_distance.obstacles_in(window, plane, tile[line == index])
                 for contact in self._measure(course, parts, name, obstacles, plane):
                     yield index, contact
-
-    def _parts(
-        self, course: shapely.Geometry, marked: shapely.Geometry, fairway: shapely.Geometry
-    ) -> list[tuple[shapely.Geometry, bool]]:
-        """The parts of a piece that are to be measured, and whether each is marked."""
-        if course.intersects(fairway):
-            if self.layer.kind is Kind.CLOSURE:
-                marked = marked.union(fairway)
-            else:
-                course = course.difference(fairway)
-        if course.intersects(marked):
-            return [(course.difference(marked), False), (course.intersection(marked), True)]
-        return [(course, False)]
 
     @cached_property
     def _named(self) -> NamedObstacles | None:
@@ -130,6 +118,17 @@ class LayerScanner:
                 else:
                     found = _nearest(part, near, plane)
                 yield Contact(name, bool(len(crossed)), is_marked, *found)
+
+
+def _parts(
+    course: shapely.Geometry, excused: shapely.Geometry, marked: shapely.Geometry
+) -> list[tuple[shapely.Geometry, bool]]:
+    """The parts of a piece that are to be measured, and whether each is marked."""
+    if course.intersects(excused):
+        course = course.difference(excused)
+    if course.intersects(marked):
+        return [(course.difference(marked), False), (course.intersection(marked), True)]
+    return [(course, False)]
 
 
 def _crossing(

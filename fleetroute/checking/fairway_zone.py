@@ -1,18 +1,25 @@
-"""The strip along the chart's fairways, in which land and shallows do not count."""
+"""The strips along the chart's fairways, and what each kind of obstacle counts for in them."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from fleetroute.chart.geometry import joined
+from fleetroute.chart.chart import Chart
+from fleetroute.chart.distance import ObstacleDistance
+from fleetroute.chart.geometry import NO_SHAPES, joined
 from fleetroute.chart.leg_curves import greatest_bow_m
 from fleetroute.chart.sources.fairways import FAIRWAY_JOIN_M, FAIRWAY_STEP_M, Fairway
+from fleetroute.chart.sources.layer import Kind
+from fleetroute.checking.named_obstacles import TURNS, numbers_near
 from fleetroute.checking.split_legs import draw
 from fleetroute.common.arrays import Flags, Floats, Geometries
 from fleetroute.common.geodesy import unwrap
 from fleetroute.common.mercator import from_mercator, least_stretch, to_mercator
 from fleetroute.read.route_file import RouteLeg
+from fleetroute.water.inshore import standoff_m
 
 HALF_WIDTH_M = 5.0  # more than the thinning of a fairway, or of a route along one
 MOST_BOW_M = 250.0
@@ -22,18 +29,10 @@ STEPS_PER_STRIP = 50
 class FairwayZone:
     """Takes and gives shapes in degrees, whose longitudes may run past ±180 but do not jump."""
 
-    def __init__(self, fairways: Sequence[Fairway]) -> None:
-        lines = [(number, line) for number, each in enumerate(fairways) for line in _cut(each.line)]
-        strips = _all_round([_widened(line, HALF_WIDTH_M) for _, line in lines])
-        ends = [each.line[[row]] for each in fairways for row in (0, -1)]
-        discs = _all_round([_widened(end, FAIRWAY_JOIN_M + HALF_WIDTH_M) for end in ends])
-        # The short way from one fairway's end to another fairway is navigable too.
-        disc, strip = shapely.STRtree(strips).query(discs, "intersects")
-        owner = np.tile(np.array([number for number, _ in lines], dtype=int), 3)
-        joins = np.unique(disc[np.tile(np.arange(len(ends)) // 2, 3)[disc] != owner[strip]])
-        self._shapes = joined([strips, discs[joins]])
-        self._tree = shapely.STRtree(self._shapes)
-        shapely.prepare(self._shapes)
+    def __init__(self, shapes: Geometries) -> None:
+        self._shapes = shapes
+        self._tree = shapely.STRtree(shapes)
+        shapely.prepare(shapes)
 
     def around(self, line: shapely.Geometry) -> shapely.Geometry:
         """The part of the zone that a short line may touch."""
@@ -65,9 +64,76 @@ class FairwayZone:
         return covered
 
 
-def _cut(line: Floats) -> Iterator[Floats]:
-    for first in range(0, len(line) - 1, STEPS_PER_STRIP):
-        yield unwrap(line[first : first + STEPS_PER_STRIP + 1])
+class Leeway(NamedTuple):
+    """What the fairways allow of one kind of obstacle."""
+
+    excused: FairwayZone  # here it does not count
+    marked: FairwayZone  # here passing near it is only a note
+
+
+def leeways(chart: Chart, legs: Sequence[RouteLeg]) -> dict[Kind, Leeway]:
+    shapes, is_mapped, is_shut = _shapes(_fairways_near(chart, legs), chart)
+    anywhere, nowhere = FairwayZone(shapes), FairwayZone(NO_SHAPES)
+    return dict.fromkeys(Kind, Leeway(anywhere, nowhere)) | {
+        Kind.CLOSURE: Leeway(nowhere, anywhere),
+        Kind.DANGER: Leeway(
+            FairwayZone(shapes[~is_mapped]), FairwayZone(shapes[is_mapped & ~is_shut])
+        ),
+    }
+
+
+def _fairways_near(chart: Chart, legs: Sequence[RouteLeg]) -> list[Fairway]:
+    """All the user's own, but of a country's thousands only those that the legs come near."""
+    own = [each for each in chart.fairways if not each.is_mapped]
+    if not (mapped := [each for each in chart.fairways if each.is_mapped]):
+        return own
+    tree = shapely.STRtree([shapely.LineString(each.line) for each in mapped])
+    reach_m = MOST_BOW_M + 2 * FAIRWAY_JOIN_M
+    near = {number for pieces in draw(legs) for number in numbers_near(tree, pieces.lines, reach_m)}
+    return own + [mapped[number] for number in sorted(near)]
+
+
+def _shapes(fairways: Sequence[Fairway], chart: Chart) -> tuple[Geometries, Flags, Flags]:
+    """Strips, and discs round ends. With each: whether it is mapped, and shut by a danger."""
+    rows = []
+    for number, (fairway, steps) in enumerate(zip(fairways, _shut(fairways, chart), strict=True)):
+        for line, is_shut in _cut(fairway.line, steps):
+            rows.append((_widened(line, HALF_WIDTH_M), number, False, is_shut))
+        for end in (0, -1):
+            disc = _widened(fairway.line[[end]], FAIRWAY_JOIN_M + HALF_WIDTH_M)
+            rows.append((disc, number, True, steps[end]))
+    shapes = _all_round([row[0] for row in rows])
+    owner, disc, shut = np.array([row[1:] for row in rows] * 3, dtype=int).reshape(-1, 3).T
+    is_mapped = np.array([each.is_mapped for each in fairways], dtype=bool)[owner]
+    # From an end, the short way to another fairway is navigable, and from a mapped one to water.
+    is_kept = is_mapped | (disc == 0)
+    ends = np.flatnonzero(~is_kept)
+    end, met = shapely.STRtree(shapes).query(shapes[ends], "intersects")
+    is_kept[ends[end[(disc[met] == 0) & (owner[ends[end]] != owner[met])]]] = True
+    return shapes[is_kept], is_mapped[is_kept], shut[is_kept] == 1
+
+
+def _shut(fairways: Sequence[Fairway], chart: Chart) -> Iterator[Flags]:
+    """For each fairway, the steps that a danger shuts, by the rule of water/fairways.py."""
+    dangers = ObstacleDistance(chart.layers_of(Kind.DANGER))
+    obstacles = ObstacleDistance(chart.layers)
+    for fairway in fairways:
+        ends = np.stack([fairway.line[:-1], fairway.line[1:]], axis=1)
+        is_shut = np.zeros(len(ends), dtype=bool)
+        if fairway.is_mapped:
+            away_m = dangers.distances_m(shapely.linestrings(ends), chart.least_m)
+            near = np.flatnonzero(np.isfinite(away_m))
+            ashore = obstacles.is_near(shapely.points(ends[near]).ravel(), 3 * standoff_m(chart))
+            is_shut[near] = ~ashore.reshape(-1, 2).any(axis=1) | (away_m[near] <= standoff_m(chart))
+        yield is_shut
+
+
+def _cut(line: Floats, is_shut: Flags) -> Iterator[tuple[Floats, bool]]:
+    """Short parts, each wholly shut or wholly open."""
+    changes = np.flatnonzero(np.diff(is_shut)) + 1
+    cuts = {*range(0, len(is_shut), STEPS_PER_STRIP), *changes.tolist(), len(is_shut)}
+    for first, last in pairwise(sorted(cuts)):
+        yield unwrap(line[first : last + 1]), bool(is_shut[first])
 
 
 def _widened(lonlat: Floats, by_m: float) -> shapely.Geometry:
@@ -80,5 +146,4 @@ def _widened(lonlat: Floats, by_m: float) -> shapely.Geometry:
 def _all_round(shapes: Sequence[shapely.Geometry]) -> Geometries:
     """The shapes three times: a turn to the west, where they are, and a turn to the east."""
     array = np.array(shapes, dtype=object)
-    shifts = np.array([[-360.0, 0.0], [0.0, 0.0], [360.0, 0.0]])
-    return joined([shapely.transform(array, lambda xy, by=by: xy + by) for by in shifts])
+    return joined([shapely.transform(array, lambda xy, by=by: xy + by) for by in TURNS])

@@ -1,6 +1,6 @@
 """The verdict on routes: a finding for each leg and obstacle, but only one for each danger."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,10 +10,10 @@ from fleetroute.chart.chart import Chart
 from fleetroute.chart.sources.layer import Kind
 from fleetroute.checking.closest_approach import ClosestApproach, closest_approach
 from fleetroute.checking.contact import Contact, LayerScanner, Marks
-from fleetroute.checking.fairway_zone import FairwayZone
+from fleetroute.checking.fairway_zone import Leeway, leeways
 from fleetroute.checking.split_legs import Pieces, draw, rough_length_m
 from fleetroute.common import progress
-from fleetroute.common.arrays import Flags, Floats
+from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import METRES_PER_NM, distance_m, unwrap, wrap_degrees
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_CHECKED_NM
@@ -65,23 +65,24 @@ def check_routes(
     length_m = sum(rough_length_m(route.legs) for route in routes)
     if length_m > MAX_CHECKED_NM * METRES_PER_NM:
         raise InputError(f"{place}: it holds over {MAX_CHECKED_NM:,} nm of route. Split the file.")
-    fairways = FairwayZone(chart.fairways)
+    leeway = leeways(chart, [leg for route in routes for leg in route.legs])
     scanners = [
-        LayerScanner(layer, _reach_m(chart.clearance_m), fairways) for layer in chart.layers
+        LayerScanner(layer, _reach_m(chart.clearance_m), leeway[layer.kind])
+        for layer in chart.layers
     ]
     findings: list[Finding] = []
     tracks: list[Floats] = []
     done_m = 0.0
     with progress.stage("Checking the route") as update:
         for route in routes:
-            log = _Log(route, fairways.holds(route.legs))
+            log = _Log(route, {layer.kind: leeway[layer.kind] for layer in chart.layers})
             for pieces in draw(route.legs):
                 log.sail(pieces, scanners)
                 done_m += pieces.length_m.sum()
                 update(min(done_m / max(length_m, 1.0), 1.0), "")
             findings += log.findings()
             tracks += log.tracks()
-        closest = closest_approach(routes, chart, fairways)
+        closest = closest_approach(routes, chart, leeway)
     warnings = [*warnings, *chart.warnings, *chart.unchecked_warnings(tracks)]
     if not chart.layers:
         warnings.append("The chart is empty, so there was nothing to check the route against.")
@@ -99,9 +100,10 @@ def _reach_m(clearance_m: float) -> float:
 class _Log:
     """What the pieces of one route have met so far."""
 
-    def __init__(self, route: Route, on_fairway: Flags) -> None:
+    def __init__(self, route: Route, leeway: Mapping[Kind, Leeway]) -> None:
         self._route = route
-        self._on_fairway = on_fairway  # by leg
+        self._is_excused = {kind: own.excused.holds(route.legs) for kind, own in leeway.items()}
+        self._is_marked = {kind: own.marked.holds(route.legs) for kind, own in leeway.items()}
         self._marks = Marks(route.approaches)
         # By leg, but not for a danger: many short legs may round one rock.
         self._contacts: dict[tuple[int | None, Kind, str], list[tuple[int, Contact]]] = {}
@@ -111,12 +113,12 @@ class _Log:
         points = shapely.get_coordinates(pieces.lines).reshape(len(pieces.lines), -1, 2)
         self._ends.append(points[:, [0, -1]])
         for scanner in scanners:
-            is_closure = scanner.layer.kind is Kind.CLOSURE
-            counted = np.flatnonzero(is_closure | ~self._on_fairway[pieces.leg])
+            kind = scanner.layer.kind
+            counted = np.flatnonzero(~self._is_excused[kind][pieces.leg])
             for index, contact in scanner.contacts(pieces.lines[counted], self._marks):
                 piece = counted[index]
                 if contact.crosses or pieces.length_m[piece] > STANDING_M:
-                    leg, kind = int(pieces.leg[piece]), scanner.layer.kind
+                    leg = int(pieces.leg[piece])
                     key = None if kind is Kind.DANGER else leg, kind, contact.obstacle
                     self._contacts.setdefault(key, []).append((leg, contact))
 
@@ -145,7 +147,7 @@ class _Log:
 
         def gravity(index: int, contact: Contact) -> tuple[bool, bool]:
             is_approach = self._route.legs[index].is_approach
-            is_marked = is_approach or contact.is_marked or self._on_fairway[index]
+            is_marked = is_approach or contact.is_marked or self._is_marked[kind][index]
             return not (is_marked and (may_enter or not contact.crosses)), contact.crosses
 
         is_violation, crosses = worst = max(gravity(*each) for each in met)
