@@ -11,6 +11,7 @@ from typing import get_args
 
 import geopandas
 import netCDF4
+import osmium
 import pandas as pd
 import pyogrio
 import pytest
@@ -107,7 +108,14 @@ def write_passage(path):
     path.write_text('<gpx><rte><rtept lat="68" lon="14"/><rtept lat="68" lon="14.5"/></rte></gpx>')
 
 
+def write_seamarks(path):
+    with osmium.SimpleWriter(path) as writer:
+        tags = {"seamark:type": "rock"}
+        writer.add_node(osmium.osm.mutable.Node(id=1, location=(14.5, 68.1), tags=tags))
+
+
 OWN_FILES = {
+    "norway.osm.pbf": write_seamarks,
     "stations.xlsx": write_workbook,
     "closures.kml": write_shapes,
     "cables.zip": write_shapes,

@@ -42,6 +42,7 @@ chart:
   land: osm               # or gshhg, which has lakes; none; or a file of polygons
   # clearance_m: 200      # the distance to keep from land; once given, it holds in narrows too
   # min_clearance_m: 50   # unless this allows less in a narrows that is a short cut
+  # seamarks: area.seamarks.json   # rocks, wrecks and canals, from `fleetroute download`
   # fairways: [river.gpx] # lines that you know to be navigable, such as up a river
 
 # solver:

@@ -67,7 +67,7 @@ def test_a_site_on_a_danger_is_reached_by_an_approach_to_its_edge(shape, moved_m
     assert network.snapped[1].moved_m == pytest.approx(moved_m, abs=1)
     (leg,) = network.legs([(0, 1)])
     coast.assert_safe(leg)
-    assert len(leg.approaches) == 1 and leg.length_m < 3200
+    assert len(leg.approaches) == 1 and leg.length_m < 3000 + 2 * coast.chart.clearance_m
 
 
 def test_a_position_deep_in_a_reef_is_told_which_reef():

@@ -47,6 +47,7 @@ _EXAMPLES: dict[str | int, str] = {
     "solver": "solver: {method: auto}",
     "plotter": "plotter: {name_length: 8}",
     "avoid": "avoid: [closures.kml, {name: Wreck, centre: [68.1, 14.3], radius_nm: 1}]",
+    "seamarks": "seamarks: norway.osm.pbf",
     "fairways": "fairways: [elbe.gpx, {name: Canal, line: [[53.885, 9.12], [54.05, 9.30]]}]",
 }
 

@@ -252,9 +252,10 @@ class ChartSettings(Section):
             )
         for key in ("depth_positive",) if self.seamarks else ("min_depth_m", "depth_positive"):
             if self.depth is None and getattr(self, key) is not None:
+                also = " or seamarks," if key == "min_depth_m" else ""
                 raise InputError(
-                    f"{key} is given without depth, so no depth would be checked. "
-                    f"Add a depth grid or an S-57 cell, like `depth: etopo.nc`, or remove {key}."
+                    f"{key} is given without depth, so no depth would be checked. Add a depth "
+                    f"grid or an S-57 cell, like `depth: etopo.nc`,{also} or remove {key}."
                 )
         return self
 
