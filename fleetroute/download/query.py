@@ -5,14 +5,11 @@ It may select more than counts, since the reader judges each object again.
 
 from collections.abc import Mapping, Sequence
 
-from fleetroute.chart.sources.seamarks.tags import SELECTORS
+from fleetroute.chart.sources.seamarks.tags import CROWDED_KEYS, SELECTORS
 from fleetroute.common.arrays import Floats
 from fleetroute.download.boxes import DECIMALS
 
 QUERY_TIMEOUT_S = 180  # a busy server turns away queries that ask for long
-# Millions of trees and masts have these keys. A server looks up an exact value in its index, but
-# has to try a pattern on every object that has the key.
-_CROWDED_KEYS = ("natural", "man_made", "historic")
 
 
 def query_for(box: Floats) -> str:
@@ -35,8 +32,9 @@ def _filters() -> list[str]:
             by_key.setdefault(key, []).extend(values)
     filters = ["".join(_pattern(*tag) for tag in tags.items()) for tags in compound]
     for key, own in by_key.items():
+        # A server looks up an exact value in its index, but tries a pattern on every object.
         filters += (
-            [f'["{key}"="{v}"]' for v in own] if key in _CROWDED_KEYS else [_pattern(key, own)]
+            [f'["{key}"="{v}"]' for v in own] if key in CROWDED_KEYS else [_pattern(key, own)]
         )
     return filters
 

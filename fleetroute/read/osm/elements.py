@@ -20,15 +20,11 @@ NOWHERE: LonLat = (math.nan, math.nan)
 
 
 class Wanted(NamedTuple):
-    """`keeps` decides. It need only be asked about objects with one of `keys` or of `tags`."""
+    """`keeps` decides. A quick reader asks it only of objects with one of `keys` or of `tags`."""
 
     keys: frozenset[str]
     tags: frozenset[tuple[str, str]]
     keeps: Callable[[Tags], bool]
-
-    def takes(self, tags: Tags) -> bool:
-        is_likely = not (self.keys.isdisjoint(tags) and self.tags.isdisjoint(tags.items()))
-        return is_likely and self.keeps(tags)
 
 
 @dataclass(slots=True)

@@ -37,6 +37,15 @@ class FieldReader:
         return self._key_of.get(_laundered(name), name)
 
 
+def is_cut_short(properties: Mapping[str, Any]) -> bool:
+    """Whether a field of tags stops in the middle of one, as a shapefile's does at 254 bytes."""
+    return any(
+        _HSTORE_PAIR.sub("", value).strip(", ")
+        for name, value in properties.items()
+        if name.lower() in _NESTED and isinstance(value, str) and value.startswith('"')
+    )
+
+
 def _laundered(key: str) -> str:
     return key.lower().replace(":", "_").replace(".", "_")
 

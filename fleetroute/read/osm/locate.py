@@ -24,7 +24,7 @@ def locate(scanner: Scanner, wanted: Wanted, place: str, title: str) -> list[Loc
         _learn(known, scanner.tagged(wanted, update), place)
     kept = [known[kind][id] for kind in KINDS for id in sorted(known[kind])]
     members = [member for element in kept for member in element.members if member.kind in known]
-    _learn(known, (member for member in members if member.kind != "relation"), place)
+    _learn(known, members, place)
     if ids := {m.id for m in members if m.kind == "way"}:
         with stage(f"{title}: ways") as update:
             _learn(known, scanner.with_ids("way", ids, update), place)
@@ -87,11 +87,12 @@ def _unplaced(way: Element) -> Iterator[int]:
 
 
 def _located(element: Element, known: dict[str, Known]) -> Located:
+    """A member that is itself a relation is a piece with no position."""
     if element.kind == "relation":
         pieces = [
             _piece(known[member.kind][member.id], member.role, known["node"])
             for member in element.members
-            if member.kind in ("node", "way")
+            if member.kind in known
         ]
     else:
         pieces = [_piece(element, "", known["node"])]
@@ -105,7 +106,7 @@ def _piece(element: Element, role: str, nodes: Known) -> Piece:
         positions = [NOWHERE] * len(refs)
     if len(positions) == len(refs):
         positions = [
-            nodes[ref].positions[0] if math.isnan(own[0]) and ref in nodes else own
+            next(iter(nodes[ref].positions), own) if math.isnan(own[0]) and ref in nodes else own
             for ref, own in zip(refs, positions, strict=True)
         ]
     elif len(positions) < len(refs):  # the part that is given lies somewhere along the way

@@ -16,7 +16,7 @@ class JsonScanner:
         self._elements = elements
 
     def tagged(self, wanted: Wanted, update: Update) -> Iterator[Element]:
-        return (element for element in self._elements if wanted.takes(element.tags))
+        return (element for element in self._elements if wanted.keeps(element.tags))
 
     def with_ids(self, kind: str, ids: Collection[int], update: Update) -> Iterator[Element]:
         return (e for e in self._elements if e.kind == kind and e.id in ids)

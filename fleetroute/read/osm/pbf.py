@@ -38,10 +38,7 @@ class PbfScanner:
 
     def tagged(self, wanted: Wanted, update: Update) -> Iterator[Element]:
         # Filters in a chain must all pass, so each of these needs a pass of its own.
-        filters = [
-            *([osmium.filter.KeyFilter(*wanted.keys)] if wanted.keys else []),
-            *([osmium.filter.TagFilter(*wanted.tags)] if wanted.tags else []),
-        ]
+        filters = osmium.filter.KeyFilter(*wanted.keys), osmium.filter.TagFilter(*wanted.tags)
         with self._refusing_damage():
             for blocks, share in batches(self._path):
                 if not self._first_ranks:

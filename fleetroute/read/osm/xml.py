@@ -39,7 +39,7 @@ class XmlScanner:
         self._path = path
 
     def tagged(self, wanted: Wanted, update: Update) -> Iterator[Element]:
-        return self._scan(lambda _, __, tags: bool(tags) and wanted.takes(tags), update)
+        return self._scan(lambda _, __, tags: bool(tags) and wanted.keeps(tags), update)
 
     def with_ids(self, kind: str, ids: Collection[int], update: Update) -> Iterator[Element]:
         return self._scan(lambda own, found, _: own == kind and int(found["id"]) in ids, update)

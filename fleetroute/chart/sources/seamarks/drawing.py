@@ -1,6 +1,7 @@
 """Objects to the shapes of marks. What is broken is kept as far as it goes, and counted."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -43,28 +44,34 @@ class _Drawing:
         self.shapes: list[shapely.Geometry] = []
         self.meanings: list[Meaning] = []
         self.flaws = Flaws()
-        self._open_areas: list[tuple[Floats, str, Meaning]] = []
+        self._open_areas: dict[MarkType, list[tuple[Floats, str, Meaning]]] = defaultdict(list)
 
     def add(self, found: Located, meaning: Meaning) -> None:
         if found.kind == "node" and meaning.type not in _OBSTACLES:
             return
-        if all(np.isnan(piece.lonlat).all() for piece in found.pieces):
+        is_area = found.kind == "relation" and meaning.type not in _LINES and _is_area(found)
+        pieces = found.pieces if is_area else _own_pieces(found, meaning)
+        if found.pieces and not pieces:
+            return
+        if all(np.isnan(piece.lonlat).all() for piece in pieces):
             self._add_centre(found, meaning)
-        elif meaning.type in _LINES:
-            for piece in _own_pieces(found, meaning):
-                self._add_line(piece, found.label, meaning)
-        elif found.kind == "relation" and _is_area(found):
+        elif is_area:
             self._add_multipolygon(found, meaning)
         else:
-            for piece in _own_pieces(found, meaning):
-                self._add_outline(piece, found.label, meaning)
+            add = self._add_line if meaning.type in _LINES else self._add_outline
+            for piece in pieces:
+                add(piece, found.label, meaning)
 
     def close_open_areas(self) -> None:
-        """The limit of a no-entry area is often drawn as several ways."""
-        for chain in rings.chained([lonlat for lonlat, _, _ in self._open_areas]):
-            ways = [self._open_areas[number] for number in chain.lines]
-            _, label, meaning = next((way for way in ways if way[2].name), ways[0])
-            self._add_area(chain.lonlat, label, meaning)
+        """The limit of a no-entry area or of a scheme's zone is often drawn as several ways."""
+        for type, open_ways in self._open_areas.items():
+            for chain in rings.chained([lonlat for lonlat, _, _ in open_ways]):
+                ways = [open_ways[number] for number in chain.lines]
+                _, label, meaning = next((way for way in ways if way[2].name), ways[0])
+                if type is MarkType.NO_ENTRY or rings.is_ring(chain.lonlat):
+                    self._add_area(chain.lonlat, label, meaning)
+                else:
+                    self._add_line(Piece(chain.lonlat), label, meaning)
 
     def _keep(self, shape: shapely.Geometry, meaning: Meaning) -> None:
         self.shapes.append(safety_zone(shape) if meaning.type is MarkType.PLATFORM else shape)
@@ -88,18 +95,14 @@ class _Drawing:
                     self._keep(shapely.LineString(part), meaning)
 
     def _add_outline(self, piece: Piece, label: str, meaning: Meaning) -> None:
-        if not piece.is_closed and meaning.type not in _OBSTACLES:
-            self.flaws.add(Flaw.OPEN, label, meaning)
-            self._add_line(piece, label, meaning)
-            return
         lonlat = self._known(piece, label, meaning)
         if len(lonlat) < 2:
             if len(lonlat) and meaning.type in _OBSTACLES:
                 self._keep(shapely.points(lonlat[0]), meaning)
         elif piece.is_closed:
             self._keep(rings.filled(rings.unwrapped(lonlat, lonlat[0, 0])), meaning)
-        elif meaning.type is MarkType.NO_ENTRY:
-            self._open_areas.append((lonlat, label, meaning))
+        elif meaning.type not in DANGERS:
+            self._open_areas[meaning.type].append((lonlat, label, meaning))
         elif meaning.type is MarkType.MARINE_FARM:
             self._add_area(lonlat, label, meaning)
         else:

@@ -11,7 +11,7 @@ from fleetroute.chart.sources.vector_file import crs_of, required_crs, to_degree
 from fleetroute.errors import InputError
 from fleetroute.read.files.vector.feature import FeatureLayer, link_refused
 from fleetroute.read.osm.elements import Header, Located, Piece, Tags, day
-from fleetroute.read.osm.fields import FieldReader
+from fleetroute.read.osm.fields import FieldReader, is_cut_short
 from fleetroute.read.osm.locate import check_size
 
 _TIMESTAMPS = ("@timestamp", "osm_timestamp", "timestamp")
@@ -30,6 +30,11 @@ def feature_objects(layers: Sequence[FeatureLayer], place: str) -> tuple[list[Lo
         if layer.links:
             raise link_refused(layer.links[0])
         header.warnings += layer.warnings
+        if cut := sum(is_cut_short(feature.properties) for feature in layer.features):
+            header.warnings.append(
+                f"{layer.place}: the tags are cut short in {cut:,} of its features, so dangers may "
+                "be missed. Give the .osm.pbf file itself, or export it as a GeoPackage."
+            )
         kept = []
         for feature in layer.features:
             tags = fields.tags(feature.properties)

@@ -10,16 +10,13 @@ from fleetroute.chart.sources.seamarks import stored
 from fleetroute.chart.sources.seamarks.drawing import draw
 from fleetroute.chart.sources.seamarks.features import feature_objects
 from fleetroute.chart.sources.seamarks.marks import SeamarkFile
-from fleetroute.chart.sources.seamarks.tags import SELECTORS, meaning_of
+from fleetroute.chart.sources.seamarks.tags import CROWDED_KEYS, SELECTORS, meaning_of
 from fleetroute.common.arrays import Floats
 from fleetroute.common.garbage import collector_paused
 from fleetroute.common.progress import stage
 from fleetroute.read.osm.elements import Box, Wanted
 from fleetroute.read.osm.locate import locate
 from fleetroute.read.osm.osm_file import open_osm
-
-# Millions of trees, lakes, monuments and solar panels have these, so their values must fit too.
-_COMMON_KEYS = ("natural", "man_made", "historic", "generator:source", "generator:method")
 
 
 def read_seamarks(path: Path, cache: Cache) -> SeamarkFile:
@@ -52,11 +49,11 @@ def _wanted() -> Wanted:
     """An object that fits a selector has each of its keys, so the first is enough to look for."""
     firsts = [next(iter(selector.values.items())) for selector in SELECTORS]
     return Wanted(
-        frozenset(key for key, _ in firsts if key not in _COMMON_KEYS),
+        frozenset(key for key, _ in firsts if key not in CROWDED_KEYS),
         frozenset(
             (key, spelling)
             for key, values in firsts
-            if key in _COMMON_KEYS
+            if key in CROWDED_KEYS
             for value in values
             for spelling in (value, value.capitalize(), value.upper())
         ),

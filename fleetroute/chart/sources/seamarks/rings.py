@@ -36,8 +36,9 @@ def chained(lines: Sequence[Floats]) -> list[Chain]:
         parts, numbers = [lines[first]], [first]
         for _ in ("onward", "back"):
             while (end := _end(parts[-1][-1])) != _end(parts[0][0]):
-                if (number := next((n for n in ending_at[end] if n not in used), None)) is None:
+                if not (unused := [n for n in ending_at[end] if n not in used]):
                     break
+                number = unused[0]
                 used.add(number)
                 numbers.append(number)
                 line = lines[number]

@@ -12,7 +12,7 @@ import shapely
 from fleetroute.chart.sources.seamarks import tags
 from fleetroute.chart.sources.seamarks.marks import Marks, SeamarkFile
 
-VERSION = 1  # raise it when the same file and tag rules give other marks or warnings
+VERSION = 2  # raise it when the same file and tag rules give other marks or warnings
 _SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from enum import StrEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 from fleetroute.read.values.numbers import narrowed
@@ -99,19 +100,23 @@ SELECTORS = (
     Selector(MarkType.FAIRWAY, {"motorboat": _ALLOWED, **_WATERWAYS}),
     Selector(MarkType.FAIRWAY, {"CEMT": _CEMT_CLASSES, **_WATERWAYS}),
 )
+# Millions of trees, lakes and masts have these keys, so a search is for their exact values.
+CROWDED_KEYS = ("natural", "man_made", "historic")
+_SELECTOR_KEYS = tuple(dict.fromkeys(key for selector in SELECTORS for key in selector.values))
+_FIRST_KEYS = frozenset(next(iter(selector.values)) for selector in SELECTORS)
 
 # `wreck:depth` is left out: it is the depth of the seabed, not of the water over the wreck.
 _DEPTH_KEYS = ("depth", "depth:clearance", "wreck:clearance")
 # Every key that is read. Of those that begin alike, the one that matters most comes first.
 KEYS = (
-    *dict.fromkeys(key for selector in SELECTORS for key in selector.values),
+    *_SELECTOR_KEYS,
     *("name", "name:en", "seamark:name", "power", "boat", "type", *_DEPTH_KEYS, "seamark:depth"),
     *("seamark:wreck:category", "wreck:visible_at_low_tide", "wreck:visible_at_high_tide"),
     *(f"seamark:{type}:{key}" for type in SUBMERGED for key in ("water_level", "depth")),
 )
 _SEAMARK_DEPTH_KEY = re.compile(r"seamark:(?:\w+:)?depth")
 _SUBMERGED_LEVELS = ("submerged", "always_submerged")
-_SHOWING_WRECKS = ("hull_showing", "mast_showing")
+_SHOWING_WRECKS = ("hull_showing", "hull_visible", "mast_showing")
 _NUMBER = r"-?(?:\d+(?:[.,]\d*)?|[.,]\d+)"
 _DEPTH = re.compile(
     rf"(?:[~≈>≥]|ca\.?|approx\.?)?\s*(?P<least>{_NUMBER})"
@@ -136,15 +141,17 @@ class Meaning(NamedTuple):
 
 def meaning_of(tags: Tags) -> Meaning | None:
     """None for an object that does not count."""
-    type = next((s.type for s in SELECTORS if _fits(s, tags) and not _is_void(s.type, tags)), None)
-    if type is None:
+    if _FIRST_KEYS.isdisjoint(tags):
+        return None
+    fitting = _fitting(tuple(map(tags.get, _SELECTOR_KEYS)))
+    if (type := next((type for type in fitting if not _is_void(type, tags)), None)) is None:
         return None
     name = tags.get("seamark:name") or tags.get("name") or tags.get("name:en") or ""
     is_submerged = type in SUBMERGED and not _shows(tags)
     categories = _values(tags, "seamark:wreck:category")
     return Meaning(
         type,
-        name.strip(),
+        name.strip().encode(errors="replace").decode(),  # JSON can hold half a character
         _least_depth_m(tags) if is_submerged else math.nan,
         type is MarkType.WRECK and is_submerged and categories == ["non_dangerous"],
     )
@@ -156,7 +163,7 @@ def parse_depth_m(text: str) -> float:
     if not found or found["unit"] not in _UNITS_M:
         return math.nan
     least = min(float(n.replace(",", ".")) for n in (found["least"], found["other"]) if n)
-    return (least + int(found["inches"] or 0) / 12) * _UNITS_M[found["unit"]]
+    return (least + float(found["inches"] or 0) / 12) * _UNITS_M[found["unit"]]
 
 
 def _values(tags: Tags, key: str) -> list[str]:
@@ -164,11 +171,15 @@ def _values(tags: Tags, key: str) -> list[str]:
     return [re.sub("[ -]", "_", part.strip()) for part in parts if part.strip()]
 
 
-def _fits(selector: Selector, tags: Tags) -> bool:
-    return all(
-        key in tags and any(value.casefold() in _values(tags, key) for value in values)
-        for key, values in selector.values.items()
-    )
+@lru_cache(maxsize=10_000)
+def _fitting(texts: tuple[str | None, ...]) -> list[MarkType]:
+    """The types whose selectors take an object with these texts under `_SELECTOR_KEYS`."""
+    tags = {key: text for key, text in zip(_SELECTOR_KEYS, texts, strict=True) if text}
+    return [
+        type
+        for type, wanted in SELECTORS
+        if all(any(v.casefold() in _values(tags, key) for v in wanted[key]) for key in wanted)
+    ]
 
 
 def _is_void(type: MarkType, tags: Tags) -> bool:
