@@ -51,7 +51,8 @@ def checked_line(
     if any(_ROCKS in each for each in dangers):
         return line
     if chart.seamarks.files:
-        return f"{line} The seamarks have no rocks or wrecks in these waters."
+        source = _mapped_source(chart.seamarks.files)
+        return f"{line} The seamarks {source} list no rocks or wrecks near the routes."
     return f"{line} {_ADD_TO_JOB if is_job else _ADD_TO_ROUTE}" if coast else line
 
 
@@ -74,15 +75,19 @@ def _reaches(layer: Layer, near: Ints, lines: Sequence[Floats]) -> bool:
 def _mapped_dangers(files: Sequence[SeamarkFile], near: Ints) -> Iterator[str]:
     """A danger that lies deep enough to pass over was checked too."""
     types: set[str] = set()
-    dates = []
+    used = []
     for file in files:
         row, tile = tiles.tiles_near(shapely.bounds(file.marks.shapes), 0.0)
         if own := set(file.marks.type[row[np.isin(tile, near)]].tolist()) & set(DANGERS):
             types |= own
-            dates.append(file.dated)
+            used.append(file)
     if types:
         nouns = _ROCKS if types & set(SUBMERGED) else _listed([f"{t}s" for t in sorted(types)])
-        yield f"{nouns} (OpenStreetMap, {_span(dates)}, incomplete)"
+        yield f"{nouns} {_mapped_source(used)}"
+
+
+def _mapped_source(files: Sequence[SeamarkFile]) -> str:
+    return f"(OpenStreetMap, {_span([file.dated for file in files])}, incomplete)"
 
 
 def _cells(layers: Sequence[Layer], settings: ChartSettings) -> Iterator[str]:

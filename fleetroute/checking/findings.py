@@ -1,4 +1,4 @@
-"""The verdict on routes: a finding for each leg and obstacle, but only one for each danger."""
+"""The verdict on routes: a finding for each leg and obstacle, or for each pass of a danger."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,13 +14,12 @@ from fleetroute.checking.fairway_zone import Leeway, leeways
 from fleetroute.checking.split_legs import Pieces, draw, rough_length_m
 from fleetroute.common import progress
 from fleetroute.common.arrays import Floats
-from fleetroute.common.geodesy import METRES_PER_NM, distance_m, unwrap, wrap_degrees
+from fleetroute.common.geodesy import METRES_PER_NM, unwrap, wrap_degrees
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_CHECKED_NM
 from fleetroute.read.route_file import Route
 
 STANDING_M = 0.05  # a shorter leg is a vessel lying still, as between two sites at one quay
-WAYPOINT_M = 1.0  # a crossing that ends this near a waypoint ends at it
 
 
 @dataclass(frozen=True)
@@ -105,8 +104,8 @@ class _Log:
         self._is_excused = {kind: own.excused.holds(route.legs) for kind, own in leeway.items()}
         self._is_marked = {kind: own.marked.holds(route.legs) for kind, own in leeway.items()}
         self._marks = Marks(route.approaches)
-        # By leg, but not for a danger: many short legs may round one rock.
-        self._contacts: dict[tuple[int | None, Kind, str], list[tuple[int, Contact]]] = {}
+        self._passes: list[tuple[Kind, list[tuple[int, Contact]]]] = []  # contacts with their legs
+        self._latest: dict[tuple[Kind, str], list[tuple[int, Contact]]] = {}
         self._ends: list[Floats] = []
 
     def sail(self, pieces: Pieces, scanners: Sequence[LayerScanner]) -> None:
@@ -118,12 +117,18 @@ class _Log:
             for index, contact in scanner.contacts(pieces.lines[counted], self._marks):
                 piece = counted[index]
                 if contact.crosses or pieces.length_m[piece] > STANDING_M:
-                    leg = int(pieces.leg[piece])
-                    key = None if kind is Kind.DANGER else leg, kind, contact.obstacle
-                    self._contacts.setdefault(key, []).append((leg, contact))
+                    self._add(int(pieces.leg[piece]), kind, contact)
+
+    def _add(self, leg: int, kind: Kind, contact: Contact) -> None:
+        """A pass is one leg, but many short legs in a row may round one danger."""
+        met = self._latest.get((kind, contact.obstacle))
+        if not met or leg - met[-1][0] > (1 if kind is Kind.DANGER else 0):
+            met = self._latest[kind, contact.obstacle] = []
+            self._passes.append((kind, met))
+        met.append((leg, contact))
 
     def findings(self) -> list[Finding]:
-        found = (self._finding(kind, met) for (_, kind, _), met in self._contacts.items())
+        found = (self._finding(kind, met) for kind, met in self._passes)
         return sorted(found, key=lambda finding: finding.leg)
 
     def tracks(self) -> list[Floats]:
@@ -132,23 +137,14 @@ class _Log:
         runs = np.split(ends, np.flatnonzero(gaps) + 1)
         return [unwrap(np.vstack([run[:, 0], run[-1:, 1]])) for run in runs]
 
-    def _stops_in(self, index: int, contact: Contact) -> bool:
-        """Whether the leg begins or ends in the obstacle."""
-        leg, crossed = self._route.legs[index], np.vstack([contact.lonlat, *contact.stretches])
-        ends = np.array([leg.start[:2], leg.end[:2]])
-        return contact.crosses and any(distance_m(end, crossed).min() < WAYPOINT_M for end in ends)
-
     def _finding(self, kind: Kind, met: list[tuple[int, Contact]]) -> Finding:
         """The worst that is done: a violation before a note, a crossing before a near miss."""
-        # An approach may lead to a site on a wreck or in a farm, but not across one on its way.
-        may_enter = kind is Kind.SHALLOW or (
-            kind is Kind.DANGER and any(self._stops_in(*each) for each in met)
-        )
 
         def gravity(index: int, contact: Contact) -> tuple[bool, bool]:
             is_approach = self._route.legs[index].is_approach
             is_marked = is_approach or contact.is_marked or self._is_marked[kind][index]
-            return not (is_marked and (may_enter or not contact.crosses)), contact.crosses
+            excusable = kind is Kind.SHALLOW or not contact.crosses
+            return not (excusable and is_marked), contact.crosses
 
         is_violation, crosses = worst = max(gravity(*each) for each in met)
         met = [each for each in met if gravity(*each) == worst]

@@ -1,4 +1,5 @@
 import json
+import re
 
 import geopandas
 import numpy as np
@@ -9,8 +10,10 @@ from shapely import box
 
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.sources.layer import Kind, ShapeLayer
+from fleetroute.chart.sources.seamarks.tags import MarkType
 from fleetroute.checking.findings import check_routes
 from fleetroute.checking.split_legs import PIECE_M, draw
+from fleetroute.checking.wording import what_and_where
 from fleetroute.errors import InputError
 from fleetroute.read.route_file import Route, RouteLeg, RoutePoint
 from tests.coasts import ISLAND, Coast
@@ -68,10 +71,10 @@ def test_pieces_stay_short_up_to_a_pole(course):
 
 
 @pytest.mark.parametrize("kind", Kind)
-def test_an_approach_excuses_all_but_crossing_land_or_a_closure(kind):
+def test_an_approach_excuses_no_crossing_but_of_a_shallow(kind):
     chart = chart_of(box(0, 0, 0.1, 0.1), kind=kind)
     near, across = (leg((-0.1, lat), (0.2, lat), is_approach=True) for lat in (-0.001, 0.05))
-    violations = [finding.is_violation for finding in found(chart, near, across)]
+    violations = [found(chart, each)[0].is_violation for each in (near, across)]
     assert violations == [False, kind is not Kind.SHALLOW]
 
 
@@ -122,3 +125,29 @@ def test_random_legs_agree_with_the_independent_checker(route_faults, tmp_path):
     assert {verb for _, verb in theirs} == {"runs", "passes"}
     # It takes the worst of three drawings, on land that is shrunk by half a metre.
     assert ours == pytest.approx(theirs, abs=3, rel=0.03)
+
+
+@pytest.mark.parametrize("origin", [(5, 60), (180, -17), (30, 88)])
+def test_each_danger_is_named_with_its_distance(origin):
+    coast = Coast([box(0, 9000, 100, 9100)], origin).with_seamarks(
+        (shapely.Point(-20, 120.5), MarkType.ROCK),
+        (shapely.Point(20, -60.5), MarkType.WRECK, "Ada"),
+        (shapely.Point(0, 210), MarkType.ROCK, "Outside the clearance"),
+        (box(500, -100, 800, 100), MarkType.REEF),
+    )
+    findings = found(coast.chart, leg(*coast.lonlat([(-1000, 0), (1000, 0)])))
+    texts = sorted(re.sub(r" at [-\d.]+, [-\d.]+", "", what_and_where(each)) for each in findings)
+    assert texts == [
+        "crosses the reef for 300 m",
+        "passes 120 m from the rock",
+        "passes 60 m from the wreck 'Ada'",
+    ]
+    assert all(each.is_violation for each in findings)
+
+
+def test_a_danger_is_told_once_each_time_that_it_is_passed():
+    coast = Coast(ISLAND).with_seamarks((shapely.Point(5000, 0), MarkType.ROCK))
+    out = [(4000, 150), (4900, 150), (5000, 100), (5100, 150), (6000, 150)]
+    ends = coast.lonlat([*out, (6000, -70), (4000, -70)])
+    first, second = found(coast.chart, *map(leg, ends[:-1], ends[1:]))
+    assert (first.metres, second.metres, second.leg) == pytest.approx((100, 70, 6), abs=0.5)

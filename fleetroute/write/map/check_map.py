@@ -59,9 +59,8 @@ def _map_data(verdict: Verdict, chart: Chart) -> dict[str, Any]:
     boxes = [tuple(box) for box in _charted(sailed, low, high).tolist()]
     return {
         "summary": summary(verdict),
-        "warnings": verdict.warnings,
         "view": _points(np.array([low, high])),
-        **chart_data(chart, boxes, tracks, detailed=spots),
+        **chart_data(chart, boxes, tracks, detailed=spots, warnings=verdict.warnings),
         "tracks": [_points(track) for track in tracks],
         "findings": findings,
     }

@@ -15,14 +15,19 @@ from fleetroute.common.geodesy import METRES_PER_DEGREE, METRES_PER_NM
 from fleetroute.write.map.coast import FINE_DEGREES, encode_lines, encode_rings
 from fleetroute.write.map.nearby import Box, nearest_first
 
-MOST_DANGERS = 5000
+MOST_DANGERS = 20_000
 MOST_OUTLINE_BYTES = 500_000
 LONGEST_NAME = 80
 ROUGHNESS = 0.005  # how far an outline may stray, as a share of its distance from the tracks
 
 
-def danger_data(marks: Marks, boxes: Sequence[Box], tracks: Sequence[Floats]) -> dict[str, Any]:
-    """What page/dangers.js draws. A row has type, name, depth, position and encoded outlines."""
+def danger_rows(
+    marks: Marks, boxes: Sequence[Box], tracks: Sequence[Floats]
+) -> tuple[list[Any], list[str]]:
+    """What page/dangers.js draws, and a warning if some are left out.
+
+    A row has type, name, depth, position and encoded outlines.
+    """
     nearby = nearest_first(marks.shapes, boxes, tracks)
     shapes, away_m = nearby.shapes[:MOST_DANGERS], nearby.away_m[:MOST_DANGERS]
     outlines = list(_outlines(shapes, away_m))
@@ -38,10 +43,7 @@ def danger_data(marks: Marks, boxes: Sequence[Box], tracks: Sequence[Floats]) ->
         shapely.get_coordinates(middles)[:, ::-1].round(6).tolist(),
         outlines[:count],
     )
-    return {
-        "dangers": list(zip(*columns, strict=True)),
-        "dangers_left_out": _left_out(nearby.away_m[count:]),
-    }
+    return list(zip(*columns, strict=True)), _left_out(nearby.away_m[count:])
 
 
 def _outlines(shapes: Geometries, away_m: Floats) -> Iterator[list[str]]:
@@ -56,11 +58,11 @@ def _outlines(shapes: Geometries, away_m: Floats) -> Iterator[list[str]]:
         yield list(islice(rings, 1 + holes) if dimension == 2 else islice(lines, dimension))
 
 
-def _left_out(away_m: Floats) -> str:
+def _left_out(away_m: Floats) -> list[str]:
     if not len(away_m):
-        return ""
+        return []
     nearest_nm = math.floor(10 * away_m[0] / METRES_PER_NM) / 10
-    return (
+    return [
         f"Dangers not drawn, to keep the map light: {len(away_m):,}. "
         f"They lie {nearest_nm:,.1f} nm or more from the routes."
-    )
+    ]

@@ -5,33 +5,28 @@ in one piece.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import shapely
 
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.describe import Surroundings
-from fleetroute.chart.sources.fairways import FAIRWAY_TOLERANCE_M
 from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import METRES_PER_NM, from_vectors, to_vectors, unwrap, wrap_degrees
-from fleetroute.common.mercator import turning_points
 from fleetroute.result.narrows_text import UNKNOWNS, named, saving_text, width_text
 from fleetroute.result.plan import Narrows, Place, PlanData, PortCall, Stop, Unvisited, VesselPlan
 from fleetroute.write.dates import is_long, utc_offsets, zone_name
 from fleetroute.write.lines import given_lines, sailed_line
 from fleetroute.write.map.chart_data import chart_data
 from fleetroute.write.map.forecast import forecast_data
-from fleetroute.write.map.nearby import Box, nearest_first
+from fleetroute.write.map.nearby import Box
 from fleetroute.write.precision import CATCH, DEGREES, HOURS, MILES
 from fleetroute.write.timeline import night_place, nights_at, spells, track_miles
 
 MERCATOR_LIMIT = 89.9  # the pole itself is infinitely far up the page
 LEAST_SPAN_DEGREES = 0.05
 MOST_MARGIN_DEGREES = 12.0
-FAIRWAY_REACH_M = 10 * METRES_PER_NM
-MOST_FAIRWAYS = 500
 
 
 def map_data(plan: PlanData, chart: Chart) -> dict[str, Any]:
@@ -73,13 +68,11 @@ def map_data(plan: PlanData, chart: Chart) -> dict[str, Any]:
         ],
         "ports": list(_ports(plan, meridian)),
         "narrows": [_narrows(name, narrows, meridian) for name, narrows in named(plan.narrows)],
-        "fairways": list(_fairways(chart, charted, detailed)),
         "forecast": forecast_data(plan, charted),
         "checked": plan.checked,
         "broken": plan.broken,
-        "warnings": plan.warnings,
         "view": _points(np.reshape(view, (2, 2))),
-        **chart_data(chart, [charted], detailed, detailed=detailed),
+        **chart_data(chart, [charted], detailed, detailed=detailed, warnings=plan.warnings),
     }
 
 
@@ -120,16 +113,6 @@ def _narrows(name: str, narrows: Narrows, meridian: float) -> dict[str, Any]:
         "caution": UNKNOWNS,
         "vessels": narrows.vessels,
     }
-
-
-def _fairways(chart: Chart, charted: Box, tracks: Sequence[Floats]) -> Iterator[dict[str, Any]]:
-    """The chart's fairways near the tracks, used or not. A country has thousands."""
-    lines = np.array([shapely.LineString(unwrap(each.line)) for each in chart.fairways], object)
-    nearby = nearest_first(lines, [charted], tracks)
-    for row in np.flatnonzero(nearby.away_m <= FAIRWAY_REACH_M)[:MOST_FAIRWAYS]:
-        line = shapely.get_coordinates(nearby.shapes[row])
-        turns = line[turning_points(line, FAIRWAY_TOLERANCE_M)]
-        yield {"name": chart.fairways[nearby.numbers[row]].name, "track": _points(turns)}
 
 
 def _times(voyage: VesselPlan, plan: PlanData) -> dict[str, Any]:

@@ -27,7 +27,7 @@ def test_a_skerry_is_kept_only_near_a_track_or_a_site():
 def test_the_cut_between_two_tiles_is_not_simplified_away(monkeypatch):
     monkeypatch.setattr(coast, "encode_lines", lambda lonlat, _: lonlat.tolist())
     tile = shapely.Point(0, 0).buffer(1, quad_segs=100) & shapely.box(-2, -2, 0.9, 2)
-    kept = np.array(coast._rings(np.array([tile]), 0.5))
+    kept = np.array(coast.encode_rings(np.array([tile]), 0.5))
     cut = shapely.get_coordinates(tile)
     cut, on_cut = cut[cut[:, 0] == 0.9, 1], kept[kept[:, 0] == 0.9, 1]
     assert (on_cut.min(), on_cut.max()) == (cut.min(), cut.max())

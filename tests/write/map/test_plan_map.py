@@ -13,7 +13,13 @@ from playwright.sync_api import sync_playwright
 
 import fleetroute
 from fleetroute.chart.sources.layer import Kind, ShapeLayer
+from fleetroute.chart.sources.seamarks.tags import DANGERS, MarkType
+from fleetroute.checking.findings import check_routes
+from fleetroute.read.route_file import Route, RouteLeg, RoutePoint
 from fleetroute.result.plan import Done
+from fleetroute.write.map import dangers
+from fleetroute.write.map.check_map import write_findings_map
+from fleetroute.write.map.data import map_data
 from fleetroute.write.map.overlay import bundle
 from fleetroute.write.map.plan_map import MODULES, folium_map
 from tests.cruise_plan import cruise_plan
@@ -45,7 +51,7 @@ def show(browser, tmp_path):
     def open_map(plan):
         if isinstance(plan, folium.Map):
             plan.save(tmp_path / "map.html")
-        else:
+        elif plan:  # or else the map is already there
             plan.write(tmp_path)
         page.goto(address)
         return page
@@ -334,3 +340,65 @@ def test_waves_and_currents_follow_the_slider(show, tmp_path):
     page.locator("#slider").fill("5")
     assert 0.005 < page.evaluate(painted_share) < 0.15
     assert page.locator("#sea").inner_text() == "waves, 0 to 4 m current of 2 kn"
+
+
+def among(*marks, origin=(5.0, 60.0)):
+    plan, coast = inshore_plan(origin)
+    return replace(plan, checked=NAME, _chart=coast.with_seamarks(*marks).chart), coast
+
+
+@pytest.mark.parametrize("origin", [(5.0, 60.0), (-179.9, -17.0)])
+def test_dangers_are_drawn_named_and_credited(show, origin):
+    reef = shapely.box(-3000, -6000, -500, -3000) - shapely.box(-2400, -5200, -1100, -3800)
+    points = {type: (-7500 + 2500 * n, 4500) for n, type in enumerate(DANGERS)}
+    marks = [(shapely.Point(xy), type, f"{type}{NAME}") for type, xy in points.items()]
+    plan, coast = among((reef, MarkType.REEF), *marks, origin=origin)
+    page = show(plan)
+
+    def place(*xy):
+        lon, lat = coast.lonlat([xy])[0]
+        return lat, origin[0] + (lon - origin[0] + 180) % 360 - 180
+
+    assert page.text_content("#checked") == NAME
+    assert page.locator("#dangers svg").count() == len(DANGERS)
+    assert re.search("OpenStreetMap.*ODbL", page.text_content(".leaflet-control-attribution"))
+    assert colour_at(page, "dangers", *place(-1750, -5600))
+    assert not colour_at(page, "dangers", *place(-1750, -4500))
+    assert colour_at(page, "dangers", *place(*points[MarkType.MARINE_FARM]))
+    assert "Reef" in popup_at(page, *place(-1750, -5600)).inner_text()
+    title = popup_at(page, *place(*points[MarkType.ROCK])).locator("strong").text_content()
+    assert title == f"rock{NAME}"[: dangers.LONGEST_NAME]
+
+
+def test_the_farthest_of_too_many_dangers_are_left_out_with_a_warning(monkeypatch):
+    monkeypatch.setattr(dangers, "MOST_DANGERS", 2)
+    rocks = [(shapely.Point(-2000, -y), MarkType.ROCK, str(y)) for y in (4000, 500, 5000, 900)]
+    plan, _ = among(*rocks, (shapely.Point(0, 900_000), MarkType.ROCK, "Off the map"))
+    data = map_data(plan, plan._chart)
+    assert [row[1] for row in data["dangers"]] == ["500", "900"]
+    assert data["warnings"] == [
+        "Dangers not drawn, to keep the map light: 2. They lie 2.1 nm or more from the routes."
+    ]
+
+
+@pytest.mark.parametrize(("is_mapped", "names"), [(True, ["Near"]), (False, ["Near", "Far"])])
+def test_a_distant_fairway_is_drawn_only_if_it_is_the_users(is_mapped, names):
+    lines = {"Near": [(0, 9000), (900, 9000)], "Far": [(34_500, 0), (35_000, 0)]}
+    plan, _ = among(*((shapely.LineString(xy), MarkType.FAIRWAY, n) for n, xy in lines.items()))
+    fairways = [each._replace(is_mapped=is_mapped) for each in plan._chart.fairways]
+    data = map_data(plan, replace(plan._chart, fairways=fairways))
+    assert [each["name"] for each in data["fairways"]] == names
+
+
+def test_the_map_of_a_check_names_dangers_and_fairways(show, tmp_path):
+    canal = shapely.LineString([(1000, -2000), (5000, -2000)])
+    _, coast = among(
+        (shapely.Point(-2000, 2000), MarkType.WRECK, "<b>Ada"), (canal, MarkType.FAIRWAY, NAME)
+    )
+    way = RouteLeg(*(RoutePoint(*at) for at in coast.lonlat([(-8000, 0), (8000, 0)])), "rhumb")
+    verdict = check_routes([Route("r", [way])], coast.chart, place="test")
+    write_findings_map(verdict, coast.chart, tmp_path, title="r", checked=NAME)
+    page = show(None)
+    assert page.text_content("#checked") == NAME
+    for xy, name in {(-2000, 2000): "<b>Ada", (3000, -2000): NAME}.items():
+        assert popup_at(page, *coast.lonlat([xy])[0, ::-1]).locator("strong").text_content() == name

@@ -2,16 +2,20 @@
 
 import { drawChart } from "../page/chart.js";
 import { dangerCard } from "../page/dangers.js";
-import { CLOSURE, LAND, SHALLOW } from "../page/looks.js";
-import { element } from "../page/text.js";
+import { CLOSURE, FAIRWAY, LAND, SHALLOW } from "../page/looks.js";
+import { card, element } from "../page/text.js";
 
 const FILLS = { shallow: SHALLOW, land: LAND, closure: CLOSURE, "not drawn": "#e6e9eb" };
-const LINES = { route: "#1d2a33", violation: "#d7191c", approach: "#e6b800" };
+const LINES = { route: "#1d2a33", violation: "#d7191c", approach: "#e6b800", fairway: FAIRWAY };
 
 export function drawCheck(map, check) {
   map.invalidateSize().setMaxZoom(17);
   map.fitBounds(check.view, { padding: [32, 32], animate: false });
   nameDangers(map, drawChart(map, check).dangerAt);
+  for (const { name, track } of check.fairways) {
+    const line = L.polyline(track, { pane: "areas", color: FAIRWAY, weight: 6, smoothFactor: 0 });
+    line.bindPopup(() => card(name, "Fairway")).addTo(map);
+  }
   const route = { color: LINES.route, weight: 2, smoothFactor: 0, interactive: false };
   L.polyline(check.tracks, route).addTo(map);
   // Violations are listed first, and drawn last so that no note hides one.
@@ -43,8 +47,8 @@ function drawFinding(map, finding) {
     element("div", finding.text),
   ];
   L.polyline(finding.stretches, { color, weight: 5, interactive: false }).addTo(map);
-  const dot = { radius: 7, color: "#fff", weight: 2, fillColor: color, fillOpacity: 1 };
-  const marker = L.circleMarker(finding.at, dot).bindPopup(() => element("div", ...words()));
+  const ring = { radius: 11, color, weight: 3, fillOpacity: 0.12 }; // which hides no danger
+  const marker = L.circleMarker(finding.at, ring).bindPopup(() => element("div", ...words()));
   marker.addTo(map);
   const button = coloured(element("button", ...words()), color);
   button.onclick = () => {

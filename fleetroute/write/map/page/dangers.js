@@ -1,6 +1,6 @@
 // Rocks, wrecks and the like, as made by dangers.py: symbols where there is room, else dots.
 
-import { GREY } from "./looks.js";
+import { INK } from "./looks.js";
 import { outline, worldRing } from "./rings.js";
 import { addSheet, Crowd, worldX, worldY } from "./sheet.js";
 import { areaLook, legendSymbol, paintStroke, paintSymbol, SYMBOLS } from "./symbols.js";
@@ -89,7 +89,7 @@ function paintPoints(pen, frame, dangers, metresPerPixel) {
     }
     crowd.take(x, y, point.isSymbol ? size * SYMBOL_PX : 2);
   }
-  pen.fillStyle = GREY;
+  pen.fillStyle = INK;
   pen.fill(dots);
   for (const { danger, pixel, isSymbol } of points) {
     if (isSymbol) paintSymbol(pen, danger.type, pixel, size);
@@ -123,15 +123,14 @@ export function dangerCard({ type, name, depth_m, at }) {
   ]);
 }
 
-function fillDangerKey({ dangers, dangers_left_out }) {
+function fillDangerKey({ dangers }) {
   const types = new Set(dangers.map(([type]) => type));
   const key = byId("dangers");
   for (const type of Object.keys(SYMBOLS).filter((each) => types.has(each))) {
     const text = type === "platform" ? "platform and safety zone" : type;
     key.append(element("span", legendSymbol(type), text), " ");
   }
-  key.append(element("p", "A grey dot is a danger too: zoom in for its symbol."));
-  if (dangers_left_out) key.append(element("p.left-out", dangers_left_out));
+  key.append(element("p", "A dark dot is a danger too: zoom in for its symbol."));
   key.append(element("p", DANGERS_CREDIT));
   key.hidden = types.size === 0;
 }
