@@ -16,6 +16,7 @@ LonLat = tuple[float, float]
 Box = tuple[float, float, float, float]  # west, south, east, north
 
 KINDS = ("node", "way", "relation")  # in the order of a sorted file
+OTHER_KINDS = ("area", "count", "changeset")  # which have tags, but are not on the map
 NOWHERE: LonLat = (math.nan, math.nan)
 
 

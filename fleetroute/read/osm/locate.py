@@ -23,7 +23,7 @@ def locate(scanner: Scanner, wanted: Wanted, place: str, title: str) -> list[Loc
     with stage(title) as update:
         _learn(known, scanner.tagged(wanted, update), place)
     kept = [known[kind][id] for kind in KINDS for id in sorted(known[kind])]
-    members = [member for element in kept for member in element.members if member.kind in known]
+    members = [member for element in kept for member in element.members]
     _learn(known, members, place)
     if ids := {m.id for m in members if m.kind == "way"}:
         with stage(f"{title}: ways") as update:
@@ -92,7 +92,6 @@ def _located(element: Element, known: dict[str, Known]) -> Located:
         pieces = [
             _piece(known[member.kind][member.id], member.role, known["node"])
             for member in element.members
-            if member.kind in known
         ]
     else:
         pieces = [_piece(element, "", known["node"])]

@@ -8,7 +8,7 @@ from fleetroute.errors import InputError
 from fleetroute.limits import MAX_OSM_JSON_BYTES
 from fleetroute.read.files.text import text_start
 from fleetroute.read.files.vector import read_layers, text_layer
-from fleetroute.read.files.vector.feature import FeatureLayer, Scope, UnknownFormatError
+from fleetroute.read.files.vector.feature import FeatureLayer, Scope
 from fleetroute.read.files.vector.gml import GML_MARK
 from fleetroute.read.osm.elements import Scanner
 from fleetroute.read.osm.overpass import json_scanner
@@ -41,7 +41,7 @@ def open_osm(path: Path) -> Scanner | list[FeatureLayer]:
         return _layers(path, is_packed)
     start = text_start(head)
     if start.startswith(b"{"):
-        return _open_json(path, is_packed)
+        return _open_json(path)
     if start.startswith(b"<"):
         return _open_xml(path, start, is_packed)
     if not start:
@@ -66,7 +66,7 @@ def _open_xml(path: Path, start: bytes, is_packed: bool) -> Scanner | list[Featu
     raise not_osm(str(path), f"XML of the kind {quoted(root)}")
 
 
-def _open_json(path: Path, is_packed: bool) -> Scanner | list[FeatureLayer]:
+def _open_json(path: Path) -> Scanner | list[FeatureLayer]:
     with unpacked(path) as stream:
         data = stream.content.read(MAX_OSM_JSON_BYTES + 1)
     if len(data) > MAX_OSM_JSON_BYTES:
@@ -74,12 +74,8 @@ def _open_json(path: Path, is_packed: bool) -> Scanner | list[FeatureLayer]:
             f"{path}: is past the limit of {MAX_OSM_JSON_BYTES / 1e6:g} MB of JSON. "
             "Give a smaller area, or an .osm.pbf extract, which may be of any size."
         )
-    if scanner := json_scanner(data, str(path)):
-        return scanner
-    try:
-        return [text_layer(data, str(path))]
-    except UnknownFormatError:
-        return _layers(path, is_packed)
+    # Not through GDAL, which would pass over a damaged feature in silence.
+    return json_scanner(data, str(path)) or [text_layer(data, str(path))]
 
 
 def _layers(path: Path, is_packed: bool) -> list[FeatureLayer]:

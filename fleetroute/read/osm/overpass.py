@@ -6,7 +6,17 @@ from typing import Any
 
 from fleetroute.common.progress import Update
 from fleetroute.read.files.text import decode_leniently
-from fleetroute.read.osm.elements import KINDS, Element, Header, Wanted, box, day, middle, position
+from fleetroute.read.osm.elements import (
+    KINDS,
+    OTHER_KINDS,
+    Element,
+    Header,
+    Wanted,
+    box,
+    day,
+    middle,
+    position,
+)
 from fleetroute.read.osm.refusals import check_remark, damaged, not_osm
 
 
@@ -41,7 +51,7 @@ def json_scanner(data: bytes, place: str) -> JsonScanner | None:
         header = _header(root, warnings)
         for number, item in enumerate(items, 1):
             part = f"element {number}"
-            if item["type"] in KINDS and item.get("visible") is not False:
+            if item["type"] not in OTHER_KINDS and item.get("visible") is not False:
                 elements.append(_element(item, item["id"]))
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
         raise damaged(place, f"{part} is not as Overpass writes it") from None
@@ -55,6 +65,8 @@ def _header(root: dict[str, Any], warnings: list[str]) -> Header:
 
 
 def _element(item: dict[str, Any], id: Any) -> Element:
+    if item["type"] not in KINDS:
+        raise ValueError
     element = Element(item["type"], int(id), role=str(item.get("role") or ""))
     if tags := item.get("tags"):
         element.tags = {key: str(value) for key, value in tags.items() if value is not None}

@@ -8,11 +8,13 @@ from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from xml.parsers import expat
 
+from fleetroute.common.messages import quoted
 from fleetroute.common.progress import Update
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_XML_DEPTH, MAX_XML_ELEMENTS
 from fleetroute.read.osm.elements import (
     KINDS,
+    OTHER_KINDS,
     Element,
     Header,
     Wanted,
@@ -138,6 +140,8 @@ class _Parser:
         if name == "remark":
             check_remark(self._remark, self._place)
             self._remark, self._expat.CharacterDataHandler = "", None
+        elif self._tags and name not in KINDS and name not in OTHER_KINDS:
+            raise damaged(self._place, f"{quoted(name)} is no node, way or relation")
         elif (
             name in KINDS
             and self._test(name, self._attributes, self._tags)
@@ -164,6 +168,8 @@ def _element(
         element.positions.append(position(attributes))
     for name, child in children:
         if name == "member":
+            if child["type"] not in KINDS:
+                raise ValueError("a member is no node, way or relation")
             member = Element(child["type"], int(child["ref"]), role=child.get("role", ""))
             member.positions += [position(child)] if member.kind == "node" else []
             element.members.append(member)

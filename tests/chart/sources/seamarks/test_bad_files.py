@@ -35,6 +35,12 @@ CAUSES = {
     json.dumps({"elements": [], "remark": TIMED_OUT}): "incomplete answer",
     f"<osm>{NODE}<remark> {TIMED_OUT} </remark></osm>": "incomplete answer",
     json.dumps(POINT | {"properties": {"name": "Rock"}}): "no OpenStreetMap tags",
+    '{"elements": [{"type": "count"}, {"type": "item", "id": 1}]}': "element 2 is not as",
+    f"<osm>{NODE.replace('node', 'item')}</osm>": "'item' is no node, way or relation",
+    '<osm><relation id="1"><member type="w" ref="1"/><tag k="natural" v="reef"/></relation>': (
+        "a member is no node"
+    ),
+    json.dumps({"type": "FeatureCollection", "features": [POINT | {"type": "x"}]}): "not GeoJSON",
     "<svg/>": "XML of the kind 'svg'",
     "<osmChange/>": "holds changes",
     '<osm><node id="1" version="1"/><node id="1" version="2"/></osm>': "history file",
