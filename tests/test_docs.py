@@ -38,6 +38,7 @@ from fleetroute.write.schedule import (
 )
 from scripts.make_forecast import write_example_forecast
 from scripts.run import TASKS
+from tests.overpass import node, serving
 
 ROOT = Path(__file__).resolve().parent.parent
 MANUAL = sorted((ROOT / "docs").rglob("*.md"))
@@ -148,6 +149,8 @@ class Reader:
             path = Path("example.yaml")
             keys = YAML(typ="base").load(code)
             YAML().dump(SMALL_JOB | keys, path)
+        if ".seamarks.json" in code:  # as the page goes on to do
+            self.command(["fleetroute", "download", str(path)])
         area = load_area(path)
         assert area.warnings == ()
         open_chart(area.chart)  # raises if a source cannot be read
@@ -201,8 +204,9 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys, request):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(webbrowser, "open", lambda address: True)
     reader = Reader(monkeypatch, capsys)
-    for language, code in examples(page):
-        getattr(reader, language)(code)
+    with serving(monkeypatch, [node(1, 68.16, 14.64, {"seamark:type": "rock"})]):
+        for language, code in examples(page):
+            getattr(reader, language)(code)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -295,6 +299,9 @@ def test_the_public_names_are_described():
         f"`clearance_m` | 0 to {limits.MAX_CLEARANCE_M:,} |",
         f"`max_snap_m` | 0 to {limits.MAX_SNAP_M:,} |",
         f"| {limits.MAX_FAIRWAY_POINTS:,} points and {limits.MAX_FAIRWAY_NM:,} nm",
+        f"| {limits.MAX_OSM_OBJECTS:,} objects and {limits.MAX_OSM_POINTS:,} points",
+        f"JSON file | {limits.MAX_OSM_JSON_BYTES // 10**6} MB",
+        f"| {limits.MAX_DOWNLOAD_KM2:,} km²",
         f"matrix file | {limits.MAX_TABLE_BYTES // 10**6} MB |",
         f"| {limits.MAX_ROWS:,} rows; {limits.MAX_COLUMNS:,} columns",
     ],
