@@ -14,7 +14,7 @@ from fleetroute.checking.fairway_zone import Leeway, leeways
 from fleetroute.checking.split_legs import Pieces, draw, rough_length_m
 from fleetroute.common import progress
 from fleetroute.common.arrays import Floats
-from fleetroute.common.geodesy import METRES_PER_NM, unwrap, wrap_degrees
+from fleetroute.common.geodesy import METRES_PER_NM, distance_m, unwrap, wrap_degrees
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_CHECKED_NM
 from fleetroute.read.route_file import Route
@@ -128,8 +128,13 @@ class _Log:
         met.append((leg, contact))
 
     def findings(self) -> list[Finding]:
-        found = (self._finding(kind, met) for kind, met in self._passes)
-        return sorted(found, key=lambda finding: finding.leg)
+        """In the order of sailing."""
+
+        def place(finding: Finding) -> tuple[int, float]:
+            start = np.array(self._route.legs[finding.leg - 1].start[:2])
+            return finding.leg, float(distance_m(start, np.array([finding.lon, finding.lat])))
+
+        return sorted((self._finding(kind, met) for kind, met in self._passes), key=place)
 
     def tracks(self) -> list[Floats]:
         ends = np.vstack(self._ends)

@@ -136,11 +136,11 @@ def test_each_danger_is_named_with_its_distance(origin):
         (box(500, -100, 800, 100), MarkType.REEF),
     )
     findings = found(coast.chart, leg(*coast.lonlat([(-1000, 0), (1000, 0)])))
-    texts = sorted(re.sub(r" at [-\d.]+, [-\d.]+", "", what_and_where(each)) for each in findings)
+    texts = [re.sub(r" at [-\d.]+, [-\d.]+", "", what_and_where(each)) for each in findings]
     assert texts == [
-        "crosses the reef for 300 m",
         "passes 120 m from the rock",
         "passes 60 m from the wreck 'Ada'",
+        "crosses the reef for 300 m",
     ]
     assert all(each.is_violation for each in findings)
 
