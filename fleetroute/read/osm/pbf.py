@@ -32,7 +32,6 @@ class PbfScanner:
     def __init__(self, path: Path) -> None:
         self.header = Header()
         self._path = path
-        self._pool = osmium.io.ThreadPool()
         self._is_sorted = False
         self._first_ranks: list[Rank | None] = []  # of each batch
 
@@ -92,7 +91,7 @@ class PbfScanner:
 
     def _objects(self, blocks: Sequence[bytes], entities: Any, *filters: Any) -> Iterator[Any]:
         data = b"".join(blocks)  # must outlive the reader, which does not copy it
-        with osmium.io.Reader(osmium.io.FileBuffer(data, "pbf"), entities, self._pool) as reader:
+        with osmium.io.Reader(osmium.io.FileBuffer(data, "pbf"), entities) as reader:
             yield from osmium.OsmFileIterator(reader, *filters)
 
     def _first_rank(self, blocks: Sequence[bytes]) -> Rank | None:
@@ -103,7 +102,7 @@ class PbfScanner:
 
     def _read_header(self, block: bytes) -> None:
         buffer = osmium.io.FileBuffer(block, "pbf")
-        with osmium.io.Reader(buffer, osmium.osm.NOTHING, self._pool) as reader:
+        with osmium.io.Reader(buffer, osmium.osm.NOTHING) as reader:
             header = reader.header()
         if header.has_multiple_object_versions:
             raise history_file(str(self._path))
