@@ -22,6 +22,8 @@ from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
 from fleetroute.chart.sources.seamarks.layers import Seamarks
 from fleetroute.chart.sources.seamarks.waterways import mapped_fairways
 from fleetroute.chart.sources.vector_file import read_shapes
+from fleetroute.chart.traffic.parts import Parts
+from fleetroute.chart.traffic.traffic import Traffic
 from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
 from fleetroute.common.compiled import in_threads
 from fleetroute.common.geodesy import METRES_PER_DEGREE
@@ -45,6 +47,7 @@ class Chart:
     min_clearance_m: float = math.inf  # in a narrows; from `clearance_m` up, none is a short cut
     fairways: tuple[Fairway, ...] = field(default=(), repr=False)
     seamarks: Seamarks = field(default_factory=Seamarks, repr=False)
+    traffic: Traffic = field(default_factory=Traffic, repr=False)
 
     @property
     def kept_m(self) -> float:
@@ -63,8 +66,8 @@ class Chart:
 
     @cached_property
     def occupied(self) -> Flags:
-        """For each tile, whether any layer may have something in it."""
-        occupied = np.zeros(tiles.TILE_COUNT, dtype=bool)
+        """For each tile, whether any layer or scheme may have something in it."""
+        occupied = self.traffic.occupied.copy()
         for layer in self.layers:
             occupied |= layer.occupied
         return occupied
@@ -166,6 +169,7 @@ def open_chart(settings: ChartSettings) -> Chart:
         min_clearance_m=settings.narrows_clearance_m,
         fairways=(*fairways, *mapped_fairways(seamarks.marks)),
         seamarks=seamarks,
+        traffic=Traffic(Parts.of_marks(seamarks.marks) if settings.lanes else None),
     )
 
 

@@ -195,7 +195,9 @@ def place_on_chart(area: Area) -> Job:
     given = np.array([(place.lon, place.lat) for place in places], dtype=np.float64)
     forecast = _forecast(area, given)  # before the chart, so that a bad file is refused at once
     chart = open_chart(area.chart)
-    network = build_network(chart, given, is_start=np.arange(len(given)) < len(harbours))
+    is_start = np.arange(len(given)) < len(harbours)
+    work_legs = (leg for points in line_nodes.values() for leg in pairwise(points))
+    network = build_network(chart, given, is_start=is_start, work_legs=work_legs)
     return Job(
         area,
         chart,

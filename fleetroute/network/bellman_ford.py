@@ -71,13 +71,14 @@ class Graph(NamedTuple):
         """As `from_edges`, but no route passes through one of the distinct `ends`.
 
         Also gives, for each vertex, the one that routes from it start at. Edge k is given as arcs
-        2k and 2k + 1, and the rest weigh nothing.
+        2k and 2k + 1, and the rest weigh nothing. `weight` may have a column for each of the two.
         """
         departure = np.arange(size, dtype=np.int32)
         departure[ends] = size + np.arange(len(ends))
         tail = departure[np.concatenate([edges.ravel(), ends])]
         head = np.concatenate([edges[:, ::-1].ravel(), ends], dtype=np.int32)
-        weight = np.concatenate([weight.repeat(2), np.zeros(len(ends))])
+        by_arc = weight.repeat(2) if weight.ndim == 1 else weight.ravel()
+        weight = np.concatenate([by_arc, np.zeros(len(ends))])
         return cls.from_arcs(size + len(ends), tail, head, weight), departure
 
     def by_arc(self, by_edge: NDArray[Any], otherwise: float = 0.0) -> NDArray[Any]:

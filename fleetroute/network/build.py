@@ -1,5 +1,6 @@
 """The network of a job: sea distances between all its positions, and the legs behind them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,24 +14,30 @@ from fleetroute.common.compiled import in_threads
 from fleetroute.common.geodesy import METRES_PER_NM, distance_m
 from fleetroute.errors import NoAnswerError
 from fleetroute.network.all_ways import AllWays, all_ways
-from fleetroute.network.charting import Charting
-from fleetroute.network.graph import SeaGraph
+from fleetroute.network.charting import Charting, Round
+from fleetroute.network.graph import Way
 from fleetroute.network.legs import Leg, draw_legs, measure_approaches
 from fleetroute.network.way_round import WayRound, find_ways_round
 from fleetroute.water.centre import RADIUS, find_centre, typing_hint
 from fleetroute.water.connectivity import ON_FAIRWAY
 from fleetroute.water.snap import SnappedPosition, unusable_position
 
+Pair = tuple[int, int]
+
 
 @dataclass(frozen=True)
 class Network:
-    """`distance_nm` is symmetric, with `inf` where there is no way by sea."""
+    """`distance_nm` is [from, to], with `inf` where there is no way by sea.
+
+    It is symmetric unless there are traffic lanes.
+    """
 
     snapped: tuple[SnappedPosition, ...]
     distance_nm: Floats
     charting: Charting
-    _sea: SeaGraph
-    _index: Ints  # of each position among the positions of `_sea`
+    _round: Round
+    _index: Ints  # of each position among the positions of `_round`
+    _work_legs: frozenset[Pair]  # each from its lower position
 
     @property
     def distance_m(self) -> Floats:
@@ -41,17 +48,33 @@ class Network:
         return self.charting.area.plane
 
     def all_ways(self) -> AllWays:
-        return all_ways(self._sea, self._index.clip(0))
+        return all_ways(self._round.sea, self._index.clip(0))
 
-    def legs(self, pairs: list[tuple[int, int]]) -> list[Leg]:
+    @property
+    def has_lanes(self) -> bool:
+        return self._round.sea.is_directed
+
+    def length_without_lanes_m(self, pair: Pair) -> float:
+        """It may be too short, since no more is charted for it."""
+        way = self._round.without_lanes.route(*self._index[list(pair)])
+        return way.length_m if way else np.inf
+
+    def _traced_as(self, pair: Pair) -> Pair:
+        """From the lower position where that serves, as the distances are, in case ways tie."""
+        upward = min(pair), max(pair)
+        return pair if self.has_lanes and upward not in self._work_legs else upward
+
+    def _way(self, pair: Pair) -> Way | None:
+        is_work = pair in self._work_legs
+        sea = self._round.without_lanes if is_work else self._round.sea
+        return sea.route(*self._index[list(pair)])
+
+    def legs(self, pairs: list[Pair]) -> list[Leg]:
         """The leg between each pair of positions."""
         if not all(np.isfinite(self.distance_nm[pair]) for pair in pairs):
             raise NoAnswerError("A leg was asked for where there is no way by sea.")
-        # Always from the lower index, as the distances are, so that both agree when ways tie.
-        wanted = sorted({(min(pair), max(pair)) for pair in pairs if self.distance_nm[pair] > 0})
-        ways = in_threads(
-            lambda pair: self._sea.route(*self._index[list(pair)]), wanted, "Tracing the routes"
-        )
+        wanted = sorted({self._traced_as(pair) for pair in pairs if self.distance_nm[pair] > 0})
+        ways = in_threads(self._way, wanted, "Tracing the routes")
         area, obstacle_distance = self.charting.area, self.charting.obstacle_distance
         lonlat = np.array([(position.lon, position.lat) for position in self.snapped])
         with progress.stage("Drawing the routes"):
@@ -66,7 +89,7 @@ class Network:
 
         def leg(a: int, b: int) -> Leg:
             if self.distance_nm[a, b] > 0:
-                return drawn[a, b] if a < b else drawn[b, a].reversed()
+                return drawn[a, b] if (a, b) in drawn else drawn[b, a].reversed()
             ends = lonlat[[a, b]]
             if name := self.snapped[a].fairway:
                 return Leg(ends, 0.0, fairways=(Fairway(name, ends),))
@@ -76,20 +99,26 @@ class Network:
 
         return [leg(a, b) for a, b in pairs]
 
-    def ways_round(self, closings: list[tuple[tuple[int, int], Floats]]) -> list[WayRound]:
+    def ways_round(self, closings: list[tuple[Pair, Floats]]) -> list[WayRound]:
         """For each pair of positions, the way between them if the narrows on a line were closed."""
-        wanted = [(self._index[sorted(pair)].tolist(), line) for pair, line in closings]
-        return find_ways_round(self.charting, self._sea, wanted)
+        wanted = [(self._index[[*self._traced_as(pair)]].tolist(), line) for pair, line in closings]
+        return find_ways_round(self.charting, self._round.sea, wanted)
 
 
-def build_network(chart: Chart, lonlat: Floats, *, is_start: Flags) -> Network:
-    """Snap every position to water, and find the sea distances between them."""
+def build_network(
+    chart: Chart, lonlat: Floats, *, is_start: Flags, work_legs: Iterable[Pair] = ()
+) -> Network:
+    """Snap every position to water, and find the sea distances between them.
+
+    `work_legs` join the points of lines, which are sailed as they are given, whatever the lanes.
+    """
     centre, within = find_centre(lonlat, is_start)
     charting = Charting(chart, Plane(*centre), lonlat[within], is_start[within])
-    (candidates, sea), lengths_m = charting.settle()
-
     index = np.cumsum(within) - 1
-    found = [candidates[index[i]] if within[i] else None for i in range(len(lonlat))]
+    work = frozenset((min(leg), max(leg)) for leg in work_legs if within[list(leg)].all())
+    settled, lengths_m = charting.settle(index[np.array(sorted(work), dtype=int)])
+
+    found = [settled.candidates[index[i]] if within[i] else None for i in range(len(lonlat))]
     usable = lonlat[[candidate is not None for candidate in found]]
     snapped = []
     for given, candidate, is_within in zip(lonlat, found, within, strict=True):
@@ -113,8 +142,9 @@ def build_network(chart: Chart, lonlat: Floats, *, is_start: Flags) -> Network:
     if not within.all():
         inner_m, lengths_m = lengths_m, np.full((len(lonlat), len(lonlat)), np.inf)
         lengths_m[np.ix_(within, within)] = inner_m
-    for row in range(len(lengths_m)):
-        lengths_m[row, row] = 0.0
-        lengths_m[row + 1 :, row] = lengths_m[row, row + 1 :]
+    np.fill_diagonal(lengths_m, 0.0)
+    if not settled.sea.is_directed:
+        for row in range(len(lengths_m)):
+            lengths_m[row + 1 :, row] = lengths_m[row, row + 1 :]
     lengths_m /= METRES_PER_NM  # in place, since it may be most of the memory in use
-    return Network(tuple(snapped), lengths_m, charting, sea, index)
+    return Network(tuple(snapped), lengths_m, charting, settled, index, work)

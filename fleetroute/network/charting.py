@@ -1,6 +1,7 @@
 """The graph of a job, on a chart that widens until it holds every route."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,10 +12,13 @@ from fleetroute.chart.plane import Plane
 from fleetroute.common import progress
 from fleetroute.common.arrays import Flags, Floats, Ints
 from fleetroute.network.graph import SeaGraph, build_sea_graph, inshore_lines
+from fleetroute.network.inshore.lines import Lines
 from fleetroute.network.inshore.narrows import ChartedNarrows
+from fleetroute.network.lanes import LaidSchemes
 from fleetroute.water.charted_area import ChartedArea
 from fleetroute.water.connectivity import SnapCandidate, find_water_bodies
 from fleetroute.water.fairways import Fairways
+from fleetroute.water.open_water import OpenWater
 from fleetroute.water.snap import choose_candidates
 
 FIRST_MARGIN_M = 10_000.0
@@ -24,11 +28,20 @@ PROBE_COUNT = 24
 MOST_LINES_CHECKED = 2500  # positions; for more, all that lies among them is charted
 
 
-class Round(NamedTuple):
+@dataclass(frozen=True)
+class Round:
     """The graph on the chart as it stands."""
 
     candidates: list[SnapCandidate | None]
     sea: SeaGraph
+    _water: OpenWater
+    _lines: Lines
+
+    @cached_property
+    def without_lanes(self) -> SeaGraph:
+        if not self.sea.is_directed:
+            return self.sea
+        return build_sea_graph(self._water, self.candidates, self._lines)
 
 
 class Charting:
@@ -48,8 +61,11 @@ class Charting:
         joins = plane.unproject(self.fairways.xy[self.fairways.joins])
         self.area.widen(tiles.tiles_around(joins, chart.reach_m + FIRST_MARGIN_M))
 
-    def settle(self) -> tuple[Round, Floats]:
-        """Widen the chart until every route stays within it. Also gives the routes' lengths."""
+    def settle(self, work_legs: Ints) -> tuple[Round, Floats]:
+        """Widen the chart until every route stays within it. Also gives the routes' lengths.
+
+        `work_legs` are the pairs of positions between which lanes do not count.
+        """
         xy = self.area.plane.project(self._lonlat)
         while True:
             found = self.build()
@@ -65,9 +81,22 @@ class Charting:
                     missing = self.area.uncharted_among(sea.xy[sea.arrival[sea.afloat >= 0]])
                 else:
                     missing = self.area.uncharted_along(sea.xy, sea.direct_lines())
+                if sea.is_directed and len(work_legs):
+                    missing = np.r_[missing, self._lay_work(found, work_legs, lengths_m)]
                 if not len(missing):
                     return found, lengths_m
             self.widen(missing)
+
+    def _lay_work(self, found: Round, legs: Ints, lengths_m: Floats) -> Ints:
+        """Put the legs' lengths in the table. Gives the uncharted tiles that they come near."""
+        sea = found.without_lanes
+        xy = [np.empty((0, 2, 2))]
+        for a, b in legs.tolist():
+            if way := sea.route(a, b):
+                lengths_m[a, b] = lengths_m[b, a] = way.length_m
+                xy.append(np.stack([way.xy[:-1], way.xy[1:]], axis=1))
+        ends = np.vstack(xy).reshape(-1, 2)
+        return self.area.uncharted_along(ends, np.arange(len(ends)).reshape(-1, 2))
 
     def widen(self, missing: Ints) -> None:
         """Chart these tiles, and each time more of those round them."""
@@ -84,7 +113,8 @@ class Charting:
             candidates = choose_candidates(bodies, self._lonlat, self._is_start, plane, chart)
             narrows = self._narrows.lines(water)
             lines = inshore_lines(water, narrows, self.fairways, bodies, candidates, chart)
-            return Round(candidates, build_sea_graph(water, candidates, lines))
+            sea = build_sea_graph(water, candidates, lines, LaidSchemes.on(water, chart.traffic))
+            return Round(candidates, sea, water, lines)
 
 
 def _far_flung(xy: Floats) -> list[int]:

@@ -5,6 +5,7 @@ length is carried beside that.
 """
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from fleetroute.network.inshore.lines import NARROWS, OPEN, Lines, merged
 from fleetroute.network.inshore.only_ways import find_only_ways
 from fleetroute.network.inshore.outlets import PatchWays, Seas
 from fleetroute.network.inshore.prices import NARROWS_PRICE_M, WATERWAY_RATE, Margins
+from fleetroute.network.lanes import LaidSchemes
 from fleetroute.network.shortest_paths import (
     edge_lengths_m,
     fill_lengths,
@@ -56,6 +58,7 @@ class SeaGraph:
     afloat: Ints  # by position: its row of `in_sight`, or -1
     in_sight: Flags  # of each other across open water, which needs no arc
     plane: Plane
+    is_directed: bool  # whether a way may differ from the way back
 
     def distances_m(self, origins: Ints, title: str) -> tuple[Floats, Ints]:
         """The lengths from these positions to all, and the ends of the arcs that they use."""
@@ -149,11 +152,21 @@ def _fairway_lines(fairways: FairwayGraph, water: OpenWater) -> Lines:
 
 
 def build_sea_graph(
-    water: OpenWater, candidates: list[SnapCandidate | None], lines: Lines
+    water: OpenWater,
+    candidates: list[SnapCandidate | None],
+    lines: Lines,
+    schemes: LaidSchemes | None = None,
 ) -> SeaGraph:
-    """Join the open water's sight lines, the inshore lines and the positions."""
+    """Join the open water's sight lines, the inshore lines and the positions.
+
+    The water within `schemes`, with its lines and positions, is joined as inshore water is.
+    """
     afloat = {p: own.xy for p, own in enumerate(candidates) if own and own.patch == OPEN_WATER}
-    inshore = {p: own.xy for p, own in enumerate(candidates) if own and own.patch != OPEN_WATER}
+    if schemes:
+        places = np.reshape(list(afloat.values()), (-1, 2))
+        water, lines = schemes.outside(), merged([lines, schemes.lines(lines, places)])
+        afloat = dict(compress(afloat.items(), ~schemes.holds(places)))
+    inshore = {p: own.xy for p, own in enumerate(candidates) if own and p not in afloat}
     afloat_xy, inshore_xy = (np.reshape(list(xy.values()), (-1, 2)) for xy in (afloat, inshore))
     lines = merged([lines, Lines.of_points(inshore_xy)])
     inshore_nodes = lines.nodes_at(inshore_xy)
@@ -192,6 +205,9 @@ def build_sea_graph(
     price_m = length_m.copy()
     price_m[inner] *= lines.rate
     price_m[at_gates] = np.isin(gates, lines.edges[lines.kind == NARROWS]) * NARROWS_PRICE_M / 2
+    if schemes:
+        price_m = np.column_stack([price_m, price_m])
+        price_m[inner] += length_m[inner, None] * schemes.surcharges(lines)
 
     # No way bends in open water, so only a search from a position there needs its arcs out.
     ends = np.r_[afloat_nodes[is_apart], first + stops]
@@ -208,6 +224,7 @@ def build_sea_graph(
         sight_row,
         in_sight,
         water.plane,
+        is_directed=schemes is not None,
     )
 
 

@@ -23,6 +23,7 @@ from fleetroute.water.inshore import standoff_m
 
 MOST_RHUMB_EXCESS = 0.002  # of a segment's length, so that the miles sailed are the miles stated
 SHORTEST_SPLIT_M = 1.0
+MOST_BOW_IN_SCHEME_M = 50.0
 SAMPLES_PER_CLEARANCE = 20
 FAIRWAY_TOLERANCE_M = 0.5
 SAME_SOUND_M = 3700.0  # narrows with less open water between them count as one
@@ -69,7 +70,7 @@ def draw_legs(
     """Draw each way, given with its two ends exactly as they are in degrees."""
     if not found:
         return []
-    ways = [_without_idle_points(way) for way, _ in found]
+    ways = [_without_idle_points(way, chart) for way, _ in found]
     lines = [
         np.vstack([ends[0], plane.unproject(way.xy[1:-1]), ends[1]])
         for way, (_, ends) in zip(ways, found, strict=True)
@@ -106,18 +107,20 @@ def _stretches(kind: Ints) -> Iterator[tuple[int, int]]:
     return pairwise([0, *(np.flatnonzero(np.diff(kind)) + 1).tolist(), len(kind)])
 
 
-def _without_idle_points(way: Way) -> Way:
-    """Narrows and fairways have nodes on their straight parts, for other lines to join at."""
-    if not ((way.kind == NARROWS) | (way.kind >= 0)).any():
+def _without_idle_points(way: Way, chart: Chart) -> Way:
+    """Narrows, fairways and lanes have nodes on their straight parts, for others to join at."""
+    if not chart.traffic and not ((way.kind == NARROWS) | (way.kind >= 0)).any():
         return way
+    tolerances_m = {OPEN: 0.15 * (LEAST_GROWTH - 1) * chart.kept_m} if chart.traffic else {}
     parts, kinds = [way.xy[:1]], []
     for first, last in _stretches(way.kind):
-        tolerance_m = FAIRWAY_TOLERANCE_M if way.kind[first] >= 0 else 0.001
+        kind = way.kind[first]
+        tolerance_m = FAIRWAY_TOLERANCE_M if kind >= 0 else tolerances_m.get(kind, 0.001)
         line = shapely.LineString(way.xy[first : last + 1])
         parts.append(
             shapely.get_coordinates(line.simplify(tolerance_m, preserve_topology=False))[1:]
         )
-        kinds += [way.kind[first]] * len(parts[-1])
+        kinds += [kind] * len(parts[-1])
     return way._replace(xy=np.vstack(parts), kind=np.array(kinds))
 
 
@@ -147,7 +150,10 @@ def _split_until_safe(
         sailed = sample(rhumb, a, b, np.linspace(0, 1, 9))
         sailed_m = distance_m(sailed[:, :-1], sailed[:, 1:]).sum(axis=1)
         unsafe = sailed_m > direct_m * (1 + MOST_RHUMB_EXCESS)
-        bowed = ~unsafe & (greatest_bow_m(a, b) > spare_m[origin[doubtful]])
+        bow_m = greatest_bow_m(a, b)
+        wide = np.flatnonzero(bow_m > MOST_BOW_IN_SCHEME_M)
+        unsafe[wide] |= chart.traffic.distances_m(segments[doubtful][wide]) < bow_m[wide]
+        bowed = ~unsafe & (bow_m > spare_m[origin[doubtful]])
         unsafe[bowed] = ~keeps_clear(a[bowed], b[bowed], obstacle_distance, 1.003 * chart.kept_m)
         doubtful[doubtful] = unsafe & (direct_m > SHORTEST_SPLIT_M)
         middles = from_vectors(to_vectors(segments[doubtful]).sum(axis=1))

@@ -36,6 +36,7 @@ from fleetroute.result.unvisited import unvisited_reasons
 from fleetroute.result.warnings import plan_warnings
 from fleetroute.result.warnings.bent_lines import bent_line_warnings
 from fleetroute.result.warnings.forecast import forecast_warnings
+from fleetroute.result.warnings.lanes import lane_warnings
 from fleetroute.result.warnings.loose_fairways import loose_fairway_warnings
 from fleetroute.solver.problem import ANY_TIME, NO_END, Problem
 from fleetroute.solver.solution import Solution
@@ -82,6 +83,7 @@ def build_plan(
             *forecast_warnings(job, voyages),
             *bent_line_warnings(job.chart, all_legs),
             *loose_fairway_warnings(job),
+            *lane_warnings(job, voyages, all_legs),
             *narrows_warnings(narrows),
             *costly_clearance_warnings(job, all_legs),
         ),

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from fleetroute.chart.dissolve import dissolved
-from fleetroute.chart.geometry import clipped, joined, polygons_in, repaired
+from fleetroute.chart.geometry import NO_SHAPES, clipped, joined, polygons_in, repaired
 from fleetroute.chart.plane import Plane
 from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
 
@@ -61,6 +61,17 @@ class OpenWater:
             shapely.prepare(self.land[np.unique(polygon)])
             meets[shape[shapely.intersects(self.land[polygon], shapes[shape])]] = True
         return meets
+
+    def without(self, areas: Geometries) -> "OpenWater":
+        """This water, less some polygons."""
+        return OpenWater(self.plane, joined([self.land, areas]), NO_SHAPES, self.charted)
+
+    def within(self, area: shapely.Geometry) -> "OpenWater":
+        """The part of this water that lies in the area."""
+        boxes = shapely.bounds(polygons_in(area)) + np.array([-1, -1, 1, 1])
+        land = joined([self.land_in(box) for box in boxes])
+        walls = polygons_in(area.envelope.buffer(10.0, join_style="mitre") - area)
+        return OpenWater(self.plane, land, walls, self.charted)
 
     def land_in(self, bounds: Floats) -> Geometries:
         """The grown land in a box."""

@@ -47,7 +47,7 @@ def test_every_probe_is_met(forecast, shared):
 
 
 def test_real_files_are_listed_whole_and_refused_cut(forecast, shared, tmp_path):
-    paths = [p for p in (shared / "cases/forecasts").iterdir() if p.suffix not in (".md", ".csv")]
+    paths = [p for p in (shared / "cases/forecasts").glob("*.*") if p.suffix not in (".md", ".csv")]
     assert paths
     for path in paths:
         assert forecast(path)[0] == 0

@@ -118,8 +118,9 @@ def find_file(value: object, folder: Path) -> Path:
     path = folder / parse_path(value)
     if not os.path.exists(path):  # noqa: PTH110 - pathlib's raises on a name that is too long
         start = "the current folder" if folder == Path() else folder
+        fetch = " `fleetroute download` fetches it." if ".seamarks" in path.suffixes else ""
         raise InputError(
-            f"there is no file {path}. Check the path; a relative one starts from {start}."
+            f"there is no file {path}. Check the path; a relative one starts from {start}.{fetch}"
         )
     return path
 

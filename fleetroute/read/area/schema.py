@@ -215,6 +215,7 @@ class ChartSettings(Section):
     seamarks: Annotated[
         tuple[Annotated[Path, BeforeValidator(parse_source)], ...], BeforeValidator(as_list)
     ] = ()
+    lanes: Annotated[bool, BeforeValidator(parse_flag)] = True
     depth: Annotated[Path | None, BeforeValidator(parse_source)] = None
     min_depth_m: Annotated[float | None, BeforeValidator(_parse_depth_m)] = None
     depth_positive: Annotated[Literal["up", "down"] | None, BeforeValidator(_parse_sign)] = None

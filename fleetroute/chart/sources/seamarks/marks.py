@@ -43,7 +43,8 @@ class Marks(NamedTuple):
         return cls(*map(np.concatenate, zip(cls.of([], []), *tables, strict=True)))
 
     def rows(self, chosen: Flags | Ints) -> "Marks":
-        return self._make(column[chosen] for column in self)
+        columns: list[Any] = [column[chosen] for column in self]
+        return Marks(*columns)
 
     def of_type(self, *types: MarkType) -> "Marks":
         wanted = {type.value for type in types}

@@ -1,0 +1,1 @@
+"""Traffic separation schemes, and rule 10 of the collision regulations."""

@@ -1,0 +1,163 @@
+"""Rule 10: what a heading amounts to in each part of a scheme. Routes and `check` both ask here.
+
+A scheme is covered by convex *cells*, each with a role and the direction of the traffic. Cells may
+overlap, as at a junction. There the conduct counts that comes first in `Conduct`.
+"""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetroute.common.arrays import Floats, Ints
+from fleetroute.common.compiled import announce_compiling, inner_kernel, lean_kernel
+
+# Roles. A lane's cell has a core within it, clear of the lane's edges, and a margin round it.
+CORE, LANE, ZONE, MARGIN = range(4)
+
+# Degrees off the flow, or off the right angle to it: what a plan aims for, and what is lawful.
+SMALL_ANGLE_DEG, WITH_FLOW_DEG = 20.0, 30.0
+SQUARE_DEG, ACROSS_DEG = 5.0, 20.0
+AGAINST_FLOW_DEG = 135.0
+
+SEGMENTS_AT_ONCE = 1024
+
+
+class Conduct(IntEnum):
+    FOLLOWS = 0
+    FOLLOWS_AT_EDGE = 1
+    FOLLOWS_ROUGHLY = 2
+    WRONG_WAY = 3
+    CROSSES = 4
+    CROSSES_ROUGHLY = 5
+    SLANT_CROSSING = 6
+    ALONG_ZONE = 7
+    ONCOMING_IN_MARGIN = 8
+    OUTSIDE = 9
+
+
+FOLLOWING = (Conduct.FOLLOWS, Conduct.FOLLOWS_AT_EDGE, Conduct.FOLLOWS_ROUGHLY)
+CROSSING = (Conduct.CROSSES, Conduct.CROSSES_ROUGHLY)
+BREACH_WORDS = {
+    Conduct.WRONG_WAY: "the wrong way in a lane",
+    Conduct.SLANT_CROSSING: "at a slant across a lane",
+    Conduct.ALONG_ZONE: "along a separation zone",
+}
+BREACHES = tuple(BREACH_WORDS)
+
+
+class Cells(NamedTuple):
+    """Convex, anticlockwise and of four corners, of which two may be the same."""
+
+    corners: Floats  # [cell, corner, x or y]
+    flow: Floats  # [cell, x or y], of length one
+    role: Ints
+    part: Ints  # the lane or zone that it belongs to
+
+
+class Spans(NamedTuple):
+    """The stretches of segments that are not OUTSIDE, in order."""
+
+    segment: Ints
+    shares: Floats  # [span, from or to], of the segment
+    conduct: Ints
+    cell: Ints  # in which it begins
+
+
+def judge(cells: Cells, segments: Floats) -> Spans:
+    """`segments` is [segment, start or end, x or y]. Those near in order should lie near."""
+    bounds = np.hstack([cells.corners.min(axis=1), cells.corners.max(axis=1)])
+    met, found = np.empty((len(bounds), 4)), [np.empty((0, 5))]
+    for first in range(0, len(segments), SEGMENTS_AT_ONCE):
+        own = np.ascontiguousarray(segments[first : first + SEGMENTS_AT_ONCE])
+        is_near = (bounds[:, :2] <= own.max(axis=(0, 1))) & (bounds[:, 2:] >= own.min(axis=(0, 1)))
+        near, rows = np.flatnonzero(is_near.all(axis=1)), np.empty((16 * len(own), 5))
+        with announce_compiling(_list_spans, "the rule of the lanes"):
+            while (count := _list_spans(cells, bounds, near, own, met, rows)) > len(rows):
+                rows = np.empty((count, 5))
+        rows[:count, 0] += first
+        found.append(rows[:count].copy())
+    table = np.vstack(found)
+    return Spans(table[:, 0].astype(int), table[:, 1:3], *table[:, 3:].T.astype(int))
+
+
+@inner_kernel
+def _conduct(role: int, off_flow_deg: float) -> int:
+    if role == MARGIN:
+        is_oncoming = off_flow_deg > 90 + ACROSS_DEG
+        return Conduct.ONCOMING_IN_MARGIN.value if is_oncoming else Conduct.OUTSIDE.value
+    if abs(off_flow_deg - 90) <= SQUARE_DEG:
+        return Conduct.CROSSES.value
+    if abs(off_flow_deg - 90) <= ACROSS_DEG:
+        return Conduct.CROSSES_ROUGHLY.value
+    if role == ZONE:
+        return Conduct.ALONG_ZONE.value
+    if off_flow_deg <= SMALL_ANGLE_DEG:
+        return Conduct.FOLLOWS.value if role == CORE else Conduct.FOLLOWS_AT_EDGE.value
+    if off_flow_deg <= WITH_FLOW_DEG:
+        return Conduct.FOLLOWS_ROUGHLY.value
+    is_against = off_flow_deg >= AGAINST_FLOW_DEG
+    return Conduct.WRONG_WAY.value if is_against else Conduct.SLANT_CROSSING.value
+
+
+@lean_kernel
+def _list_spans(
+    cells: Cells, bounds: Floats, near: Ints, segments: Floats, met: Floats, rows: Floats
+) -> int:
+    """Count the spans, and list as many as there is room for: segment, from, to, conduct, cell."""
+    count = 0
+    for segment in range(len(segments)):
+        met_count = _meet_cells(cells, bounds, near, segments[segment], met)
+        at, before = 0.0, float(Conduct.OUTSIDE.value)
+        while at < 1.0:
+            until, conduct, cell = 1.0, float(Conduct.OUTSIDE.value), 0.0
+            for each in range(met_count):
+                if met[each, 0] > at:
+                    until = min(until, met[each, 0])
+                elif met[each, 1] > at:
+                    until = min(until, met[each, 1])
+                    if met[each, 2] < conduct:
+                        conduct, cell = met[each, 2], met[each, 3]
+            if conduct != Conduct.OUTSIDE.value:
+                if conduct != before and count < len(rows):
+                    rows[count, 0], rows[count, 1] = segment, at
+                    rows[count, 3], rows[count, 4] = conduct, cell
+                count += conduct != before
+                if count <= len(rows):
+                    rows[count - 1, 2] = until
+            at, before = until, conduct
+    return count
+
+
+@inner_kernel
+def _meet_cells(cells: Cells, bounds: Floats, near: Ints, ends: Floats, met: Floats) -> int:
+    """Clip the segment to each cell. List from, to, conduct and cell, and give their count."""
+    x, y = ends[0, 0], ends[0, 1]
+    dx, dy = ends[1, 0] - x, ends[1, 1] - y
+    west, south, east, north = x + min(dx, 0), y + min(dy, 0), x + max(dx, 0), y + max(dy, 0)
+    length, count = np.sqrt(dx * dx + dy * dy), 0
+    for cell in near:
+        if length == 0 or bounds[cell, 0] > east or bounds[cell, 2] < west:
+            continue
+        if bounds[cell, 1] > north or bounds[cell, 3] < south:
+            continue
+        enters, leaves = 0.0, 1.0
+        for corner in range(4):
+            ax, ay = cells.corners[cell, corner - 1, 0], cells.corners[cell, corner - 1, 1]
+            ex, ey = cells.corners[cell, corner, 0] - ax, cells.corners[cell, corner, 1] - ay
+            # A hair of slack, or rounding would open a seam between two cells.
+            inside = ex * (y - ay) - ey * (x - ax) + 0.001 * (abs(ex) + abs(ey))
+            gain = ex * dy - ey * dx
+            if gain > 0:
+                enters = max(enters, -inside / gain)
+            elif gain < 0:
+                leaves = min(leaves, -inside / gain)
+            elif inside < 0:
+                leaves = 0.0
+        if enters < leaves:
+            along = (dx * cells.flow[cell, 0] + dy * cells.flow[cell, 1]) / length
+            off_flow_deg = np.degrees(np.arccos(min(max(along, -1.0), 1.0)))
+            met[count, 0], met[count, 1] = enters, leaves
+            met[count, 2], met[count, 3] = _conduct(cells.role[cell], off_flow_deg), cell
+            count += 1
+    return count
