@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from fleetroute.cli.console import format_table, printable
+from fleetroute.common.geodesy import METRES_PER_NM
+from fleetroute.common.messages import first_few, quoted
 from fleetroute.result.narrows_text import named, saving_text, width_text
 from fleetroute.result.plan import GIVEN
 from fleetroute.write.dates import date_at, is_long, zone_name
@@ -35,7 +37,7 @@ def format_plan(plan: "PlanData") -> str:
             "What is left:",
         )
         parts.append(_format_handovers(plan))
-    parts += [_format_priorities(plan), _format_port_calls(plan)]
+    parts += [_format_priorities(plan), _format_port_calls(plan), _format_lanes(plan)]
     if plan.narrows:
         parts.append(_format_narrows(plan))
     if plan.unvisited:
@@ -122,6 +124,17 @@ def _format_first(
     table = format_table([titles, *rows[:_MOST_ROWS_SHOWN]], align=align)
     rest = len(rows) - _MOST_ROWS_SHOWN
     return table + (f"\nand {rest:,} more in {where}" if rest > 0 else "")
+
+
+def _format_lanes(plan: "PlanData") -> str:
+    lines = []
+    for kind, title in (("lane", "Follows traffic lanes"), ("crossing", "Crosses traffic lanes")):
+        parts = [part for vessel in plan.vessels for part in vessel.lanes if part.kind == kind]
+        if parts:
+            length_nm = sum(part.length_m for part in parts) / METRES_PER_NM
+            names = first_few(list(dict.fromkeys(quoted(part.name) for part in parts)))
+            lines.append(printable(f"{title} for {length_nm:,.1f} nm: {names}."))
+    return "\n".join(lines)
 
 
 def _format_narrows(plan: "PlanData") -> str:

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from fleetroute.chart.checked import checked_line
+from fleetroute.chart.traffic.rule import Conduct
+from fleetroute.chart.traffic.traffic import Traffic
 from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.geodesy import length_m
 from fleetroute.job.job import Job
@@ -25,6 +27,7 @@ from fleetroute.result.plan import (
     Approach,
     FairwayPart,
     ForecastEffect,
+    LanePart,
     Place,
     PlanData,
     PortCall,
@@ -155,6 +158,7 @@ def _voyage(
         activities.append(replace(in_hand, **vars(start), sailed_nm=0.0, _rows=own_rows))
         del rows[:leg_count]
     activities += _activities(job, problem, timetable, iter(rows), ahead_nm)
+    track = _track(legs)
     return VesselPlan(
         name=job.area.vessels[vessel].name,
         start=start,
@@ -165,8 +169,9 @@ def _voyage(
         distance_nm=ahead_nm + timetable.distance,
         activities=tuple(activities),
         approaches=_approaches(legs),
-        lonlat=_track(legs),
+        lonlat=track,
         fairways=_fairways(legs),
+        lanes=tuple(_lanes(job.chart.traffic, track)),
         _nights=tour_nights(problem, timetable),
         _passages=(*[None] * bool(in_hand), *passages(job, problem, vessel, timetable, ahead_nm)),
     )
@@ -186,6 +191,13 @@ def _fairways(legs: Sequence[Leg]) -> tuple[FairwayPart, ...]:
         for leg in legs
         for part in leg.fairways
     )
+
+
+def _lanes(traffic: Traffic, track: Floats) -> Iterator[LanePart]:
+    for each in traffic.stretches(track):
+        if not each.is_breach:
+            facts = each.name, each.length_m, each.lonlat, each.rows
+            yield LanePart("lane" if each.conduct == Conduct.FOLLOWS else "crossing", *facts)
 
 
 def _activities(

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import UTC, datetime, tzinfo
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -139,6 +139,17 @@ class FairwayPart:
     lonlat: Floats = field(repr=False)
 
 
+@dataclass(frozen=True, eq=False)
+class LanePart:
+    """A part of a track that follows a traffic lane, or crosses a scheme."""
+
+    kind: Literal["lane", "crossing"]
+    name: str  # of the scheme
+    length_m: float
+    lonlat: Floats = field(repr=False)
+    _rows: tuple[float, float] = field(repr=False)  # of the track; 2.5 is midway from 2 to 3
+
+
 @dataclass(frozen=True)
 class Narrows:
     """A passage inside the clearance that the plan takes. Its position is where it is tightest."""
@@ -185,6 +196,7 @@ class VesselPlan:
     approaches: tuple[Approach, ...]
     lonlat: Floats = field(repr=False)  # the track, (n, 2); empty if the vessel stays put
     fairways: tuple[FairwayPart, ...] = field(default=(), repr=False)
+    lanes: tuple[LanePart, ...] = field(default=(), repr=False)
     _resumed_h: float = field(default=0.0, repr=False)  # of a replan: it lies at `start` till then
     _nights: tuple[tuple[float, float], ...] = field(default=(), repr=False)  # outside work hours
     # With a forecast: the leg to each activity, and then to the end.

@@ -50,6 +50,8 @@ def _features(plan: PlanData) -> Iterator[Json]:
             yield _feature("approach", line, vessel=voyage.name, least_clearance_m=least_m)
         for part in voyage.fairways:
             yield _feature("fairway", _line(part.lonlat), vessel=voyage.name, name=part.name)
+        for lane in voyage.lanes:
+            yield _feature(lane.kind, _line(lane.lonlat), vessel=voyage.name, name=lane.name)
     yield from _site_lines(plan)
     for voyage in plan.vessels:
         moved_m = round(voyage.start.moved_m, METRES)

@@ -13,6 +13,7 @@ from fleetroute.result.plan import (
     FairwayPart,
     ForecastEffect,
     GivenOrder,
+    LanePart,
     Narrows,
     Place,
     PlanData,
@@ -92,6 +93,7 @@ def _used(used: VesselHistory) -> dict[str, Any]:
 
 
 def _voyage(voyage: VesselPlan) -> dict[str, Any]:
+    lanes = [{"kind": part.kind, **_named_part(part)} for part in voyage.lanes]
     return {
         "name": voyage.name,
         "distance_nm": round(voyage.distance_nm, MILES),
@@ -105,7 +107,8 @@ def _voyage(voyage: VesselPlan) -> dict[str, Any]:
         "port_calls": [_port_call(call) for call in voyage.port_calls],
         "progress": _progress(voyage),
         "approaches": [_approach(approach) for approach in voyage.approaches],
-        "fairways": [_fairway(part) for part in voyage.fairways],
+        "fairways": [_named_part(part) for part in voyage.fairways],
+        **({"lanes": lanes} if lanes else {}),
         "track": _track(voyage.lonlat),
     }
 
@@ -163,7 +166,7 @@ def _approach(approach: Approach) -> dict[str, Any]:
     }
 
 
-def _fairway(part: FairwayPart) -> dict[str, Any]:
+def _named_part(part: FairwayPart | LanePart) -> dict[str, Any]:
     return {
         "name": part.name,
         "length_m": round(part.length_m, METRES),

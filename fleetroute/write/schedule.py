@@ -13,6 +13,7 @@ from fleetroute.common.geodesy import WGS84
 from fleetroute.result.plan import Done, DoneCall, Place, PlanData, PortCall, Stop, VesselPlan
 from fleetroute.write.csv import as_text_however_split, csv_bytes
 from fleetroute.write.dates import date_at, zone_name
+from fleetroute.write.lane_events import LaneEvent, lane_events
 from fleetroute.write.precision import CATCH, DEGREES, HOURS, METRES, MILES
 from fleetroute.write.timeline import night_place, nights_at
 
@@ -26,6 +27,7 @@ LINE_COLUMNS = ("end_lat", "end_lon", "end_lat_dm", "end_lon_dm", "line_nm")
 PORT_COLUMNS = ("trip", "hold", "landed")
 DAY_COLUMNS = ("begin_utc", "arrive_local", "begin_local", "leave_local")
 FORECAST_COLUMNS = ("speed_over_ground_kn", "highest_wave_m")
+LANE_COLUMNS = ("lanes",)
 SHORTEST_STRETCH_M = 0.5  # a shorter one is rounding, and points anywhere
 
 
@@ -83,6 +85,7 @@ def _columns(plan: PlanData, rows: Sequence[_Row]) -> list[str]:
         PORT_COLUMNS: (area and area.ports) or plan.done_calls,
         DAY_COLUMNS: has_days or zone_name(plan) != "UTC",
         FORECAST_COLUMNS: plan.forecast,
+        LANE_COLUMNS: any(voyage.lanes for voyage in plan.vessels),
     }
     return [column for group, is_needed in groups.items() if is_needed for column in group]
 
@@ -124,23 +127,38 @@ def _voyage_rows(voyage: VesselPlan, *, now_h: float, trip: int) -> Iterator[_Ro
 def _legs(voyage: VesselPlan) -> Iterator[dict[str, str]]:
     """The cells of the leg to each activity, and then of the one to the end."""
 
-    passages = iter(voyage._passages)
+    passages, events = iter(voyage._passages), lane_events(voyage)
 
-    def cells(leg: Floats, from_nm: float, to_nm: float) -> dict[str, str]:
-        passage = next(passages, None)
+    def cells(leg: Floats, from_nm: float, to_nm: float, last_row: int) -> dict[str, str]:
+        passage, passed = next(passages, None), []
+        while events and _is_passed(events[0], last_row):
+            passed.append(_event_text(events.pop(0)))
         return {
             **{name: _number(getattr(passage, name), 2) for name in FORECAST_COLUMNS if passage},
             "leg_nm": _number(to_nm - from_nm, MILES),
             "sailed_nm": _number(to_nm, MILES),
             "course_deg": _number(_initial_course_deg(leg), 1),
+            "lanes": "; ".join(passed),
         }
 
     left_row, left_nm = 0, 0.0
     for each in voyage.activities:
-        yield cells(voyage.lonlat[left_row : each._rows[0] + 1], left_nm, each.sailed_nm)
+        leg = voyage.lonlat[left_row : each._rows[0] + 1]
+        yield cells(leg, left_nm, each.sailed_nm, each._rows[1])
         left_row = each._rows[1]
         left_nm = each.sailed_nm + (each.line_nm if isinstance(each, Stop) else 0.0)
-    yield cells(voyage.lonlat[left_row:], left_nm, voyage.distance_nm)
+    yield cells(voyage.lonlat[left_row:], left_nm, voyage.distance_nm, len(voyage.lonlat))
+
+
+def _is_passed(event: LaneEvent, row: int) -> bool:
+    """A lane that is joined on leaving a site belongs to the leg from there."""
+    return event.row < row if event.is_beginning else event.row <= row
+
+
+def _event_text(event: LaneEvent) -> str:
+    lon, lat = event.lonlat.tolist()
+    lat_dm, lon_dm = degrees_and_minutes(lat, sides="NS"), degrees_and_minutes(lon, sides="EW")
+    return f"{event.text} at {lat_dm} {lon_dm}"
 
 
 def _initial_course_deg(leg: Floats) -> float | None:

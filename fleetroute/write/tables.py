@@ -9,7 +9,7 @@ from fleetroute.checking.findings import Verdict
 from fleetroute.result.plan import PlanData, Stop, Unvisited
 from fleetroute.write.schedule import free_titles, schedule_table
 
-_TEXT_COLUMNS = ("vessel", "kind", "site", "label")
+_TEXT_COLUMNS = ("vessel", "kind", "site", "label", "lanes")
 _STOP_FIGURES = ("arrive_h", "wait_h", "leave_h", "catch", "end_lat", "end_lon", "line_nm")
 _SITE_COLUMNS = (
     *("site", "status", "vessel", "order", "lat", "lon", "moved_m"),

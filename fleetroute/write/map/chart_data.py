@@ -15,6 +15,7 @@ from fleetroute.common.mercator import turning_points
 from fleetroute.write.map.coast import coast_rings, named_closures
 from fleetroute.write.map.dangers import danger_rows
 from fleetroute.write.map.nearby import Box, nearest_first
+from fleetroute.write.map.schemes import scheme_rows
 from fleetroute.write.precision import DEGREES
 
 FAIRWAY_REACH_M = 10 * METRES_PER_NM
@@ -48,6 +49,7 @@ def chart_data(
         "closures": [closure for box in boxes for closure in named_closures(chart, box)],
         "fairways": list(_fairways(chart.fairways, boxes, tracks)),
         "dangers": dangers,
+        "schemes": scheme_rows(chart.traffic, boxes, tracks),
         "warnings": [*warnings, *left_out],
     }
 

@@ -14,7 +14,8 @@ from branca.element import CssLink, Element, Figure, JavascriptLink, MacroElemen
 from xstatic.pkg import jquery, leaflet
 
 CHART_MODULES = tuple(
-    f"page/{name}.js" for name in ("text", "looks", "sheet", "rings", "symbols", "dangers", "chart")
+    f"page/{name}.js"
+    for name in ("text", "looks", "sheet", "rings", "symbols", "dangers", "schemes", "chart")
 )
 PIN_IMAGES = {
     "iconUrl": "marker-icon.png",

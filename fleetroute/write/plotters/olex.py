@@ -34,7 +34,7 @@ def _fairway_note(behind: str, ahead: str) -> str:
 def _point_lines(point: Waypoint, fairway_note: str, time_s: int) -> Iterator[str]:
     symbol = "Gulfare" if point.kind == "narrows" else "Brunsirkel"  # yellow danger, brown circle
     yield f"{60 * point.lat:.{DEGREES}f} {60 * point.lon:.{DEGREES}f} {time_s} {symbol}"
-    if point.kind != "turn" or fairway_note:  # the names of all turns would only clutter the chart
+    if point.kind != "turn" or point.remark or fairway_note:  # all names would clutter the chart
         yield f"Navn {point.name}"
         texts = point.description, fairway_note
         notes = (note for text in texts for note in textwrap.wrap(text, NOTE_LENGTH))

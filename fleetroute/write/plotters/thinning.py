@@ -5,6 +5,7 @@ dropped, or two are merged where the legs on either side of them meet. Every edi
 
 - a new leg keeps the clearance however it is drawn;
 - no obstacle lies between the old way and the new;
+- the new way keeps to the traffic lanes as the old one does;
 - a leg, as a rhumb line, is at most MOST_EXCESS longer than its share of the track.
 
 Legs inside the clearance are never edited, so an approach keeps all its room. Legs on a fairway
@@ -21,11 +22,13 @@ import shapely
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.leg_curves import Drawing, geodesic, keeps_clear, rhumb, sample
+from fleetroute.chart.traffic.traffic import Traffic
 from fleetroute.common import progress
 from fleetroute.common.arrays import Flags, Floats, Ints
 from fleetroute.common.geodesy import distance_m, wrap_degrees
 from fleetroute.common.mercator import NEAR_POLE_DEG
 from fleetroute.write.plotters.fairway_turns import needless_points
+from fleetroute.write.plotters.lane_keeping import keep_to_lanes
 from fleetroute.write.precision import DEGREES
 
 MOST_EXCESS = 0.005
@@ -63,7 +66,7 @@ def thin(
         total, share = line.untried.sum(), 0.0
         while line.untried.any():
             inner_count = 1 if line.untried[:, 0].any() else 2  # a drop adds no miles: it is first
-            _edit(line, inner_count, obstacle_distance, clearance_m)
+            _edit(line, inner_count, obstacle_distance, clearance_m, chart.traffic)
             share = max(share, 1 - line.untried.sum() / total)
             update(share, f"{len(line.origin):,} points")
     ends_approach = line.ends_inshore & (chart.clearance_m > 0)
@@ -129,7 +132,11 @@ def _joined(
 
 
 def _edit(
-    line: _Line, inner_count: int, obstacle_distance: ObstacleDistance, clearance_m: float
+    line: _Line,
+    inner_count: int,
+    obstacle_distance: ObstacleDistance,
+    clearance_m: float,
+    traffic: Traffic,
 ) -> None:
     """Try one edit on a batch of windows that share no leg, and make it where it is sound."""
     untried = line.untried[:, inner_count - 1]
@@ -150,6 +157,7 @@ def _edit(
     _narrow(
         sound, lambda rows: ~_encloses_obstacle(old[rows], new[rows], geodesic, obstacle_distance)
     )
+    _narrow(sound, lambda rows: keep_to_lanes(old[rows], new[rows], traffic))
 
     windows, weights = windows[sound], legs_m[sound] + 1e-9
     line.lonlat[windows[:, :-2]] = new[sound, :-1]

@@ -1,6 +1,7 @@
 """A plan as named waypoints, in parts that a plotter can hold."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count, pairwise
 from typing import Literal, NamedTuple
@@ -8,11 +9,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fleetroute.chart.chart import Chart
+from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.geodesy import distance_m
 from fleetroute.read.route_file import APPROACH_NOTE
 from fleetroute.result.fairway_legs import fairway_of_legs
 from fleetroute.result.narrows_text import UNKNOWNS, named, saving_text, width_text
 from fleetroute.result.plan import Narrows, PortCall, Stop, VesselPlan
+from fleetroute.write.lane_events import LaneEvent, lane_events
 from fleetroute.write.lines import point_rows
 from fleetroute.write.plotters.names import LONGEST_NAME, distinct
 from fleetroute.write.plotters.narrows_marks import passes
@@ -49,23 +52,57 @@ class Waypoint(NamedTuple):
 Route = Sequence[Waypoint]
 
 
+class _Track(NamedTuple):
+    """A voyage's track, with a point of its own wherever a lane is joined, left or crossed."""
+
+    lonlat: Floats
+    fairways: list[str]  # by leg
+    rows: Ints  # what each row of the voyage's track has become
+    events: dict[int, list[LaneEvent]]  # by row
+
+
 def find_routes(
     voyages: Sequence[VesselPlan], narrows: Sequence[Narrows], chart: Chart
 ) -> list[Route]:
     """The whole way of each voyage, with names that are not yet fitted to a format."""
-    fairways = [fairway_of_legs(voyage) for voyage in voyages]
-    kept = [[row for each in v.activities for row in point_rows(each)] for v in voyages]
-    thinned = thin([v.lonlat for v in voyages], kept, fairways, chart)
-    routes = [list(_waypoints(*each)) for each in zip(voyages, thinned, fairways, strict=True)]
+    tracks = [_with_lane_events(voyage) for voyage in voyages]
+    kept = [
+        [*track.events, *(track.rows[row] for each in v.activities for row in point_rows(each))]
+        for v, track in zip(voyages, tracks, strict=True)
+    ]
+    thinned = thin([t.lonlat for t in tracks], kept, [t.fairways for t in tracks], chart)
+    routes = [list(_waypoints(*each)) for each in zip(voyages, tracks, thinned, strict=True)]
     for name, passed in named(narrows):
         for voyage, route in zip(voyages, routes, strict=True):
             if voyage.name in passed.vessels:
                 _mark_narrows(route, name, passed)
     turn_names = (f"W{n:03}" for n in count(1))  # through the fleet: one plotter may load it all
     return [
-        [p._replace(full_name=next(turn_names)) if p.kind == "turn" else p for p in route]
+        [
+            p._replace(full_name=f"{next(turn_names)} {p.name}".strip()) if p.kind == "turn" else p
+            for p in route
+        ]
         for route in routes
     ]
+
+
+def _with_lane_events(voyage: VesselPlan) -> _Track:
+    points: dict[float, Floats] = dict(enumerate(voyage.lonlat))
+    events: dict[float, list[LaneEvent]] = {}
+    for event in lane_events(voyage):
+        leg, last = math.floor(event.row), next(reversed(events), 0)
+        nearby = [max(leg, last), math.ceil(event.row)]
+        away_m = distance_m(np.array([points[row] for row in nearby]), event.lonlat)
+        row = nearby[away_m.argmin()] if away_m.min() < SAME_TURN_M else event.row
+        points.setdefault(row, event.lonlat)
+        events.setdefault(row, []).append(event)
+    rows, fairways = sorted(points), fairway_of_legs(voyage)
+    return _Track(
+        np.array([points[row] for row in rows]),
+        [fairways[int(row)] for row in rows[:-1]],
+        np.searchsorted(rows, np.arange(len(voyage.lonlat))),
+        {bisect_left(rows, row): own for row, own in events.items()},
+    )
 
 
 def _mark_narrows(route: list[Waypoint], name: str, narrows: Narrows) -> None:
@@ -73,24 +110,32 @@ def _mark_narrows(route: list[Waypoint], name: str, narrows: Narrows) -> None:
     remark = f"Least width {width_text(narrows)}, {saving_text(narrows)}. {UNKNOWNS}"
     lonlat = np.array([(point.lon, point.lat) for point in route])
     for leg, place in reversed(list(passes(lonlat, narrows))):
-        mark = route[leg + 1]._replace(lon=float(place[0]), lat=float(place[1]))
+        mark = route[leg + 1]._replace(lon=float(place[0]), lat=float(place[1]), remark="")
         slot = slice(leg + 1, leg + 1)
         for end in (leg, leg + 1):
             if route[end].kind == "turn" and distance_m(lonlat[end], place) < SAME_TURN_M:
                 mark, slot = route[end], slice(end, end + 1)
-        route[slot] = [mark._replace(kind="narrows", full_name=name, remark=remark)]
+        own = _sentences(mark.remark, remark)
+        route[slot] = [mark._replace(kind="narrows", full_name=name, remark=own)]
 
 
-def _waypoints(voyage: VesselPlan, turns: Turns, fairways: Sequence[str]) -> Iterator[Waypoint]:
+def _sentences(*texts: str) -> str:
+    return ". ".join(filter(None, texts))
+
+
+def _waypoints(voyage: VesselPlan, track: _Track, turns: Turns) -> Iterator[Waypoint]:
     def at(point: int, kind: PointKind, name: str, remark: str = "") -> Waypoint:
         lon, lat = turns.lonlat[point].tolist()
-        fairway = fairways[turns.origin[point] - 1][:LONGEST_NAME] if point else ""
+        fairway = track.fairways[turns.origin[point] - 1][:LONGEST_NAME] if point else ""
+        if events := track.events.get(turns.origin[point]):
+            name = name or events[-1].action
+            remark = _sentences(remark, *(event.text for event in events))
         is_inshore = bool(turns.ends_approach[point])
         return Waypoint(kind, name, name, lat, lon, is_inshore, fairway, remark)
 
     calls = []
     for activity in voyage.activities:
-        points = np.searchsorted(turns.origin, point_rows(activity)).tolist()
+        points = np.searchsorted(turns.origin, track.rows[point_rows(activity)]).tolist()
         marks = _marks(activity, len(points))
         calls += [(point, at(point, *mark)) for point, mark in zip(points, marks, strict=True)]
     if voyage.end:
@@ -125,8 +170,11 @@ def renamed(routes: Sequence[Route], spell: Callable[[str], str], length: int) -
     order = sorted(range(len(points)), key=lambda index: points[index].kind != "site")
     spelt = [spell(points[index].full_name) for index in order]
     for index, name, full_name in zip(order, distinct(spelt, length), spelt, strict=True):
-        fairway = points[index].ends_fairway and spell(points[index].ends_fairway)
-        points[index] = points[index]._replace(name=name, full_name=full_name, ends_fairway=fairway)
+        point = points[index]
+        fairway, remark = (text and spell(text) for text in (point.ends_fairway, point.remark))
+        points[index] = point._replace(
+            name=name, full_name=full_name, ends_fairway=fairway, remark=remark
+        )
     in_order = iter(points)
     return [[next(in_order) for _ in route] for route in routes]
 

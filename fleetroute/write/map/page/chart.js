@@ -1,9 +1,10 @@
-// What lies under the plan: sea, shallows, land, the graticule, closed areas, dangers and
-// online layers.
+// What lies under the plan: sea, shallows, land, the graticule, traffic schemes, closed areas,
+// dangers and online layers.
 
 import { drawDangers } from "./dangers.js";
 import { CLOSURE, FONT, GREY, LAND, SEA, SHALLOW, SHORE } from "./looks.js";
 import { decode, outline, worldRing } from "./rings.js";
+import { drawSchemes } from "./schemes.js";
 import { addPanes, addSheet } from "./sheet.js";
 import { element, figure } from "./text.js";
 
@@ -45,6 +46,9 @@ export function drawChart(map, plan) {
   if (closures.length) {
     switches["Closed areas"] = L.layerGroup(closures.map(({ layer }) => layer)).addTo(map);
   }
+  const schemesSwitch = L.layerGroup().addTo(map);
+  drawSchemes(map, plan, schemesSwitch);
+  if (plan.schemes.length) switches["Traffic schemes"] = schemesSwitch;
   const dangersSwitch = L.layerGroup().addTo(map);
   const dangerAt = drawDangers(map, plan, dangersSwitch);
   if (plan.dangers.length) switches["Rocks and other dangers"] = dangersSwitch;

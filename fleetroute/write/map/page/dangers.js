@@ -2,11 +2,10 @@
 
 import { INK } from "./looks.js";
 import { outline, worldRing } from "./rings.js";
-import { addSheet, Crowd, worldX, worldY } from "./sheet.js";
+import { addSheet, Crowd, metresPerPixel, worldX, worldY } from "./sheet.js";
 import { areaLook, legendSymbol, paintStroke, paintSymbol, SYMBOLS } from "./symbols.js";
 import { byId, card, element, positionText } from "./text.js";
 
-const EQUATOR_M = 40_075_000;
 const SYMBOL_PX = 7; // from its middle to its edge
 const DOT_PX = 1.3;
 const LEAST_AREA_PX = 14; // a smaller area is drawn as a point is
@@ -30,9 +29,7 @@ export function drawDangers(map, plan, shown) {
     const areas = paintAreas(pen, frame, inView);
     const outlined = new Set(areas.map(({ danger }) => danger));
     const marked = inView.filter((each) => !outlined.has(each) || !TINTED_ONLY.includes(each.type));
-    const metresPerPixel =
-      (EQUATOR_M * Math.cos((map.getCenter().lat * Math.PI) / 180)) / (256 * frame.scale);
-    painted = { frame, areas, points: paintPoints(pen, frame, marked, metresPerPixel) };
+    painted = { frame, areas, points: paintPoints(pen, frame, marked, metresPerPixel(map)) };
   });
   shown.on("add remove", () => requestAnimationFrame(repaint));
   const probe = document.createElement("canvas").getContext("2d");
@@ -69,14 +66,14 @@ function paintAreas(pen, frame, dangers) {
 }
 
 // The dangers come nearest the routes first, so those get the room.
-function paintPoints(pen, frame, dangers, metresPerPixel) {
+function paintPoints(pen, frame, dangers, pixel_m) {
   const points = dangers
     .map((danger) => ({ danger, pixel: frame.pixel(...danger.world) }))
     .filter(({ pixel }) => frame.holds(...pixel));
   const isFew = points.length <= FEW_DANGERS;
-  const size = isFew || metresPerPixel < SMALL_SYMBOLS_M ? 1 : 0.75;
+  const size = isFew || pixel_m < SMALL_SYMBOLS_M ? 1 : 0.75;
   const crowd = new Crowd();
-  let left = isFew || metresPerPixel < ONLY_DOTS_M ? MOST_SYMBOLS : 0;
+  let left = isFew || pixel_m < ONLY_DOTS_M ? MOST_SYMBOLS : 0;
   const dots = new Path2D();
   for (const point of points) {
     const [x, y] = point.pixel;

@@ -2,6 +2,7 @@
 // Leaflet moves a layer for each. "World" points are Leaflet's pixels at zoom 0, as x, y, x, y, ...
 
 const MOST_LATITUDE = 89.9;
+const EQUATOR_M = 40_075_000;
 const OVERHANG = 0.2; // of the map's size, so that a short drag shows no edge
 const LEAST_STEP_PX = 0.8;
 
@@ -10,6 +11,7 @@ const PANES = {
   sea: 130,
   forecast: 140,
   chart: 150,
+  schemes: 290,
   areas: 300,
   dangers: 310,
   routes: 320,
@@ -31,6 +33,11 @@ export const worldX = (lon) => 128 + (lon * 128) / 180;
 export function worldY(lat) {
   const radians = (Math.max(-MOST_LATITUDE, Math.min(lat, MOST_LATITUDE)) * Math.PI) / 180;
   return 128 - (128 / Math.PI) * Math.atanh(Math.sin(radians));
+}
+
+// At this world y, or else at the middle of the view.
+export function metresPerPixel(map, y = worldY(map.getCenter().lat)) {
+  return EQUATOR_M / Math.cosh(Math.PI * (1 - y / 128)) / (256 * 2 ** map.getZoom());
 }
 
 export const toWorld = (points) => points.flatMap(([lat, lon]) => [worldX(lon), worldY(lat)]);

@@ -6,7 +6,7 @@ import { drawing } from "./text.js";
 
 const DOTTED = [0.1, 2.6]; // the danger line
 const DASHED = [6, 4];
-const MAGENTA = "#c0298f";
+export const MAGENTA = "#c0298f";
 const REEF_GREEN = "#b9cf9b";
 
 const oval = (x, y, up = 0) =>
@@ -67,7 +67,11 @@ export function paintSymbol(pen, type, pixel, size) {
 
 export function legendSymbol(type) {
   const zone = type === "platform" ? [{ ...areaLook(type), d: oval(10, 10), dash: [3, 3] }] : [];
-  const paths = [...zone, ...SYMBOLS[type]].map(({ width, dash, ...rest }) =>
+  return legendDrawing([...zone, ...SYMBOLS[type]]);
+}
+
+export function legendDrawing(strokes) {
+  const paths = strokes.map(({ width, dash, ...rest }) =>
     drawing("path", { ...rest, "stroke-width": width, "stroke-dasharray": dash.join(" ") }),
   );
   return drawing("svg", { viewBox: "-11 -11 22 22" }, ...paths);
