@@ -97,7 +97,10 @@ def lane_round_line(line: shapely.LineString, walls: Walls) -> Lane:
 
 
 def lane_of_area(area: shapely.Polygon, flow: complex) -> Lane:
-    """Sections at each corner, so the lane is the area exactly but for any bay in its sides."""
+    """Sections at each corner, so the lane is the area exactly but for any bay in its sides.
+
+    The centre line runs straight on through a slanted end, where a half width may be negative.
+    """
     corners = as_points(area.exterior) / flow
     along_m = np.unique(corners.real.clip(corners.real.min() + 1, corners.real.max() - 1).round(1))
     a, b, at = corners[:-1], corners[1:], along_m[:, None]
@@ -106,8 +109,13 @@ def lane_of_area(area: shapely.Polygon, flow: complex) -> Lane:
         across_m = np.where((share >= 0) & (share <= 1), (a + share * (b - a)).imag, np.nan)
     is_met = ~np.isnan(across_m).all(axis=1)
     port_m, starboard_m = np.nanmax(across_m[is_met], axis=1), np.nanmin(across_m[is_met], axis=1)
-    centre = (along_m[is_met] + 0.5j * (port_m + starboard_m)) * flow
-    half_widths_m = np.column_stack([port_m - starboard_m] * 2) / 2
+    along_m, width_m = along_m[is_met], port_m - starboard_m
+    sides = np.diff(along_m + 1j * np.array([port_m, starboard_m]))
+    has_sides = (sides.real > ALONGSIDE * np.abs(sides)).all(axis=0)
+    is_whole = np.r_[has_sides, False] | np.r_[False, has_sides] | (width_m == width_m.max())
+    middle_m = np.interp(along_m, along_m[is_whole], (port_m - width_m / 2)[is_whole])
+    centre = (along_m + 1j * middle_m) * flow
+    half_widths_m = np.column_stack([port_m - middle_m, middle_m - starboard_m])
     return _thinned(Lane(centre, np.full(len(centre), flow), half_widths_m))
 
 
