@@ -6,6 +6,8 @@ one, and update 3 moves that. `write_objects` makes a cell of any objects.
 
 from struct import pack
 
+import shapely
+
 WRECK_COUNT, FIRST_NODE = 110, 0x55D
 FEATURE, NODE, JUNCTION, EDGE, WRECKS, M_COVR, INSERT, MODIFY = 100, 110, 120, 130, 159, 302, 1, 3
 PARAMETERS = pack("<BI3BI4B2I", 20, 1, 2, 16, 12, 80_000, 1, 1, 1, 1, 10**7, 10) + b"\x1f"
@@ -30,6 +32,7 @@ FIELDS = {
     "FRID": ("1600", "RCNM!RCID!PRIM!GRUP!OBJL!RVER!RUIN", "(b11,b14,2b11,2b12,b11)"),
     "FOID": ("1600", "AGEN!FIDN!FIDS", "(b12,b14,b12)"),
     "ATTF": ("2600", "*ATTL!ATVL", "(b12,A)"),
+    "FFPT": ("2600", "*LNAM!RIND!COMT", "(B(64),b11,A)"),
     "FSPT": ("2600", "*NAME!ORNT!USAG!MASK", "(B(40),3b11)"),
 }
 
@@ -46,31 +49,65 @@ def write_cell(base):
     return _write(base, contents)
 
 
-def write_objects(base, *objects, product=1):
-    """A cell round 0°, 0°. An object is its class's code, its bounds and its attributes by code."""
-    vectors, features = [], []
-    for number, (code, bounds, values) in enumerate([(M_COVR, (-1, -1, 1, 1), {18: 1}), *objects]):
-        west, south, east, north = (round(degrees * 10**7) for degrees in bounds)
-        junction, edge = (pack("<BI", kind, number + 1) for kind in (JUNCTION, EDGE))
-        version = pack("<HB", 1, INSERT)
-        vectors += [
-            {"VRID": junction + version, "SG2D": pack("<2i", south, west)},
-            {
-                "VRID": edge + version,
-                "VRPT": b"".join(junction + bytes([255, 255, end, 255]) for end in (1, 2)),
-                "SG2D": pack("<6i", north, west, north, east, south, east),
-            },
-        ]
-        text = b"".join(pack("<H", key) + f"{value}\x1f".encode() for key, value in values.items())
-        features.append(
-            {
-                "FRID": pack("<BI2BH", FEATURE, number + 1, 3, 2, code) + version,
-                "FOID": pack("<HIH", 0, number + 1, 1),
-                **({"ATTF": text} if text else {}),
-                "FSPT": edge + bytes([1, 1, 255]),
-            }
-        )
-    return _write(base, [[{"DSPM": PARAMETERS}, *vectors, *features]], product)
+def write_objects(base, *objects, product=1, covers=(-1, -1, 1, 1), scale=80_000, amended=None):
+    """An object is its class's code, its shape and its attributes by code.
+
+    A shape is bounds, a polygon or a line, or for an aggregation, a list of the objects' indices.
+    `amended` gives new attributes by index, in an update.
+    """
+    vectors, features, changes = [], [], []
+    for number, (code, shape, values) in enumerate([*objects, (M_COVR, covers, {18: 1})]):
+        if isinstance(shape, list):
+            primitive = 255
+            links = {"FFPT": b"".join(_long_name(member) + b"\x03\x1f" for member in shape)}
+        else:
+            shape = shapely.box(*shape) if isinstance(shape, tuple) else shape
+            primitive = 3 if shape.area else 2
+            lines = shapely.get_rings(shapely.orient_polygons(shape, exterior_cw=True))
+            edges = [_edge(line, vectors) for line in (lines if shape.area else [shape])]
+            usages = [1, *[2] * (len(edges) - 1)]
+            links = {"FSPT": b"".join(map(_pointer, edges, usages))}
+        head = pack("<BI2BH", FEATURE, number + 1, primitive, 2, code)
+        name = {"FOID": _long_name(number)}
+        features.append({"FRID": head + pack("<HB", 1, INSERT)} | name | _values(values) | links)
+        if number in (amended or {}):
+            changes.append(
+                {"FRID": head + pack("<HB", 2, MODIFY)} | name | _values(amended[number])
+            )
+    parameters = PARAMETERS.replace(pack("<I", 80_000), pack("<I", scale))
+    records = [{"DSPM": parameters}, *vectors, *features]
+    return _write(base, [records, changes] if changes else [records], product)
+
+
+def _long_name(number):
+    return pack("<HIH", 0, number + 1, 1)
+
+
+def _pointer(edge, usage):
+    return edge + bytes([1, usage, 255])
+
+
+def _values(values):
+    text = b"".join(pack("<H", key) + f"{value}\x1f".encode() for key, value in values.items())
+    return {"ATTF": text} if text else {}
+
+
+def _edge(line, vectors):
+    """Add the line's records to `vectors`, and give the name of its edge."""
+    points = [pack("<2i", round(lat * 10**7), round(lon * 10**7)) for lon, lat in line.coords]
+    first, last, edge = (
+        pack("<BI", kind, len(vectors) + number)
+        for number, kind in enumerate((JUNCTION, JUNCTION, EDGE), start=1)
+    )
+    version = pack("<HB", 1, INSERT)
+    ends = first + bytes([255, 255, 1, 255]) + last + bytes([255, 255, 2, 255])
+    inner = {"SG2D": b"".join(points[1:-1])} if points[2:] else {}
+    vectors += [
+        {"VRID": first + version, "SG2D": points[0]},
+        {"VRID": last + version, "SG2D": points[-1]},
+        {"VRID": edge + version, "VRPT": ends} | inner,
+    ]
+    return edge
 
 
 def _write(base, contents, product=1):

@@ -17,6 +17,8 @@ from fleetroute.chart.coverage import Source, blind_spot_warnings
 from fleetroute.chart.geometry import clipped, joined, pack, polygons_in, unpack
 from fleetroute.chart.sources import coastline
 from fleetroute.chart.sources.closed_areas import open_closures
+from fleetroute.chart.sources.enc.outside import ChartedLayer
+from fleetroute.chart.sources.enc.schemes import laid_over
 from fleetroute.chart.sources.fairways import Fairway, open_fairways
 from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
 from fleetroute.chart.sources.seamarks.layers import Seamarks
@@ -169,8 +171,16 @@ def open_chart(settings: ChartSettings) -> Chart:
         min_clearance_m=settings.narrows_clearance_m,
         fairways=(*fairways, *mapped_fairways(seamarks.marks)),
         seamarks=seamarks,
-        traffic=Traffic(Parts.of_marks(seamarks.marks) if settings.lanes else None),
+        traffic=Traffic(_scheme_parts(seamarks, layers) if settings.lanes else None),
     )
+
+
+def _scheme_parts(seamarks: Seamarks, layers: Sequence[Layer]) -> Parts:
+    parts = Parts.of_marks(seamarks.marks)
+    for layer in layers:
+        if isinstance(layer, ChartedLayer):
+            parts = laid_over(parts, layer.schemes, layer.coverage)
+    return parts
 
 
 def _files(settings: ChartSettings) -> Iterator[tuple[Path, bool, float | None]]:

@@ -15,7 +15,8 @@ from fleetroute.chart.sources.enc.outside import ChartedLayer
 from fleetroute.chart.sources.enc.updates import find_cells
 from fleetroute.chart.sources.layer import Kind, Layer
 from fleetroute.chart.sources.seamarks.marks import SeamarkFile
-from fleetroute.chart.sources.seamarks.tags import DANGERS, SUBMERGED
+from fleetroute.chart.sources.seamarks.tags import DANGERS, SUBMERGED, MarkType
+from fleetroute.chart.traffic.parts import Parts
 from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.geodesy import unwrap
 from fleetroute.read.area import ChartSettings
@@ -44,10 +45,14 @@ def checked_line(
     dangers = [*_mapped_dangers(chart.seamarks.files, near), *_cells(layers, settings)]
     coast = ["the coast"] if chart.layers_of(Kind.LAND) else []
     closed = ["closed areas"] if any(layer.kind is Kind.CLOSURE for layer in layers) else []
-    things = [*coast, *dangers, *_grids(layers, settings), *closed]
+    schemes = "; ".join(_scheme_sources(chart, settings, near))
+    lanes = [f"traffic lanes ({schemes})"] if schemes and settings.lanes else []
+    things = [*coast, *dangers, *_grids(layers, settings), *closed, *lanes]
     line = f"Checked: {_listed(things)}{' only' if things == ['the coast'] else ''}."
     if not coast:
         line += " The chart has no land."
+    if schemes and not settings.lanes:
+        line += " Traffic lanes were ignored (lanes: false)."
     if any(_ROCKS in each for each in dangers):
         return line
     if chart.seamarks.files:
@@ -97,10 +102,25 @@ def _cells(layers: Sequence[Layer], settings: ChartSettings) -> Iterator[str]:
             continue
         has_depth = layer.kind is Kind.SHALLOW
         what = f"{_depth(settings)} with {_ROCKS}" if has_depth else "dangers above the surface"
-        path = settings.depth if has_depth else settings.land
-        cells = find_cells(path) if isinstance(path, Path) else []
-        dates = [_issued([cell.base, *cell.updates][-1]) for cell in cells]
-        yield f"{what} (S-57 cells, {_span(dates)})"
+        yield f"{what} (S-57 cells, {_span(_issue_dates(layer, settings))})"
+
+
+def _issue_dates(layer: ChartedLayer, settings: ChartSettings) -> list[date | None]:
+    path = settings.depth if layer.kind is Kind.SHALLOW else settings.land
+    cells = find_cells(path) if isinstance(path, Path) else []
+    return [_issued([cell.base, *cell.updates][-1]) for cell in cells]
+
+
+def _scheme_sources(chart: Chart, settings: ChartSettings, near: Ints) -> Iterator[str]:
+    def is_near(parts: Parts) -> bool:
+        ruling = parts.shapes[~parts.is_type(MarkType.BOUNDARY, MarkType.CROSSING)]
+        return bool(np.isin(tiles.tiles_near(shapely.bounds(ruling), 0.0)[1], near).any())
+
+    cells = [each for each in chart.layers if isinstance(each, ChartedLayer)]
+    if cells := [each for each in cells if is_near(each.schemes)]:
+        yield f"S-57 cells, {_span([d for each in cells for d in _issue_dates(each, settings)])}"
+    if files := [each for each in chart.seamarks.files if is_near(Parts.of_marks(each.marks))]:
+        yield f"OpenStreetMap, {_span([file.dated for file in files])}"
 
 
 def _grids(layers: Sequence[Layer], settings: ChartSettings) -> Iterator[str]:

@@ -23,9 +23,10 @@ def open_enc(
     from fleetroute.chart.sources.enc.cell import read_cell
     from fleetroute.chart.sources.enc.mosaic import Mosaic
     from fleetroute.chart.sources.enc.outside import land_around
+    from fleetroute.chart.sources.enc.schemes import SCHEME_CLASSES
 
     wanted = rules.LAND_CLASSES | (frozenset() if min_depth_m is None else rules.DEPTH_CLASSES)
-    mosaic = Mosaic([read_cell(files, wanted) for files in find_cells(path)])
+    mosaic = Mosaic([read_cell(files, wanted | SCHEME_CLASSES) for files in find_cells(path)])
     layers = mosaic.layers(path.name, min_depth_m)
     if as_land:
         layers.append(land_around(mosaic.coverage))

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from fleetroute.chart.geometry import joined, polygons_in
-from fleetroute.chart.sources.enc import rules
+from fleetroute.chart.sources.enc import rules, schemes
 from fleetroute.chart.sources.enc.cell import Cell
 from fleetroute.chart.sources.enc.outside import ChartedLayer, outside
 from fleetroute.chart.sources.enc.restrictions import RestrictedArea, restricted_areas
@@ -35,7 +35,7 @@ class Mosaic:
         ]
 
     def layers(self, name: str, min_depth_m: float | None) -> list[Layer]:
-        land, shallows, cautions = [], [], []
+        land, shallows, cautions, parts = [], [], [], []
         closures: list[Layer] = []
         for cell, hidden in self._cells_and_hidden_areas:
             land.append(self._shown(rules.land(cell), cell, hidden))
@@ -52,12 +52,14 @@ class Mosaic:
                     title = f"{area.noun} {quoted(area.name)}" if area.name else area.noun
                     cautions.append((f"{title} of {cell.path.stem}", shapes))
                     open_areas.append(area)
-            self.warnings += _cell_warnings(cell, open_areas)
+            parts.append(schemes.parts_outside(schemes.cell_parts(cell), hidden))
+            self.warnings += [*_cell_warnings(cell, open_areas), *schemes.change_warnings(cell)]
+        charted = self.coverage, cautions, schemes.assembled(parts)
         if min_depth_m is None:
-            return [ChartedLayer(name, Kind.LAND, joined(land), self.coverage, cautions), *closures]
+            return [ChartedLayer(name, Kind.LAND, joined(land), *charted), *closures]
         return [
             ShapeLayer(name, Kind.LAND, joined(land)),
-            ChartedLayer(name, Kind.SHALLOW, _dissolved(joined(shallows)), self.coverage, cautions),
+            ChartedLayer(name, Kind.SHALLOW, _dissolved(joined(shallows)), *charted),
             *closures,
         ]
 

@@ -9,6 +9,7 @@ from fleetroute.chart import tiles
 from fleetroute.chart.geometry import polygons_in, single_parts
 from fleetroute.chart.sources import coastline
 from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
+from fleetroute.chart.traffic.parts import Parts
 from fleetroute.common.arrays import Flags, Floats, Geometries
 
 INLAND_MARGIN_DEG = 0.5  # keeps the coarse land well away from the water that cells may show
@@ -33,14 +34,16 @@ class ChartedLayer(ShapeLayer):
         shapes: Geometries,
         coverage: shapely.Geometry,
         cautions: Sequence[tuple[str, Geometries]],
+        schemes: Parts,
     ) -> None:
         super().__init__(name, kind, shapes)
         self._cautions = cautions
-        self._coverage = coverage
+        self.coverage = coverage
+        self.schemes = schemes
         shapely.prepare(coverage)
 
     def unchecked(self, lonlat: Floats) -> Flags:
-        covered: Flags = shapely.intersects_xy(self._coverage, lonlat[:, 0], lonlat[:, 1])
+        covered: Flags = shapely.intersects_xy(self.coverage, lonlat[:, 0], lonlat[:, 1])
         return ~covered
 
     def cautions_at(self, lonlat: Floats) -> Iterator[tuple[str, Flags]]:
