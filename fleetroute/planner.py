@@ -32,7 +32,7 @@ from fleetroute.read.area.clock import in_utc
 from fleetroute.read.area.load import with_forecast
 from fleetroute.read.values.positions import parse_position
 from fleetroute.read.values.times import parse_moment
-from fleetroute.replanning.fleet import resumed_job, vessel_state
+from fleetroute.replanning.fleet import resumed_job, vessel_state, with_begun_legs
 from fleetroute.replanning.merge import merge_with_past, old_tours
 from fleetroute.replanning.old_plan import parse_plan, read_plan
 from fleetroute.replanning.positions import stranded
@@ -99,6 +99,7 @@ def replan(
     )
     job = place_on_chart(now.rest_of_area())
     refuse_all(list(stranded(job, now)) or list(unusable_harbours(job)))
+    job = with_begun_legs(now, job)
     fleet = [vessel_state(now, job, number) for number in range(len(area.vessels))]
     job = resumed_job(now, job, fleet)
     problem = fleet_problem(job)

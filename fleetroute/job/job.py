@@ -177,7 +177,8 @@ def build_job(area: Area) -> Job:
     return job
 
 
-def place_on_chart(area: Area) -> Job:
+def place_on_chart(area: Area, begun_legs: Sequence[tuple[int, int]] = ()) -> Job:
+    """`begun_legs` lead from a start to the next point of the line that the vessel is on."""
     harbours = list(dict.fromkeys(vessel.start for vessel in area.vessels))
     ends = [vessel.end_position for vessel in area.vessels]
     landings = list(dict.fromkeys(end for end in ends if end and end not in harbours))
@@ -197,7 +198,7 @@ def place_on_chart(area: Area) -> Job:
     chart = open_chart(area.chart)
     is_start = np.arange(len(given)) < len(harbours)
     work_legs = (leg for points in line_nodes.values() for leg in pairwise(points))
-    network = build_network(chart, given, is_start=is_start, work_legs=work_legs)
+    network = build_network(chart, given, is_start=is_start, work_legs=[*work_legs, *begun_legs])
     return Job(
         area,
         chart,

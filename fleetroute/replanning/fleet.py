@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fleetroute.common.geodesy import METRES_PER_NM
 from fleetroute.job.calendar import work_calendar
-from fleetroute.job.job import Follower, Job, UsedLimits
+from fleetroute.job.job import Follower, Job, UsedLimits, place_on_chart
+from fleetroute.replanning.dead_reckoning import SAME_PLACE_M
 from fleetroute.replanning.in_hand import ROUNDED_H, InHand, in_hand
 from fleetroute.replanning.old_plan import SPARE_H, SPARE_NM
 from fleetroute.replanning.state import ReplanState
@@ -23,6 +25,23 @@ class VesselState:
     stops: tuple[Stop, ...]  # all that it has done when it is free, the work in hand included
     spent: UsedLimits  # by then
     rest_h: float  # when it was done, should it sail no more
+
+
+def with_begun_legs(now: ReplanState, job: Job) -> Job:
+    """A vessel that is on a line goes on to its next point, whatever the lanes.
+
+    Which point that is shows only on the chart, so the job is placed anew if a lane is in the way.
+    """
+    network = job.network
+    if not network.has_lanes:
+        return job
+    works = (in_hand(now, job, number) for number in range(len(job.start_nodes)))
+    legs = [(own.work.points[0], own.work.points[1]) for own in works if own and own.begun_line]
+    for leg in legs:
+        added_m = job.distance_nm[leg] * METRES_PER_NM - network.length_without_lanes_m(leg)
+        if abs(added_m) > SAME_PLACE_M:
+            return place_on_chart(job.area, legs)
+    return job
 
 
 def vessel_state(now: ReplanState, job: Job, number: int) -> VesselState:
