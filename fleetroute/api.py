@@ -164,7 +164,8 @@ def distances(area: AreaSource, *, progress: bool = False) -> "DataFrame":
 
     Returns:
         Nautical miles, with inf where there is no way. Rows and columns are named for the vessels
-        and then the sites. `attrs["warnings"]` has the warnings.
+        and then the sites. A cell is from its row to its column; with traffic lanes, the way back
+        may differ. `attrs["warnings"]` has the warnings.
 
     Raises:
         InputError: The area file, or a file that it names, is wrong or past a stated limit.
@@ -185,7 +186,7 @@ def check(
     clearance_m: float | None = None,
     progress: bool = False,
 ) -> "GeoDataFrame":
-    """Find where a route crosses land or another obstacle, or is inside the clearance.
+    """Find where a route crosses land or another obstacle, is too near, or breaks rule 10.
 
     Args:
         route_file: A GPX, RTZ or GeoJSON file.
@@ -195,8 +196,8 @@ def check(
 
     Returns:
         A point in EPSG:4326 for each finding. The route passes if no row `is_violation`; the
-        others are notes on marked approaches. `attrs["warnings"]` has the warnings, and
-        `attrs["checked"]` says what the route was checked against.
+        others are notes. `attrs["warnings"]` has the warnings, and `attrs["checked"]` says what
+        the route was checked against.
 
     Raises:
         InputError: The file or the chart is wrong.

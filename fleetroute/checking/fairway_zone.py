@@ -19,6 +19,7 @@ from fleetroute.common.arrays import Flags, Floats, Geometries
 from fleetroute.common.geodesy import unwrap
 from fleetroute.common.mercator import from_mercator, least_stretch, to_mercator
 from fleetroute.read.route_file import RouteLeg
+from fleetroute.water.fairways import is_shut_by_danger
 from fleetroute.water.inshore import standoff_m
 
 HALF_WIDTH_M = 5.0  # more than the thinning of a fairway, or of a route along one
@@ -113,19 +114,19 @@ def _shapes(fairways: Sequence[Fairway], chart: Chart) -> tuple[Geometries, Flag
     return shapes[is_kept], is_mapped[is_kept], shut[is_kept] == 1
 
 
-def _shut(fairways: Sequence[Fairway], chart: Chart) -> Iterator[Flags]:
-    """For each fairway, the steps that a danger shuts, by the rule of water/fairways.py."""
-    dangers = ObstacleDistance(chart.layers_of(Kind.DANGER))
+def _shut(fairways: Sequence[Fairway], chart: Chart) -> list[Flags]:
+    """For each fairway, the steps that a danger shuts."""
     obstacles = ObstacleDistance(chart.layers)
-    for fairway in fairways:
-        ends = np.stack([fairway.line[:-1], fairway.line[1:]], axis=1)
-        is_shut = np.zeros(len(ends), dtype=bool)
-        if fairway.is_mapped:
-            away_m = dangers.distances_m(shapely.linestrings(ends), chart.least_m)
-            near = np.flatnonzero(np.isfinite(away_m))
-            ashore = obstacles.is_near(shapely.points(ends[near]).ravel(), 3 * standoff_m(chart))
-            is_shut[near] = ~ashore.reshape(-1, 2).any(axis=1) | (away_m[near] <= standoff_m(chart))
-        yield is_shut
+
+    def is_afloat(lonlat: Floats) -> Flags:
+        return ~obstacles.is_near(shapely.points(lonlat), 3 * standoff_m(chart))
+
+    steps = [np.stack([each.line[:-1], each.line[1:]], axis=1) for each in fairways]
+    counts = [len(own) for own in steps]
+    is_shut = np.repeat(np.array([each.is_mapped for each in fairways], dtype=bool), counts)
+    ends = np.concatenate([np.empty((0, 2, 2)), *steps])
+    is_shut[is_shut] = is_shut_by_danger(chart, ends[is_shut], is_afloat)
+    return np.split(is_shut, np.cumsum(counts, dtype=int))[:-1]
 
 
 def _cut(line: Floats, is_shut: Flags) -> Iterator[tuple[Floats, bool]]:

@@ -1,6 +1,6 @@
 """The verdict on routes: a finding for each leg and obstacle, or for each pass of a danger."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,33 +11,36 @@ from fleetroute.chart.sources.layer import Kind
 from fleetroute.checking.closest_approach import ClosestApproach, closest_approach
 from fleetroute.checking.contact import Contact, LayerScanner, Marks
 from fleetroute.checking.fairway_zone import Leeway, leeways
+from fleetroute.checking.lanes import LaneContact, LaneKind, LaneScanner, Run
 from fleetroute.checking.split_legs import Pieces, draw, rough_length_m
 from fleetroute.common import progress
-from fleetroute.common.arrays import Floats
+from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.geodesy import METRES_PER_NM, distance_m, unwrap, wrap_degrees
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_CHECKED_NM
 from fleetroute.read.route_file import Route
 
 STANDING_M = 0.05  # a shorter leg is a vessel lying still, as between two sites at one quay
+ROUNDING_DEG = 1e-6
 
 
 @dataclass(frozen=True)
 class Finding:
-    """A leg that crosses an obstacle, or comes inside the clearance from it."""
+    """A leg that crosses an obstacle, comes inside the clearance, or breaks rule 10."""
 
     route: str
     leg: int  # from 1
     start_name: str
     end_name: str
-    kind: Kind
-    obstacle: str
+    kind: Kind | LaneKind
+    obstacle: str  # or traffic scheme
     crosses: bool
     metres: float  # across the obstacle in all, or else the least distance from it
     lat: float  # where the leg first enters it, or comes nearest
     lon: float
-    is_violation: bool  # or else a note on a marked approach
+    is_violation: bool  # or else a note
     stretches: tuple[Floats, ...]
+    topic: str = "approach"  # of a note; or "fairway", or "traffic scheme"
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,7 @@ def check_routes(
         LayerScanner(layer, _reach_m(chart.clearance_m), leeway[layer.kind])
         for layer in chart.layers
     ]
+    lanes = LaneScanner(chart.traffic, leeway[Kind.LAND].excused, routes)
     findings: list[Finding] = []
     tracks: list[Floats] = []
     done_m = 0.0
@@ -79,11 +83,12 @@ def check_routes(
                 log.sail(pieces, scanners)
                 done_m += pieces.length_m.sum()
                 update(min(done_m / max(length_m, 1.0), 1.0), "")
-            findings += log.findings()
-            tracks += log.tracks()
+            runs = log.runs()
+            findings += log.findings(lanes.contacts(route, runs))
+            tracks += [run.lonlat for run in runs]
         closest = closest_approach(routes, chart, leeway)
     warnings = [*warnings, *chart.warnings, *chart.unchecked_warnings(tracks)]
-    if not chart.layers:
+    if not chart.layers and not chart.traffic:
         warnings.append("The chart is empty, so there was nothing to check the route against.")
     leg_count = sum(len(route.legs) for route in routes)
     return Verdict(
@@ -100,17 +105,19 @@ class _Log:
     """What the pieces of one route have met so far."""
 
     def __init__(self, route: Route, leeway: Mapping[Kind, Leeway]) -> None:
-        self._route = route
+        self._route, self._leeway = route, leeway
         self._is_excused = {kind: own.excused.holds(route.legs) for kind, own in leeway.items()}
         self._is_marked = {kind: own.marked.holds(route.legs) for kind, own in leeway.items()}
         self._marks = Marks(route.approaches)
         self._passes: list[tuple[Kind, list[tuple[int, Contact]]]] = []  # contacts with their legs
         self._latest: dict[tuple[Kind, str], list[tuple[int, Contact]]] = {}
         self._ends: list[Floats] = []
+        self._legs: list[Ints] = []
 
     def sail(self, pieces: Pieces, scanners: Sequence[LayerScanner]) -> None:
         points = shapely.get_coordinates(pieces.lines).reshape(len(pieces.lines), -1, 2)
         self._ends.append(points[:, [0, -1]])
+        self._legs.append(pieces.leg)
         for scanner in scanners:
             kind = scanner.layer.kind
             counted = np.flatnonzero(~self._is_excused[kind][pieces.leg])
@@ -127,20 +134,40 @@ class _Log:
             self._passes.append((kind, met))
         met.append((leg, contact))
 
-    def findings(self) -> list[Finding]:
+    def findings(self, in_lanes: Iterable[LaneContact]) -> list[Finding]:
         """In the order of sailing."""
 
         def place(finding: Finding) -> tuple[int, float]:
             start = np.array(self._route.legs[finding.leg - 1].start[:2])
             return finding.leg, float(distance_m(start, np.array([finding.lon, finding.lat])))
 
-        return sorted((self._finding(kind, met) for kind, met in self._passes), key=place)
+        found = [self._finding(kind, met) for kind, met in self._passes]
+        return sorted([*found, *map(self._lane_finding, in_lanes)], key=place)
 
-    def tracks(self) -> list[Floats]:
+    def runs(self) -> list[Run]:
         ends = np.vstack(self._ends)
-        gaps = np.abs(wrap_degrees(ends[1:, 0] - ends[:-1, 1])).max(axis=1) > 1e-6
-        runs = np.split(ends, np.flatnonzero(gaps) + 1)
-        return [unwrap(np.vstack([run[:, 0], run[-1:, 1]])) for run in runs]
+        gaps = np.abs(wrap_degrees(ends[1:, 0] - ends[:-1, 1])).max(axis=1) > ROUNDING_DEG
+        cuts = np.flatnonzero(gaps) + 1
+        runs = zip(np.split(ends, cuts), np.split(np.concatenate(self._legs), cuts), strict=True)
+        return [Run(unwrap(np.vstack([run[:, 0], run[-1:, 1]])), legs) for run, legs in runs]
+
+    def _lane_finding(self, contact: LaneContact) -> Finding:
+        leg, is_breach = self._route.legs[contact.leg], contact.kind is not LaneKind.UNCLEAR_SCHEME
+        return Finding(
+            route=self._route.name,
+            leg=contact.leg + 1,
+            start_name=leg.start.name,
+            end_name=leg.end.name,
+            kind=contact.kind,
+            obstacle=contact.scheme,
+            crosses=is_breach,
+            metres=contact.metres,
+            lat=float(contact.lonlat[0, 1]),
+            lon=float(wrap_degrees(contact.lonlat[0])[0]),
+            is_violation=contact.is_violation,
+            stretches=(contact.lonlat,) if is_breach else (),
+            topic="traffic scheme",
+        )
 
     def _finding(self, kind: Kind, met: list[tuple[int, Contact]]) -> Finding:
         """The worst that is done: a violation before a note, a crossing before a near miss."""
@@ -155,6 +182,8 @@ class _Log:
         met = [each for each in met if gravity(*each) == worst]
         index, shown = met[0] if crosses else min(met, key=lambda each: each[1].metres)
         leg, contacts = self._route.legs[index], [contact for _, contact in met]
+        spot = shapely.Point(shown.lonlat).buffer(ROUNDING_DEG)
+        on_fairway = self._leeway[kind].marked.around(spot).intersects(spot)
         return Finding(
             route=self._route.name,
             leg=index + 1,
@@ -168,4 +197,5 @@ class _Log:
             lon=float(shown.lonlat[0]),
             is_violation=is_violation,
             stretches=tuple(line for contact in contacts for line in contact.stretches),
+            topic="fairway" if on_fairway or self._is_marked[kind][index] else "approach",
         )

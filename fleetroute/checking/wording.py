@@ -4,17 +4,28 @@ import math
 from collections.abc import Sequence
 
 from fleetroute.chart.sources.layer import Kind
+from fleetroute.chart.traffic.rule import BREACH_WORDS, Conduct
 from fleetroute.checking.closest_approach import ClosestApproach
 from fleetroute.checking.findings import Finding, Verdict
+from fleetroute.checking.lanes import LaneKind
+from fleetroute.common.geodesy import METRES_PER_NM
+from fleetroute.common.messages import quoted
+
+_TOPICS = {
+    "approach": "marked approaches",
+    "fairway": "fairways",
+    "traffic scheme": "traffic schemes",
+}
 
 
 def _obstacle(found: Finding | ClosestApproach) -> str:
-    return {
+    words: dict[Kind | LaneKind, str] = {
         Kind.LAND: "land",
         Kind.SHALLOW: f"a shallow ({found.obstacle})",
         Kind.DANGER: found.obstacle,
         Kind.CLOSURE: f"a closure ({found.obstacle})",
-    }[found.kind]
+    }
+    return words[found.kind]
 
 
 def _passes(found: Finding | ClosestApproach) -> str:
@@ -24,6 +35,11 @@ def _passes(found: Finding | ClosestApproach) -> str:
 
 
 def what_happens(finding: Finding) -> str:
+    if finding.kind is LaneKind.UNCLEAR_SCHEME:
+        return f"passes a part of {quoted(finding.obstacle)} that is not fully mapped"
+    if isinstance(finding.kind, LaneKind):
+        how = BREACH_WORDS[Conduct[finding.kind.name]]
+        return f"sails {finding.metres / METRES_PER_NM:,.1f} nm {how} of {quoted(finding.obstacle)}"
     if not finding.crosses:
         return _passes(finding)
     obstacle = _obstacle(finding)
@@ -50,9 +66,17 @@ def what_and_where(finding: Finding) -> str:
     return what_happens(finding) + _at(finding, " at")
 
 
+def notes_by_topic(verdict: Verdict) -> dict[str, list[Finding]]:
+    found = {topic: [note for note in verdict.notes if note.topic == topic] for topic in _TOPICS}
+    return {topic: own for topic, own in found.items() if own}
+
+
 def summary(verdict: Verdict) -> str:
     violations = _count(len(verdict.violations), "violation").capitalize()
-    notes = f" {_count(len(verdict.notes), 'note')} on marked approaches." if verdict.notes else ""
+    notes = "".join(
+        f" {_count(len(own), 'note')} on {_TOPICS[topic]}."
+        for topic, own in notes_by_topic(verdict).items()
+    )
     if closest := verdict.closest_approach:
         how_near = _passes(closest) if closest.metres else f"touches {_obstacle(closest)}"
         notes += f" The closest approach {how_near}{_at(closest, ', at')}."

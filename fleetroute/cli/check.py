@@ -9,6 +9,7 @@ from fleetroute.cli.console import format_table, printable, tell, warn
 from fleetroute.cli.options import (
     ChartOption,
     ClearanceOption,
+    LanesOption,
     SeamarksOption,
     chart_settings,
     check_folder,
@@ -27,15 +28,17 @@ def check(
         Path | None, typer.Option(metavar="DIR", help="Write a map of the findings here.")
     ] = None,
     seamarks: SeamarksOption = None,
+    lanes: LanesOption = None,
 ) -> None:
     """List the legs of a route that break the chart.
 
-    Exits with status 1 if a leg crosses land or another obstacle, or is inside the clearance.
+    Exits with status 1 if a leg crosses land or another obstacle, is inside the clearance,
+    or breaks the rule of a traffic scheme.
     """
     from fleetroute.cli.progress_bars import showing_progress
     from fleetroute.read.route_file import read_routes
 
-    settings = chart_settings(chart, clearance_m, seamarks=seamarks)
+    settings = chart_settings(chart, clearance_m, seamarks=seamarks, lanes=lanes)
     routes, warnings = read_routes(route_file)
     if out:
         check_folder(out)
@@ -43,13 +46,14 @@ def check(
         from fleetroute.chart.chart import open_chart
         from fleetroute.chart.checked import checked_line
         from fleetroute.checking.findings import check_routes
-        from fleetroute.checking.wording import finding_rows, summary
+        from fleetroute.checking.wording import finding_rows, notes_by_topic, summary
 
         opened = open_chart(settings)
         verdict = check_routes(routes, opened, place=str(route_file), warnings=warnings)
         checked = checked_line(opened, settings, verdict.tracks, is_job=False)
     # Violations come last, so that they stay on the screen.
-    for findings, title in ((verdict.notes, "Note (approach)"), (verdict.violations, "Violation")):
+    tables = {f"Note ({topic})": own for topic, own in notes_by_topic(verdict).items()}
+    for title, findings in (tables | {"Violation": verdict.violations}).items():
         if findings:
             print(format_table(finding_rows(findings, title), align="<><<<<"), end="\n\n")
     print(printable(checked), printable(summary(verdict)), sep="\n", flush=True)

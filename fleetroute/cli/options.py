@@ -37,6 +37,12 @@ SeamarksOption = Annotated[
         "May be repeated.",
     ),
 ]
+LanesOption = Annotated[
+    bool | None,
+    typer.Option(
+        "--lanes/--no-lanes", help="Keep to traffic schemes. Default: the chart's, or yes."
+    ),
+]
 OpenOption = Annotated[bool, typer.Option("--open", help="Open the map in a browser.")]
 StrictOption = Annotated[
     bool, typer.Option("--strict", help="Exit with status 1 if a site is left unvisited.")
@@ -74,6 +80,7 @@ def chart_settings(
     max_snap_m: str | None = None,
     *,
     seamarks: list[Path] | None = None,
+    lanes: bool | None = None,
 ) -> "ChartSettings":
     """The chart that `--chart` asks for, with the options of these names laid over it."""
     from fleetroute.read.area import ChartSettings, load_chart_settings
@@ -90,7 +97,7 @@ def chart_settings(
         )
         if text is not None
     }
-    settings = settings.overlaid(typed)
+    settings = settings.overlaid(typed if lanes is None else typed | {"lanes": lanes})
     if typed.get("min_clearance_m", 0.0) > settings.clearance_m:
         raise InputError(
             f"--min-clearance-m: {typed['min_clearance_m']:g} is above the clearance, "

@@ -11,6 +11,7 @@ from fleetroute.cli.options import (
     ChartOption,
     ClearanceOption,
     ForecastOption,
+    LanesOption,
     OpenOption,
     SeamarksOption,
     StrictOption,
@@ -84,6 +85,7 @@ def route(
         str | None, typer.Option(metavar="KN", help="Through the water. Default: 10.")
     ] = None,
     seamarks: SeamarksOption = None,
+    lanes: LanesOption = None,
 ) -> None:
     """Find the shortest passage between two positions."""
     from fleetroute.cli.progress_bars import showing_progress
@@ -93,7 +95,9 @@ def route(
 
     start = parse_argument("FROM", origin, parse_position)
     end = parse_argument("TO", destination, parse_position)
-    settings = chart_settings(chart, clearance_m, min_clearance_m, max_snap_m, seamarks=seamarks)
+    settings = chart_settings(
+        chart, clearance_m, min_clearance_m, max_snap_m, seamarks=seamarks, lanes=lanes
+    )
     date = None if depart is None else parse_argument("--depart", depart, parse_date_and_time)
     speed = None if speed_kn is None else parse_argument("--speed-kn", speed_kn, parse_speed_kn)
     check_folder(out)
@@ -113,7 +117,8 @@ def matrix(
 ) -> None:
     """Write the sea distances between all starts and sites.
 
-    Distances are in nautical miles. A cell is empty where there is no route.
+    Distances are in nautical miles, from the row to the column. A cell is empty where there is no
+    route.
     """
     from fleetroute.cli.progress_bars import showing_progress
     from fleetroute.read.area import load_area

@@ -4,11 +4,13 @@ The user's are laid whole. A country has thousands of mapped ones, so those are 
 they leave the open water as it is charted so far, and only if they lead somewhere.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from fleetroute.chart.chart import Chart
 from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.sources.fairways import FAIRWAY_JOIN_M
 from fleetroute.chart.sources.layer import Kind
@@ -159,21 +161,28 @@ class Fairways:
         return np.stack([ends[segment, side][found], first_water], axis=1), fairway[segment[found]]
 
     def _is_shut(self, ends: Floats, is_mapped: Flags) -> Flags:
-        """A closed area shuts any fairway. A danger shuts only a mapped one: the user knows best.
-
-        Ashore there is no way round, so there the danger must lie on the line itself.
-        """
+        """A closed area shuts any fairway, but a danger only a mapped one: the user knows best."""
         chart, lonlat = self._chart, self._plane.unproject(ends)
         unbroken = np.stack([np.unwrap(lonlat[..., 0], period=360.0), lonlat[..., 1]], axis=2)
         lines = shapely.linestrings(unbroken)
         is_shut = ObstacleDistance(chart.layers_of(Kind.CLOSURE)).is_near(lines, standoff_m(chart))
-        dangers = ObstacleDistance(chart.layers_of(Kind.DANGER))
-        away_m = np.full(len(ends), np.inf)
-        away_m[is_mapped] = dangers.distances_m(lines[is_mapped], chart.least_m)
-        near = np.flatnonzero(np.isfinite(away_m))
-        is_afloat = self._is_afloat(ends[near].reshape(-1, 2)).reshape(-1, 2).all(axis=1)
-        is_shut[near] |= is_afloat | (away_m[near] <= standoff_m(chart))
+        is_shut[is_mapped] |= is_shut_by_danger(
+            chart, unbroken[is_mapped], lambda points: self._is_afloat(self._plane.project(points))
+        )
         return is_shut
+
+
+def is_shut_by_danger(chart: Chart, ends: Floats, is_afloat: Callable[[Floats], Flags]) -> Flags:
+    """For each segment of a mapped fairway, in degrees, whether a danger is too near.
+
+    Ashore there is no way round, so there the danger must lie on the line itself.
+    """
+    dangers = ObstacleDistance(chart.layers_of(Kind.DANGER))
+    away_m = dangers.distances_m(shapely.linestrings(ends), chart.least_m)
+    is_shut: Flags = np.isfinite(away_m)
+    has_way_round = is_afloat(ends[is_shut].reshape(-1, 2)).reshape(-1, 2).all(axis=1)
+    is_shut[is_shut] = has_way_round | (away_m[is_shut] <= standoff_m(chart))
+    return is_shut
 
 
 def _joints(ends: Floats, fairway: Ints) -> tuple[Floats, Ints]:

@@ -85,6 +85,7 @@ def test_a_danger_is_a_violation_where_it_shuts_a_mapped_fairway(rock, is_shut):
     (finding,) = checked(with_mapped([RIVER], rock), *RIVER).findings
     assert finding.is_violation == is_shut
     assert finding.metres == pytest.approx(rock[1], abs=1)
+    assert is_shut or finding.topic == "fairway"
 
 
 @pytest.mark.parametrize("rock", [(-1500, 30), (-1500, 80), (1500, 30)])

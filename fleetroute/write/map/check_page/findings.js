@@ -6,7 +6,7 @@ import { CLOSURE, FAIRWAY, LAND, SHALLOW } from "../page/looks.js";
 import { card, element } from "../page/text.js";
 
 const FILLS = { shallow: SHALLOW, land: LAND, closure: CLOSURE, "not drawn": "#e6e9eb" };
-const LINES = { route: "#1d2a33", violation: "#d7191c", approach: "#e6b800", fairway: FAIRWAY };
+const LINES = { route: "#1d2a33", violation: "#d7191c", note: "#e6b800", fairway: FAIRWAY };
 
 export function drawCheck(map, check) {
   map.invalidateSize().setMaxZoom(17);
@@ -40,7 +40,7 @@ function coloured(node, colour) {
 
 // Gives the finding's row in the panel, which leads to it on the map.
 function drawFinding(map, finding) {
-  const color = finding.isViolation ? LINES.violation : LINES.approach;
+  const color = finding.isViolation ? LINES.violation : LINES.note;
   const words = () => [
     element("strong", finding.leg),
     element("div", finding.ends),
