@@ -35,7 +35,7 @@ export function drawSchemes(map, { schemes }, shown) {
   fillSchemeKey(schemes);
   const parts = schemes.map((part) => ({ ...part, rings: part.outlines.map(worldRing) }));
   const lanes = parts.filter(({ kind }) => kind === "lane").sort((a, b) => b.width_m - a.width_m);
-  for (const lane of lanes) lane.centre = worldRing(lane.flow).world;
+  for (const lane of lanes) lane.centre = worldRing(lane.flow);
   const probe = document.createElement("canvas").getContext("2d");
   probe.lineWidth = LINE_REACH_PX;
   let painted;
@@ -67,11 +67,14 @@ export function drawSchemes(map, { schemes }, shown) {
 function laneArrows(map, frame, lanes, probe) {
   const [arrows, shape, crowd] = [new Path2D(), new Path2D(OPEN_ARROW), new Crowd()];
   for (const { centre, rings, width_m } of lanes) {
-    const width = width_m / metresPerPixel(map, centre[1]);
+    const { world, west, north, east, south } = centre;
+    const width = width_m / metresPerPixel(map, north);
     if (width < NARROWEST_LANE_PX) continue;
-    const length = Math.max(LEAST_ARROW_PX, Math.min(ARROW_TO_LANE * width, MOST_ARROW_PX));
+    const reach = frame.scale * Math.hypot(east - west, south - north);
+    const fitting = Math.min(ARROW_TO_LANE * width, 0.8 * reach, MOST_ARROW_PX);
+    const length = Math.max(LEAST_ARROW_PX, fitting);
     const [area, files] = [outline(frame, rings), Math.floor(width / 2 / FILES_APART_PX)];
-    for (const [x, y, angle] of alongLine(frame, centre, length)) {
+    for (const [x, y, angle] of alongLine(frame, world, length)) {
       for (let file = -files; file <= files; file++) {
         const aside = file * FILES_APART_PX;
         const at = [x - aside * Math.sin(angle), y + aside * Math.cos(angle)];
@@ -96,7 +99,7 @@ function* alongLine(frame, world, length) {
   for (const [index, to] of turns.slice(1).entries()) {
     const { x, y } = to.subtract(turns[index]);
     const room = Math.hypot(x, y) / length;
-    const count = room < 1 ? 0 : Math.ceil(room / ARROWS_APART - 0.25) || 1;
+    const count = room < 0.75 ? 0 : Math.max(1, Math.round(room / ARROWS_APART));
     for (let number = 0.5; number < count; number++) {
       yield [to.x - (x * number) / count, to.y - (y * number) / count, Math.atan2(y, x)];
     }
