@@ -39,6 +39,7 @@ class Plan(PlanData):
         total_distance_nm: The distance that all vessels sail together.
         checked: One line that says what the routes were checked against.
         vessels: For each vessel its `name`, `stops`, `port_calls`, `distance_nm` and `finish_h`.
+            Its `lanes` has the `kind`, `name` and `length_m` of each part in a traffic scheme.
         unvisited: Each `site` that no vessel visits, with its `reason`.
         narrows: Each narrows that is passed, with its `lat`, `lon`, `width_m` and `saves_nm`.
         broken: Each limit that an order timed by `evaluate` breaks, as a sentence.

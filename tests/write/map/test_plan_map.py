@@ -26,6 +26,7 @@ from tests.cruise_plan import cruise_plan
 from tests.equator import area, site
 from tests.forecasts import START, write_forecast
 from tests.inshore_plan import RIVER_NAME, inshore_plan
+from tests.lane_plan import lane_area
 
 NAME = "</script></title><!-- <img src=x onerror=alert(1)> `${x}` {{ 7*7 }} {% if \"'& Værøy"
 OPEN_SEA = {"land": "none"}
@@ -368,6 +369,21 @@ def test_dangers_are_drawn_named_and_credited(show, origin):
     assert "Reef" in popup_at(page, *place(-1750, -5600)).inner_text()
     title = popup_at(page, *place(*points[MarkType.ROCK])).locator("strong").text_content()
     assert title == f"rock{NAME}"[: dangers.LONGEST_NAME]
+
+
+@pytest.mark.parametrize(("lon", "is_check"), [(5.0, False), (179.9, False), (5.0, True)])
+def test_a_scheme_is_drawn_and_named_on_both_maps(show, tmp_path, lon, is_check):
+    plan = fleetroute.plan(lane_area(tmp_path, NAME[:70], lon))
+    if is_check:
+        way = RouteLeg(RoutePoint(lon - 0.3, 60.1), RoutePoint(lon + 0.3, 59.9), "rhumb")
+        verdict = check_routes([Route("r", [way])], plan._chart, place="test")
+        write_findings_map(verdict, plan._chart, tmp_path, title="r", checked="")
+    page = show(None if is_check else plan)
+    assert "traffic lane separation zone scheme boundary" in page.text_content("#schemes")
+    red, green, blue = bytes.fromhex(colour_at(page, "schemes", 60, lon + 0.15)[1:])
+    assert red > blue > green
+    for lat, noun in {60.04: "Traffic lane", 60.0: "Separation zone"}.items():
+        assert popup_at(page, lat, lon + 0.15).text_content().startswith(NAME[:70] + noun)
 
 
 def test_the_farthest_of_too_many_dangers_are_left_out_with_a_warning(monkeypatch):
