@@ -15,6 +15,8 @@ from fleetroute.chart.sources.seamarks.marks import Marks, SeamarkFile
 from fleetroute.chart.sources.seamarks.tags import Meaning
 from fleetroute.chart.sources.seamarks.waterways import mapped_fairways
 from fleetroute.chart.sources.vector_file import to_obstacles
+from fleetroute.chart.traffic.parts import Parts
+from fleetroute.chart.traffic.traffic import Traffic
 from fleetroute.network.build import build_network
 
 ISLAND = [box(-2000, -2000, 2000, 2000)]
@@ -59,6 +61,7 @@ class Coast:
             layers=(*self.chart.layers, *seamarks.layers),
             fairways=tuple(mapped_fairways(table)),
             seamarks=seamarks,
+            traffic=Traffic(Parts.of_marks(table)),
         )
         return self
 

@@ -14,7 +14,8 @@ DAYS = 12
 HARBOURS, PORT, CALL = 2, 2, 3  # the nodes before the sites
 
 
-def mixed_problem(seed, *, sites=4):
+def mixed_problem(seed, *, sites=4, is_directed=False):
+    """If it `is_directed`, many legs are longer one way, even than a way by another node."""
     rng = np.random.default_rng(seed)
     vessels, first = rng.integers(1, 3), CALL + 1
     nodes, own = first + 2 * sites, np.arange(first, first + sites)
@@ -43,6 +44,8 @@ def mixed_problem(seed, *, sites=4):
         "service": by_site(rng.integers(1, 5, sites), default=2),
         "catch": by_site(rng.integers(0, 4, sites)),
     }
+    if is_directed:
+        sea += rng.choice([0, 0, 1, 6], sea.shape) * (sea > 0)
     optional = {
         "capacity": rng.integers(3, 7, vessels),
         "max_duration": rng.integers(25, 70, vessels),

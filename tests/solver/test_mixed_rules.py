@@ -14,12 +14,13 @@ from fleetroute.solver.solve import solve
 from tests.solver.cases import on_a_line
 from tests.solver.mixed_cases import best_rank, checked_rank, mixed_problem
 
-SEEDS = range(60)
+SEEDS = range(100)
+FIRST_DIRECTED = 60
 
 
 @cache
 def case(seed):
-    problem = mixed_problem(seed, sites=3 + seed % 2)
+    problem = mixed_problem(seed, sites=3 + seed % 2, is_directed=seed >= FIRST_DIRECTED)
     return problem, best_rank(problem)
 
 

@@ -30,6 +30,7 @@ STEPS = 200  # changes of the multipliers, in all rounds together
 ROUNDS_S = 1.0  # large problems get as many rounds as should fit in this
 STEP_SIZES = 0.5, 0.005  # the first and the last, in mean edges of the tree
 MOMENTUM = 0.5
+TURNING = 0.25  # how readily a site's two multipliers part, where the matrix is not symmetric
 REFINEMENTS = 8
 OUTER_SHARES = 0.75, 0.5, 0.25  # of the sites, the farthest first
 MAX_OUTER_NODES = 600  # their bound needs shortest ways between all nodes
@@ -116,7 +117,8 @@ class LowerBound:
         sweep_s = self._ways[1].sweep_s(len(sites))
         if site_count < 2 or time.monotonic() + sweep_s > deadline:
             return
-        multipliers, heading = np.zeros(len(sites)), np.zeros(len(sites))
+        is_directed = self._ways[0] is not self._ways[1]
+        multipliers, heading = np.zeros((2, 2, len(sites)))
         tree = edges = spanning_tree(sites, *self._ways, multipliers)
         self._proofs.append((tree, multipliers))
         lengths = tree.length[: site_count - 1]
@@ -132,11 +134,12 @@ class LowerBound:
                 _, surplus = self._relaxation.solve(
                     tree, multipliers, site_count, self._range(bound)
                 )
+                surplus = surplus.sum(axis=0) + is_directed * TURNING * (surplus - surplus[::-1])
                 heading = MOMENTUM * heading + (1 - MOMENTUM) * surplus
                 multipliers = multipliers + step * heading
                 tree = spanning_tree_within(edges, multipliers)
             tree = spanning_tree(sites, *self._ways, multipliers)
-            edges = edges.joined(tree)
+            edges = edges.joined(tree, is_directed=is_directed)
             proved = self._shared_out(tree, multipliers, site_count, bound)
             if proved > best:
                 best, bound, self._proofs[kept:] = proved, max(bound, proved), [(tree, multipliers)]

@@ -2,9 +2,9 @@
 
 Without their first and last legs, j tours over k sites are a forest of k - j edges. So the
 cheapest such forest, with the cheapest j first and last legs, costs no more than any plan. Each
-visited site has two legs, so a multiplier added to a site's legs changes every plan by a known sum,
-but moves the cheapest forest. Multipliers rise where a site has too many legs, and any multipliers
-give a valid bound.
+visited site has a leg in and a leg out, so multipliers added to those change every plan by a known
+sum, but move the cheapest forest. Multipliers rise where a site has too many legs, and any
+multipliers give a valid bound. They are an array of [IN or OUT, site].
 """
 
 from typing import NamedTuple
@@ -16,24 +16,36 @@ from fleetroute.common.compiled import lean_kernel
 from fleetroute.solver.bound.single_site import Legs
 from fleetroute.solver.problem import NO_END, Problem
 
+IN, OUT = 0, 1
+
 
 class Edges(NamedTuple):
-    """Pairs of sites, by their place in `problem.sites`, and the shorter way between them."""
+    """Legs from one site to another, by their places in `problem.sites`."""
 
     tail: Ints
     head: Ints
     length: Floats
 
     def costs(self, multipliers: Floats) -> Floats:
-        return self.length + multipliers[self.tail] + multipliers[self.head]
+        return self.length + multipliers[OUT, self.tail] + multipliers[IN, self.head]
 
     def take(self, places: Ints) -> "Edges":
         return Edges(self.tail[places], self.head[places], self.length[places])
 
-    def joined(self, other: "Edges") -> "Edges":
+    def joined(self, other: "Edges", *, is_directed: bool) -> "Edges":
         both = Edges._make(np.hstack(pair) for pair in zip(self, other, strict=True))
-        pairs = np.minimum(both.tail, both.head) << 32 | np.maximum(both.tail, both.head)
-        return both.take(np.unique(pairs, return_index=True)[1])
+        one, another = both[:2] if is_directed else np.sort(both[:2], axis=0)
+        return both.take(np.unique(one << 32 | another, return_index=True)[1])
+
+
+class _Slots(NamedTuple):
+    """The sites in the order that Prim's method keeps them."""
+
+    place: Ints
+    node: Ints
+    inward: Floats  # its multipliers
+    outward: Floats
+    cost: Floats  # of its cheapest edge with the tree
 
 
 class Relaxation:
@@ -53,7 +65,7 @@ class Relaxation:
     def solve(
         self, tree: Edges, multipliers: Floats, site_count: int, idle_cost: Floats
     ) -> tuple[float, Floats]:
-        """The bound, and the legs that each site has too many.
+        """The bound, and the legs in and out that each site has too many.
 
         `tree` is the least spanning tree under `multipliers`, cheapest edge first. The bound is on
         the distance of the vessels that have a site, plus the `idle_cost` of the others.
@@ -65,21 +77,20 @@ class Relaxation:
         totals[self.room[: len(order)] < site_count] = np.inf
         sailing = int(totals.argmin()) + 1
         edge_count = site_count - sailing
-        tips = tree.tail[:edge_count], tree.head[:edge_count], ends[:, order[:sailing]].ravel()
-        surplus = np.bincount(np.concatenate(tips), minlength=len(multipliers)).astype(np.float64)
-        everywhere = site_count == len(multipliers)
-        visited = (
-            slice(None) if everywhere else np.argsort(-multipliers, kind="stable")[:site_count]
+        tips = np.hstack(
+            [[tree.head[:edge_count], tree.tail[:edge_count]], ends[:, order[:sailing]]]
         )
-        surplus[visited] -= 2
-        return float(
-            totals[sailing - 1] + idle_cost.sum() - 2 * multipliers[visited].sum()
-        ), surplus
+        both = multipliers.sum(axis=0)
+        surplus = np.array([np.bincount(own, minlength=len(both)) for own in tips], np.float64)
+        everywhere = site_count == len(both)
+        visited = slice(None) if everywhere else np.argsort(-both, kind="stable")[:site_count]
+        surplus[:, visited] -= 1
+        return float(totals[sailing - 1] + idle_cost.sum() - both[visited].sum()), surplus
 
     def _cheapest_ends(self, multipliers: Floats, idle_cost: Floats) -> tuple[Ints, Floats]:
         """For each vessel a first and a last site, and what they cost more than lying idle."""
-        costs = self.legs + multipliers
-        depth = min(int(self.rank.max()) + 1, len(multipliers))
+        costs = self.legs + multipliers[:, None]
+        depth = min(int(self.rank.max()) + 1, multipliers.shape[1])
         picks = np.empty((*costs.shape[:2], depth), np.int64)
         picked = np.empty(picks.shape)
         rows = np.arange(2)[:, None], np.arange(costs.shape[1])
@@ -95,7 +106,9 @@ def spanning_tree(sites: Ints, forward: Legs, backward: Legs, multipliers: Float
     """The least tree over all pairs of sites, cheapest edge first."""
     count = len(sites)
     tree = Edges(np.zeros(count, np.int64), np.arange(count), np.full(count, np.inf))
-    _prim(forward, backward, sites.copy(), multipliers.copy(), np.full(count, np.inf), tree)
+    inward, outward = multipliers.copy()
+    slots = _Slots(np.arange(count), sites.copy(), inward, outward, np.full(count, np.inf))
+    _prim(forward, backward, slots, tree)
     tree = tree.take(np.arange(count - 1))
     return tree.take(np.argsort(tree.costs(multipliers), kind="stable"))
 
@@ -103,35 +116,37 @@ def spanning_tree(sites: Ints, forward: Legs, backward: Legs, multipliers: Float
 def spanning_tree_within(edges: Edges, multipliers: Floats) -> Edges:
     """As `spanning_tree`, but only from `edges`. It is quick, and proves nothing."""
     order = np.argsort(edges.costs(multipliers), kind="stable")
-    _kruskal(edges, order, np.arange(len(multipliers)))
-    return edges.take(order[: len(multipliers) - 1])
+    _kruskal(edges, order, np.arange(multipliers.shape[1]))
+    return edges.take(order[: multipliers.shape[1] - 1])
 
 
 @lean_kernel
-def _prim(
-    forward: Legs, backward: Legs, nodes: Ints, multipliers: Floats, costs: Floats, tree: Edges
-) -> None:
-    """The slots before `outside` hold the sites outside the tree, each with its cheapest way in."""
+def _prim(forward: Legs, backward: Legs, slots: _Slots, tree: Edges) -> None:
+    """The slots before `outside` hold the sites outside the tree, each with its cheapest edge."""
+    places, nodes, inward, outward, costs = slots
     one_way = backward.to_step != 1
     for outside in range(len(nodes) - 1, 0, -1):
-        node, multiplier, newest = nodes[outside], multipliers[outside], tree.head[outside]
+        node, newest = nodes[outside], places[outside]
+        entering, leaving = inward[outside], outward[outside]
         best, best_cost = 0, np.inf
         for slot in range(outside):
             length = forward.flat[node * forward.from_step + nodes[slot]]
+            if length + leaving + inward[slot] < costs[slot]:
+                costs[slot] = length + leaving + inward[slot]
+                tree.tail[slot], tree.head[slot], tree.length[slot] = newest, places[slot], length
             if one_way:
-                length = min(length, backward.flat[node + nodes[slot] * backward.to_step])
-            if length + multiplier + multipliers[slot] < costs[slot]:
-                costs[slot] = length + multiplier + multipliers[slot]
-                tree.tail[slot], tree.length[slot] = newest, length
+                length = backward.flat[node + nodes[slot] * backward.to_step]
+                if length + outward[slot] + entering < costs[slot]:
+                    costs[slot], tree.length[slot] = length + outward[slot] + entering, length
+                    tree.tail[slot], tree.head[slot] = places[slot], newest
             if costs[slot] < best_cost:
                 best, best_cost = slot, costs[slot]
         last = outside - 1
         nodes[best], nodes[last] = nodes[last], nodes[best]
-        multipliers[best], multipliers[last] = multipliers[last], multipliers[best]
-        costs[best], costs[last] = costs[last], costs[best]
-        tree.tail[best], tree.tail[last] = tree.tail[last], tree.tail[best]
-        tree.head[best], tree.head[last] = tree.head[last], tree.head[best]
-        tree.length[best], tree.length[last] = tree.length[last], tree.length[best]
+        for wholes in (places, tree.tail, tree.head):
+            wholes[best], wholes[last] = wholes[last], wholes[best]
+        for reals in (inward, outward, costs, tree.length):
+            reals[best], reals[last] = reals[last], reals[best]
 
 
 @lean_kernel

@@ -56,6 +56,15 @@ def test_is_close_where_one_vessel_has_a_long_tour():
     assert 0.97 < tightened(problem, 12) / exact(problem).tmax <= 1
 
 
+def test_is_close_where_the_ways_differ_by_direction():
+    """Each mile to the east counts double, so the shorter way of every leg is far too short."""
+    points = np.random.default_rng(0).random((13, 2))
+    offsets = points - points[:, None]
+    distance = np.linalg.norm(offsets, axis=2) + offsets[..., 0].clip(0)
+    problem = make_problem(distance, sites=range(1, 13), start=[0], end=0)
+    assert 0.97 < tightened(problem, 12) / exact(problem).tmax <= 1
+
+
 def test_counts_the_way_out_of_every_vessel_to_a_far_ground():
     distance = np.ones((22, 22))
     distance[:2, 2:] = distance[2:, :2] = 10  # one site lies by the port, and twenty far off

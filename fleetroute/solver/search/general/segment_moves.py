@@ -174,9 +174,10 @@ def _bridge(chain: GeneralChain, old: Span, new: Span, is_reversed: bool) -> flo
         return leg(chain, before, after)
     head, tail = chain.log[new.number, new.i + 1], chain.log[new.number, new.j]
     first, last = head.node, tail.node
+    within = (tail.sailed - tail.on_lines) - (head.sailed - head.on_lines)
     if is_reversed:
         first, last = chain.rules.nodes[last].twin, chain.rules.nodes[first].twin
-    within = (tail.sailed - tail.on_lines) - (head.sailed - head.on_lines)
+        within += chain.longer_back[new.number, new.j] - chain.longer_back[new.number, new.i + 1]
     return leg(chain, before, first) + within + leg(chain, last, after)
 
 

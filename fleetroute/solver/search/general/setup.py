@@ -47,6 +47,7 @@ class GeneralEngine(Engine):
             rules.vessels["max_range"] = np.minimum(problem.max_range, no_way / 2)
         near, gaps = _nearest_tasks(rules.distance, problem.twin, tasks)
         super().__init__(problem, gaps[tasks, 1:], no_way)
+        self._is_directed = _is_directed(problem, tasks, near)
         self._shared = rules, *_groups(problem, tasks), near, problem.ports
 
         per_route = len(tasks) / len(problem.start)
@@ -87,6 +88,7 @@ class GeneralEngine(Engine):
             trips=by_position(TRIP),
             log=by_position(ENTRY),
             strains=by_position(STRAIN),
+            longer_back=by_position(float),
             tails=by_position(TAIL),
             trial=np.zeros(longest, ENTRY),
             choices=np.zeros(longest, np.int32),
@@ -147,6 +149,7 @@ class GeneralEngine(Engine):
         status["has_foul_weather"] = problem.has_foul_weather
         status["sure_share"] = 0.0 if self._may_wait else 0.5 if problem.sea else 1.0
         status["has_order"], status["has_lines"] = problem.has_order, problem.has_lines
+        status["is_directed"] = self._is_directed
         limits = np.r_[problem.max_gap[problem.sites], problem.max_trip_duration]
         status["has_holds"] = self._is_timed and np.isfinite(limits).any()
         status["ceiling"], status["pace"], status["softness"] = np.inf, self.pace, 1.0
@@ -179,6 +182,14 @@ def _nearest_tasks(distance: Floats, twin: Ints, tasks: Ints) -> tuple[Ints, Flo
         near[rows] = tasks[np.take_along_axis(nearest, order, axis=1)]
         gaps[rows] = np.take_along_axis(apart, order, axis=1)
     return near, gaps
+
+
+def _is_directed(problem: Problem, tasks: Ints, near: Ints) -> bool:
+    """Whether a leg between near tasks differs from the way back. One-way lines do not count."""
+    twin, origins, goals = problem.twin, tasks[:, None], near[tasks]
+    turns = (twin != np.arange(len(twin))) | (problem.line == 0)
+    differs = problem.distance[origins, goals] != problem.distance[twin[goals], twin[origins]]
+    return bool((differs & turns[origins] & turns[goals] & (origins != goals)).any())
 
 
 def _groups(problem: Problem, tasks: Ints) -> tuple[Records, Ints]:

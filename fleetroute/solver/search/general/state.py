@@ -54,6 +54,7 @@ STATUS = record(
     has_days=Whole,
     has_order=Whole,
     has_lines=Whole,
+    is_directed=Whole,  # a reversed segment has another length
     has_best=Whole,
     is_packing=Whole,
     pooled_count=Whole,
@@ -102,6 +103,7 @@ class GeneralChain(NamedTuple):
     log: Records
     tails: Records
     strains: Records
+    longer_back: Floats  # what sailing each leg so far in reverse would add, if `is_directed`
     # Scratch, by position:
     trial: Records
     choices: Ints

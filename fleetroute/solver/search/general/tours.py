@@ -108,6 +108,12 @@ def refresh(chain: GeneralChain, number: int, first: int) -> None:
             strains[position].so_far = strains[position - 1].so_far + weight * log[position].left
             strains[position].urgency = strains[position - 1].urgency + weight
         route.strain = strains[count].so_far
+    if status.is_directed:
+        longer = chain.longer_back[number]
+        for position in range(max(first, 2), count + 1):
+            origin, goal = order[position - 1], order[position]
+            back = leg(chain, rules.nodes[goal].twin, rules.nodes[origin].twin)
+            longer[position] = longer[position - 1] + back - leg(chain, origin, goal)
     end = log[count + 1]
     route.trip_count, route.site_count, route.misplaced = trip, end.site_count, end.misplaced
     route.finish, route.distance, route.is_stale = end.left, end.sailed, False
