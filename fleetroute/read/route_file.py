@@ -148,8 +148,8 @@ def _drawn_routes(layer: FeatureLayer, warnings: list[str]) -> list[Route]:
     sailing = {_vessel(each) for each in layer.features if each.properties.get("kind") == "route"}
     for feature in layer.features:
         kind, vessel = feature.properties.get("kind"), _vessel(feature)
-        if kind == "fairway" and vessel in sailing - {""}:  # it only repeats a part of the route
-            continue
+        if kind in ("fairway", "lane", "crossing") and vessel in sailing - {""}:
+            continue  # it only repeats a part of the route
         legs = _drawn_legs(feature, layer, names, warnings)
         if kind == "approach":
             marks.setdefault(vessel, []).extend(legs)
