@@ -36,7 +36,7 @@ RATES = {
     Conduct.FOLLOWS_AT_EDGE: 1.05,
     Conduct.FOLLOWS_ROUGHLY: 1.5,
     Conduct.CROSSES_ROUGHLY: 1.5,
-    Conduct.ONCOMING_IN_MARGIN: 3.0,
+    Conduct.TOO_NEAR: 3.0,
     Conduct.SLANT_CROSSING: 20.0,
     Conduct.ALONG_ZONE: 20.0,
     Conduct.WRONG_WAY: 40.0,
@@ -158,7 +158,7 @@ def _gates(scheme: Scheme, positions: Floats) -> Geometries:
     near = positions[shapely.dwithin(extent, shapely.points(positions), OWN_GATE_REACH_M)]
     seeds = np.r_[near @ np.array([1, 1j]), rim]
 
-    cells = np.flatnonzero(scheme.cells.role != MARGIN)
+    cells = np.flatnonzero(scheme.cells.role < MARGIN)
     index = shapely.STRtree(shapely.polygons(scheme.cells.corners[cells]))
     flows = scheme.cells.flow @ np.array([1, 1j])
     cell = cells[index.nearest(shapely.points(as_xy(seeds)))]
@@ -176,7 +176,7 @@ def _gates(scheme: Scheme, positions: Floats) -> Geometries:
         turn *= np.sign(turn.real)
         bends = np.flatnonzero(
             (np.abs(np.angle(turn, deg=True)) > SQUARE_DEG)
-            & (scheme.cells.role[spans.cell] != MARGIN)
+            & (scheme.cells.role[spans.cell] < MARGIN)
             & (spans.shares[:, 0] * np.abs(end - start)[spans.segment] > 1.0)
         )
         bent, first = np.unique(spans.segment[bends], return_index=True)

@@ -77,7 +77,8 @@ class Walls:
         )
         start, span = self._ends[met, 0], self._ends[met, 1] - self._ends[met, 0]
         with np.errstate(divide="ignore", invalid="ignore"):
-            share = np.nan_to_num(((start - origin[own]) / span).imag / (ray[own] / span).imag)
+            share = ((start - origin[own]) / span).imag / (ray[own] / span).imag
+        share = np.nan_to_num(share).clip(0, 1)  # a ray may run along a wall
         return own, share * np.abs(ray[own]), span / np.abs(span), self._is_lane[met]
 
 

@@ -13,7 +13,7 @@ from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.compiled import announce_compiling, inner_kernel, lean_kernel
 
 # Roles. A lane's cell has a core within it, clear of the lane's edges, and a margin round it.
-CORE, LANE, ZONE, MARGIN = range(4)
+CORE, LANE, ZONE, MARGIN, UNCLEAR = range(5)
 
 # Degrees off the flow, or off the right angle to it: what a plan aims for, and what is lawful.
 SMALL_ANGLE_DEG, WITH_FLOW_DEG = 20.0, 30.0
@@ -32,7 +32,7 @@ class Conduct(IntEnum):
     CROSSES_ROUGHLY = 5
     SLANT_CROSSING = 6
     ALONG_ZONE = 7
-    ONCOMING_IN_MARGIN = 8
+    TOO_NEAR = 8  # lawful, but beside oncoming traffic or in a part that is not understood
     OUTSIDE = 9
 
 
@@ -83,9 +83,9 @@ def judge(cells: Cells, segments: Floats) -> Spans:
 
 @inner_kernel
 def _conduct(role: int, off_flow_deg: float) -> int:
-    if role == MARGIN:
-        is_oncoming = off_flow_deg > 90 + ACROSS_DEG
-        return Conduct.ONCOMING_IN_MARGIN.value if is_oncoming else Conduct.OUTSIDE.value
+    if role >= MARGIN:
+        is_near = role == UNCLEAR or off_flow_deg > 90 + ACROSS_DEG
+        return Conduct.TOO_NEAR.value if is_near else Conduct.OUTSIDE.value
     if abs(off_flow_deg - 90) <= SQUARE_DEG:
         return Conduct.CROSSES.value
     if abs(off_flow_deg - 90) <= ACROSS_DEG:

@@ -1,11 +1,12 @@
 """One scheme in a plane of its own, where angles are true: its lanes, its zones and their cells."""
 
+from collections import Counter
 from functools import cached_property
 
 import numpy as np
 import shapely
 
-from fleetroute.chart.geometry import joined, polygons_in, repaired, single_parts
+from fleetroute.chart.geometry import NO_SHAPES, joined, polygons_in, repaired, single_parts
 from fleetroute.chart.plane import Plane
 from fleetroute.chart.sources.seamarks.tags import MarkType
 from fleetroute.chart.traffic.lanes import (
@@ -21,14 +22,14 @@ from fleetroute.chart.traffic.lanes import (
     segments_of,
 )
 from fleetroute.chart.traffic.parts import Parts
-from fleetroute.chart.traffic.rule import CORE, LANE, MARGIN, ZONE, Cells
+from fleetroute.chart.traffic.rule import ACROSS_DEG, CORE, LANE, MARGIN, UNCLEAR, ZONE, Cells
 from fleetroute.common.arrays import Floats, Geometries, Ints
 from fleetroute.common.geodesy import METRES_PER_NM, WGS84
 
 MARGIN_M = 0.3 * METRES_PER_NM  # that a route outside a scheme keeps from it
 CORE_SHARE = 0.6  # of a lane's width
 TOLERANCE_M = 10.0
-ZONE_CELL_M = METRES_PER_NM
+ZONE_CELL_M, MOST_HALVINGS = METRES_PER_NM, 3
 LEAST_CELL_M2 = 1.0
 ROUNDEST_CORNER = np.radians(60)
 NAME_REACH_M = 3 * METRES_PER_NM
@@ -50,10 +51,11 @@ class Scheme:
         centre_lines, muddled = _centre_lines(lanes[~is_area & (shapely.length(lanes) > 0)])
         rounds = polygons_in(rounds)
         discs = rounds[shapely.get_num_interior_rings(rounds) == 0]
-        self.zones = polygons_in(shapely.union_all(repaired(joined([zones, muddled, discs]))))
+        self.zones = polygons_in(shapely.union_all(repaired(joined([zones, discs]))))
+        self._muddled = polygons_in(muddled)
         open_zones = zones[shapely.get_dimensions(zones) == 1]
 
-        outlines = joined([self.zones, rounds, lines, boundaries, open_zones])
+        outlines = joined([self.zones, muddled, rounds, lines, boundaries, open_zones])
         is_ring = shapely.get_dimensions(outlines) == 2
         outlines[is_ring] = shapely.boundary(outlines[is_ring])
         centre_lines = joined([centre_lines, _ways_round(rounds, centre_lines)])
@@ -70,29 +72,33 @@ class Scheme:
 
         dividers = joined([self.zones, lines])
         beside = shapely.STRtree(self.centre_lines).query(dividers, "dwithin", MOST_HALF_WIDTH_M)
-        self.unclear = joined([muddled, open_zones, np.delete(dividers, beside[0])])
+        undirected = lanes[is_area][np.isnan(flows_deg)]
+        self.unclear = joined([muddled, open_zones, undirected, np.delete(dividers, beside[0])])
         """What shows that there is a scheme, but not how its traffic flows."""
 
     @cached_property
     def cells(self) -> Cells:
         found = [
-            (corners, flow, np.full(len(flow), role), np.full(len(flow), number))
+            (*_lane_cells(lane, sides), role, number)
             for number, lane in enumerate(self.lanes)
-            for role, (corners, flow) in (
-                (CORE, _lane_cells(lane, lane.sides(CORE_SHARE))),
-                (LANE, _lane_cells(lane, lane.sides())),
-                (MARGIN, _lane_cells(lane, lane.sides(beyond_m=MARGIN_M))),
+            for role, sides in (
+                (CORE, lane.sides(CORE_SHARE)),
+                (LANE, lane.sides()),
+                (MARGIN, lane.sides(beyond_m=MARGIN_M)),
             )
         ]
-        for number, zone in enumerate(self.zones, start=len(self.lanes)):
-            corners, flow = self._zone_cells(zone)
-            found.append((corners, flow, np.full(len(flow), ZONE), np.full(len(flow), number)))
-        none = np.empty((0, 4), complex), np.empty(0, complex), np.empty(0, int), np.empty(0, int)
-        corners, flow, role, part = map(np.concatenate, zip(none, *found, strict=True))
+        areas = [(ZONE, zone) for zone in self.zones]
+        areas += [(UNCLEAR, area.buffer(MARGIN_M, quad_segs=2)) for area in self._muddled]
+        for number, (role, shape) in enumerate(areas, start=len(self.lanes)):
+            found.append((*self._area_cells(shape), role, number))
+        none = np.empty((0, 4), complex), np.empty(0, complex), LANE, 0
+        shapes, flows, roles, parts = zip(none, *found, strict=True)
+        corners, flow = np.concatenate(shapes), np.concatenate(flows)
+        roles_and_parts = np.repeat([roles, parts], [len(each) for each in flows], axis=1)
         area = (corners.conj() * np.roll(corners, -1, axis=1)).imag.sum(axis=1) / 2
         corners[area < 0] = corners[area < 0, ::-1]
         kept = np.abs(area) > LEAST_CELL_M2
-        return Cells(as_xy(corners[kept]), as_xy(flow[kept]), role[kept], part[kept])
+        return Cells(as_xy(corners[kept]), as_xy(flow[kept]), *roles_and_parts.compress(kept, 1))
 
     @cached_property
     def lane_areas(self) -> Geometries:
@@ -113,16 +119,19 @@ class Scheme:
     @cached_property
     def extent(self) -> Geometries:
         """The area with its margin, as polygons."""
-        grown = self.area.buffer(MARGIN_M + 4 * TOLERANCE_M, join_style="mitre", mitre_limit=1.2)
+        if not (self.cells.role < MARGIN).any():
+            return NO_SHAPES
+        area = shapely.union_all([self.area, *self._muddled])
+        grown = area.buffer(MARGIN_M + 4 * TOLERANCE_M, join_style="mitre", mitre_limit=1.2)
         return polygons_in(grown.simplify(3 * TOLERANCE_M))
 
     def name_near(self, xy: Floats) -> str:
-        """Most parts have no name, so the nearest that has one speaks for them."""
+        """Most parts have no name, or one of their own. The commonest nearby is the scheme's."""
         named = np.flatnonzero(self.parts.name != "")
         away_m = shapely.distance(self._shapes[named], shapely.Point(xy))
-        if away_m.min(initial=np.inf) > NAME_REACH_M:
-            return UNNAMED
-        return str(self.parts.name[named[away_m.argmin()]])
+        nearest_first = named[np.argsort(away_m)[: np.sum(away_m <= NAME_REACH_M)]]
+        names = Counter(self.parts.name[nearest_first].tolist())
+        return str(names.most_common(1)[0][0]) if names else UNNAMED
 
     def in_degrees(self, shapes: Geometries) -> Geometries:
         return shapely.transform(shapely.segmentize(shapes, ZONE_CELL_M), self.plane.unproject)
@@ -133,21 +142,32 @@ class Scheme:
         span = complex(*(ends[1] - ends[0]))
         return span / abs(span)
 
-    def _zone_cells(self, zone: shapely.Polygon) -> tuple[Points, Points]:
-        """Each triangle takes the flow of the nearest lane, or with none, the zone's long side."""
-        triangles = shapely.get_parts(
-            shapely.constrained_delaunay_triangles(zone.segmentize(ZONE_CELL_M))
-        )
-        corners = as_points(triangles).reshape(-1, 4)
-        centres, flows = self._lane_segments
-        own, nearest = centres.query_nearest(
-            shapely.centroid(triangles), 2 * MOST_HALF_WIDTH_M, all_matches=False
-        )
-        sides = np.diff(segments_of(np.array([shapely.oriented_envelope(zone)])))[:, 0]
+    def _area_cells(self, area: shapely.Polygon) -> tuple[Points, Points]:
+        """Triangles with the flow of the nearest lane, cut finer where that changes."""
+        sides = np.diff(segments_of(np.array([shapely.oriented_envelope(area)])))[:, 0]
         longest = sides[np.abs(sides).argmax()]
-        flow = np.full(len(corners), longest / abs(longest))
-        flow[own] = flows[nearest]
-        return corners, flow
+
+        def flows_at(points: Points) -> Points:
+            """With no lane near, it is the area's long side."""
+            index, flows = self._lane_segments
+            own, nearest = index.query_nearest(
+                shapely.points(as_xy(points.ravel())), 2 * MOST_HALF_WIDTH_M, all_matches=False
+            )
+            found = np.full(points.size, longest / abs(longest))
+            found[own] = flows[nearest]
+            return found.reshape(points.shape)
+
+        triangles = shapely.constrained_delaunay_triangles(area.segmentize(ZONE_CELL_M))
+        corners = as_points(triangles).reshape(-1, 4)[:, :3]
+        for _ in range(MOST_HALVINGS):
+            centres = corners.mean(axis=1, keepdims=True)
+            off_axis = np.abs((flows_at(0.9 * corners + 0.1 * centres) / flows_at(centres)).imag)
+            is_cut = off_axis.max(axis=1) > np.sin(np.radians(ACROSS_DEG))
+            cut = corners[is_cut]
+            middles = (cut + np.roll(cut, 1, axis=1)) / 2
+            tips = np.stack([middles, cut, np.roll(middles, -1, axis=1)], axis=2).reshape(-1, 3)
+            corners = np.vstack([corners[~is_cut], middles, tips])
+        return corners[:, [0, 1, 2, 0]], flows_at(corners.mean(axis=1))
 
     @cached_property
     def _lane_segments(self) -> tuple[shapely.STRtree, Points]:
