@@ -32,7 +32,7 @@ TOLERANCE_M = 10.0
 ZONE_CELL_M, MOST_HALVINGS = METRES_PER_NM, 3
 LEAST_CELL_M2 = 1.0
 ROUNDEST_CORNER = np.radians(60)
-NAME_REACH_M = 3 * METRES_PER_NM
+NAME_REACH_M, DIVIDER_NAME_REACH_M = 3 * METRES_PER_NM, 10 * METRES_PER_NM
 UNNAMED = "unnamed scheme"
 
 
@@ -126,9 +126,12 @@ class Scheme:
         return polygons_in(grown.simplify(3 * TOLERANCE_M))
 
     def name_near(self, xy: Floats) -> str:
-        """Most parts have no name, or one of their own. The commonest nearby is the scheme's."""
+        """A zone or line tends to bear the scheme's name, and other parts one of their own."""
         named = np.flatnonzero(self.parts.name != "")
         away_m = shapely.distance(self._shapes[named], shapely.Point(xy))
+        divides = self.parts.is_type(MarkType.ZONE, MarkType.LINE)[named]
+        if (away_m[divides] <= DIVIDER_NAME_REACH_M).any():
+            return str(self.parts.name[named[divides][away_m[divides].argmin()]])
         nearest_first = named[np.argsort(away_m)[: np.sum(away_m <= NAME_REACH_M)]]
         names = Counter(self.parts.name[nearest_first].tolist())
         return str(names.most_common(1)[0][0]) if names else UNNAMED
