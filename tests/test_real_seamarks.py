@@ -40,6 +40,25 @@ def test_a_job_among_real_rocks_keeps_clear_of_them(job, shared, route_faults, t
     assert route_faults(tmp_path / "routes.geojson") == []
 
 
+@pytest.mark.parametrize("way", [1, -1], ids=["there", "back"])
+@pytest.mark.parametrize("name", ["Neah to Seattle", "Boulogne to Lowestoft", "Malaga to Cadiz"])
+def test_a_passage_through_real_schemes_keeps_to_the_lanes(
+    name, way, shared, route_faults, tmp_path
+):
+    """The longer ones take too long here. `benchmarks/schemes.py --listed` sails them all."""
+    folder = shared / "cases/seamarks"
+    (row,) = (row for row in rows_of(folder / "lanes.csv") if row["passage"] == name)
+    ends = [(float(row[f"{end}_lat"]), float(row[f"{end}_lon"])) for end in ("from", "to")]
+    files = [folder / "world_lanes.geojson", folder / "world_zones.geojson"]
+    plan = passage(*ends[::way], seamarks=files)
+    plan.write(tmp_path)
+    assert not plan.unvisited
+    assert plan.total_distance_nm <= 1.12 * float(row["without_lanes_nm"]) + 3
+    assert verify_seamarks.verify(tmp_path / "routes.geojson", with_rocks=False) == []
+    assert route_faults(tmp_path / "routes.geojson") == []
+    assert not [warning for warning in plan.warnings if "Rule 10" in warning]
+
+
 def test_each_kind_of_seamark_is_kept_off_as_far_as_it_needs(shared):
     folder = shared / "cases/seamarks"
     for row in rows_of(folder / "kinds.csv"):
