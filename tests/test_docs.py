@@ -33,6 +33,7 @@ from fleetroute.write.schedule import (
     COLUMNS,
     DAY_COLUMNS,
     FORECAST_COLUMNS,
+    LANE_COLUMNS,
     LINE_COLUMNS,
     PORT_COLUMNS,
 )
@@ -274,7 +275,8 @@ def test_each_command_is_described_with_its_options(name):
 
 
 def test_the_schedule_has_the_columns_in_the_manual():
-    columns = {*COLUMNS, *LINE_COLUMNS, *PORT_COLUMNS, *DAY_COLUMNS, *FORECAST_COLUMNS}
+    optional = *LINE_COLUMNS, *PORT_COLUMNS, *DAY_COLUMNS, *FORECAST_COLUMNS, *LANE_COLUMNS
+    columns = {*COLUMNS, *optional}
     assert first_cells(section("outputs/files.md", "schedule.csv")) == columns
 
 
