@@ -17,7 +17,7 @@ from fleetroute.chart.traffic.lanes import Points, as_lines, as_points, as_xy
 from fleetroute.chart.traffic.rule import MARGIN, SQUARE_DEG, Conduct, judge
 from fleetroute.chart.traffic.scheme import MARGIN_M, Scheme
 from fleetroute.chart.traffic.traffic import Traffic
-from fleetroute.common.arrays import Flags, Floats, Geometries
+from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
 from fleetroute.common.geodesy import METRES_PER_NM
 from fleetroute.network.inshore.lines import NARROWS, OPEN, Lines
 from fleetroute.network.inshore.prices import NARROWS_PRICE_M
@@ -75,24 +75,33 @@ class LaidSchemes(NamedTuple):
     def lines(self, inshore: Lines, positions: Floats) -> Lines:
         """Sight lines that join the portals, the positions afloat and the inshore lines' ends."""
         water = self.water.within(self.extent.buffer(2 * PORTAL_OFFSET_M, join_style="mitre"))
-        own = np.vstack([positions[self.holds(positions)], self._nodes(water, positions)])
         ends = np.flatnonzero(inshore.is_shared & self.holds(inshore.xy))
         ends = ends[water.basin_at(inshore.xy[ends]) != NO_BASIN]
-        points = np.vstack([own, inshore.xy[ends]])
-        if not len(points):
-            return Lines.of_points(points)
-        xy, edges, nodes, _ = sight_lines(water.shores, points)
-        xy[nodes[::-1]] = points[::-1]  # lines meet where their ends are exactly equal
+        own = np.vstack([positions[self.holds(positions)], self._nodes(water, positions)])
+        own = np.unique(own, axis=0)
+        own = own[~np.isin(own @ np.array([1, 1j]), inshore.xy[ends] @ np.array([1, 1j]))]
+        if not len(own) + len(ends):
+            return Lines.of_points(own)
+        xy, edges, end_nodes, in_sight = sight_lines(water.shores, inshore.xy[ends], own)
+        first_own = len(xy) - len(own)
+        # Lines meet where their ends are exactly equal.
+        xy[end_nodes[::-1]], xy[first_own:] = inshore.xy[ends[::-1]], own
+        edges = np.vstack([edges, first_own + self._near_pairs(own, in_sight)])
 
+        is_shared, is_narrows = np.zeros((2, len(xy)), dtype=bool)
+        is_shared[end_nodes] = is_shared[first_own:] = True
+        is_narrows[end_nodes] = np.isin(ends, inshore.edges[inshore.kind == NARROWS])
         length_m = np.linalg.norm(xy[edges[:, 0]] - xy[edges[:, 1]], axis=1)
-        stretch = self.water.plane.cosine_to(self.water.plane.unproject(xy))[edges[:, 0]] ** -2
-        is_own, is_shared, is_narrows = np.zeros((3, len(xy)), dtype=bool)
-        is_own[nodes[: len(own)]] = is_shared[nodes] = True
-        is_narrows[nodes[len(own) :]] = np.isin(ends, inshore.edges[inshore.kind == NARROWS])
-        is_kept = (length_m < LONGEST_LINE_M * stretch) | ~is_own[edges].all(axis=1)
-        edges, length_m = edges[is_kept], length_m[is_kept]
         rate = 1 + is_narrows[edges].sum(axis=1) * NARROWS_PRICE_M / 2 / length_m
         return Lines(xy, is_shared, edges, rate, np.full(len(edges), OPEN))
+
+    def _near_pairs(self, xy: Floats, in_sight: Flags) -> Ints:
+        points, plane = xy @ np.array([1, 1j]), self.water.plane
+        reach_m = LONGEST_LINE_M / plane.cosine_to(plane.unproject(xy)) ** 2
+        for node, row in enumerate(in_sight):
+            row[: node + 1] = False
+            row[row] = np.abs(points[row] - points[node]) < reach_m[node]
+        return np.argwhere(in_sight)
 
     def surcharges(self, lines: Lines) -> Floats:
         """[edge, forward or back]: what the rule adds to the price of a metre, off fairways."""
@@ -106,7 +115,7 @@ class LaidSchemes(NamedTuple):
             beyond = np.hstack([lines.xy < bounds[:2], lines.xy > bounds[2:]])
             is_apart = (beyond[lines.edges[:, 0]] & beyond[lines.edges[:, 1]]).any(axis=1)
             near = np.flatnonzero(~is_apart & (lines.kind < 0))
-            segments = scheme.plane.adopt(lines.xy[lines.edges[near]], self.water.plane)
+            segments = scheme.plane.adopt(lines.xy, self.water.plane)[lines.edges[near]]
             for way, own in enumerate((segments, segments[:, ::-1])):
                 spans = judge(scheme.cells, own)
                 added = np.diff(spans.shares)[:, 0] * _SURCHARGES[spans.conduct]

@@ -33,7 +33,7 @@ def all_lines(coast, xy):
     return network, lines
 
 
-@pytest.mark.parametrize(("seed", "origin"), list(enumerate(ORIGINS.values())), ids=ORIGINS)
+@pytest.mark.parametrize(("seed", "origin"), [*enumerate(ORIGINS.values()), (31, (-30, 0))])
 def test_every_way_among_random_positions_keeps_the_rule(seed, origin):
     rng = np.random.default_rng(seed)
     size = half_length, half_zone, width = rng.uniform((6000, 300, 1000), (15_000, 1500, 4000))

@@ -87,6 +87,9 @@ def lane_round_line(line: shapely.LineString, walls: Walls) -> Lane:
     points = as_points(line)
     centre, flow = _sections(points, line.is_closed)
     found_m = walls.half_widths_m(centre, flow)
+    # From an end, a ray may just miss the corner of a zone that ends there too.
+    within = centre[[0, -1]] + flow[[0, -1]] * (2, -2) * WIDTH_TOLERANCE_M
+    found_m[[0, -1]] = np.fmin(found_m[[0, -1]], walls.half_widths_m(within, flow[[0, -1]]))
     # A short arrow in a harbour is not bounded by what lies miles away.
     found_m[found_m > max(2 * line.length, 2 * UNBOUNDED_HALF_WIDTH_M)] = np.nan
     lane = Lane(centre, flow, _filled(found_m))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetroute.common.arrays import Floats, Ints
-from fleetroute.common.compiled import announce_compiling, inner_kernel, lean_kernel
+from fleetroute.common.compiled import announce_compiling, in_threads, inner_kernel, lean_kernel
 
 # Roles. A lane's cell has a core within it, clear of the lane's edges, and a margin round it.
 CORE, LANE, ZONE, MARGIN, UNCLEAR = range(5)
@@ -61,23 +61,25 @@ class Spans(NamedTuple):
     segment: Ints
     shares: Floats  # [span, from or to], of the segment
     conduct: Ints
-    cell: Ints  # in which it begins
+    cell: Ints  # one with the flow where it begins
 
 
 def judge(cells: Cells, segments: Floats) -> Spans:
     """`segments` is [segment, start or end, x or y]. Those near in order should lie near."""
     bounds = np.hstack([cells.corners.min(axis=1), cells.corners.max(axis=1)])
-    met, found = np.empty((len(bounds), 4)), [np.empty((0, 5))]
-    for first in range(0, len(segments), SEGMENTS_AT_ONCE):
+
+    def list_spans(first: int) -> Floats:
         own = np.ascontiguousarray(segments[first : first + SEGMENTS_AT_ONCE])
-        is_near = (bounds[:, :2] <= own.max(axis=(0, 1))) & (bounds[:, 2:] >= own.min(axis=(0, 1)))
-        near, rows = np.flatnonzero(is_near.all(axis=1)), np.empty((16 * len(own), 5))
-        with announce_compiling(_list_spans, "the rule of the lanes"):
-            while (count := _list_spans(cells, bounds, near, own, met, rows)) > len(rows):
-                rows = np.empty((count, 5))
-        rows[:count, 0] += first
-        found.append(rows[:count].copy())
-    table = np.vstack(found)
+        low, high = (extreme(own.reshape(-1, 2).T.copy(), axis=1) for extreme in (np.min, np.max))
+        near = np.flatnonzero(((bounds[:, :2] <= high) & (bounds[:, 2:] >= low)).all(axis=1))
+        met, rows = np.empty((len(near), 4)), np.empty((16 * len(own), 5))
+        while (count := _list_spans(cells, bounds, near, own, met, rows)) > len(rows):
+            rows = np.empty((count, 5))
+        return rows[:count] + np.array([first, 0, 0, 0, 0])
+
+    with announce_compiling(_list_spans, "the rule of the lanes"):
+        found = in_threads(list_spans, range(0, len(segments), SEGMENTS_AT_ONCE))
+    table = np.vstack([np.empty((0, 5)), *found])
     return Spans(table[:, 0].astype(int), table[:, 1:3], *table[:, 3:].T.astype(int))
 
 
@@ -136,10 +138,9 @@ def _meet_cells(cells: Cells, bounds: Floats, near: Ints, ends: Floats, met: Flo
     dx, dy = ends[1, 0] - x, ends[1, 1] - y
     west, south, east, north = x + min(dx, 0), y + min(dy, 0), x + max(dx, 0), y + max(dy, 0)
     length, count = np.sqrt(dx * dx + dy * dy), 0
-    for cell in near:
-        if length == 0 or bounds[cell, 0] > east or bounds[cell, 2] < west:
-            continue
-        if bounds[cell, 1] > north or bounds[cell, 3] < south:
+    for cell in near[: len(near) if length else 0]:
+        is_apart = (bounds[cell, 0] > east) | (bounds[cell, 2] < west)
+        if is_apart | (bounds[cell, 1] > north) | (bounds[cell, 3] < south):
             continue
         enters, leaves = 0.0, 1.0
         for corner in range(4):
@@ -157,7 +158,15 @@ def _meet_cells(cells: Cells, bounds: Floats, near: Ints, ends: Floats, met: Flo
         if enters < leaves:
             along = (dx * cells.flow[cell, 0] + dy * cells.flow[cell, 1]) / length
             off_flow_deg = np.degrees(np.arccos(min(max(along, -1.0), 1.0)))
-            met[count, 0], met[count, 1] = enters, leaves
-            met[count, 2], met[count, 3] = _conduct(cells.role[cell], off_flow_deg), cell
-            count += 1
+            conduct, row = _conduct(cells.role[cell], off_flow_deg), 0
+            # A row that this one touches takes it in, if their conduct and flow are the same.
+            while row < count and (
+                (met[row, 2] != conduct) | (met[row, 0] > leaves) | (met[row, 1] < enters)
+                or cells.flow[int(met[row, 3]), 0] != cells.flow[cell, 0]
+            ):
+                row += 1
+            met[row, 1] = max(met[row, 1], leaves) if row < count else leaves
+            if row == count or enters < met[row, 0]:
+                met[row, 0], met[row, 2], met[row, 3] = enters, conduct, cell
+            count += row == count
     return count
