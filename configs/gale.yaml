@@ -1,5 +1,5 @@
-# The example's grounds, with a gale on the way. First make the forecast:
-#   python scripts/make_forecast.py data/gale.nc
+# The example's grounds, with a gale on the way. The forecast is made up.
+# Reading it needs an extra: pip install ".[forecast]"
 name: Lofoten before a gale
 sites: ../data/lofoten.csv
 depart: 2027-05-21T06:00

@@ -1,4 +1,7 @@
-"""Write a made-up forecast for Lofoten: a coastal current, a tide, and a gale from the west."""
+"""Write a made-up forecast for Lofoten: a coastal current, a tide, and a gale from the west.
+
+This is the source of data/gale.nc. After a change, run it with that path.
+"""
 
 import sys
 
@@ -6,6 +9,7 @@ import netCDF4
 import numpy as np
 
 TIDE_PERIOD_H = 12.42
+STEP = 0.01  # values are packed as whole numbers of this, to keep the file small
 
 
 def write_example_forecast(path):
@@ -33,8 +37,8 @@ def write_example_forecast(path):
             file.createVariable(name, "f8", (name,)).units = unit
             file[name][:] = values
         for name, (values, unit) in fields.items():
-            variable = file.createVariable(name, "f4", tuple(axes))
-            variable.standard_name, variable.units = name, unit
+            variable = file.createVariable(name, "i2", tuple(axes), compression="zlib", complevel=9)
+            variable.standard_name, variable.units, variable.scale_factor = name, unit, STEP
             variable[:] = values
 
 

@@ -11,6 +11,7 @@ from typing import get_args
 
 import geopandas
 import netCDF4
+import numpy as np
 import osmium
 import pandas as pd
 import pyogrio
@@ -37,7 +38,7 @@ from fleetroute.write.schedule import (
     LINE_COLUMNS,
     PORT_COLUMNS,
 )
-from scripts.make_forecast import write_example_forecast
+from scripts.make_forecast import STEP, write_example_forecast
 from scripts.run import TASKS
 from tests.overpass import node, serving
 
@@ -182,8 +183,6 @@ class Reader:
                 assert requirement in [f".[{extra}]" for extra in project["optional-dependencies"]]
             case ["python" | "python3", "scripts/run.py", task]:
                 assert task in TASKS
-            case ["python", "scripts/make_forecast.py", path]:
-                write_example_forecast(path)
             case ["python", script, *_] if script.startswith("benchmarks/"):
                 assert (ROOT / script).is_file()
             case _:
@@ -208,6 +207,19 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys, request):
     with serving(monkeypatch, [node(1, 68.16, 14.64, {"seamark:type": "rock"})]):
         for language, code in examples(page):
             getattr(reader, language)(code)
+
+
+def test_the_example_forecast_is_what_its_script_writes(tmp_path):
+    kept_path, made_path = ROOT / "data/gale.nc", tmp_path / "gale.nc"
+    write_example_forecast(made_path)
+    assert kept_path.stat().st_size < 200_000
+    with netCDF4.Dataset(kept_path) as kept, netCDF4.Dataset(made_path) as made:
+        assert (vars(kept), list(kept.variables)) == (vars(made), list(made.variables))
+        for name, variable in made.variables.items():
+            assert vars(kept[name]) == vars(variable)
+            # Another machine may round a value the other way.
+            off = np.abs(kept[name][:] - variable[:])
+            assert off.max() < 1.5 * STEP and (off > STEP / 2).mean() < 1e-3, name
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -296,6 +308,12 @@ def test_the_public_names_are_described():
     [
         f"| Sites | {limits.MAX_SITES:,} |",
         f"| Vessels | {limits.MAX_VESSELS:,} |",
+        f"| Ports | {limits.MAX_PORTS:,} |",
+        f"one vessel | {limits.MAX_CALLS:,} |",
+        f"a line | {limits.MAX_LINE_POINTS:,},",
+        f"starts and ends | {limits.MAX_POSITIONS:,} |",
+        f"with a forecast | {limits.MAX_FORECAST_POSITIONS:,} |",
+        f"a job charts | {limits.MAX_DANGERS:,} |",
         f"job | {limits.MAX_RADIUS_M // 1000:,} km |",
         f"`work_speed_kn` | {limits.MIN_SPEED_KN} to {limits.MAX_SPEED_KN:,} |",
         f"`clearance_m` | 0 to {limits.MAX_CLEARANCE_M:,} |",
