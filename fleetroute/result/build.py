@@ -14,12 +14,7 @@ from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.geodesy import length_m
 from fleetroute.job.job import Job
 from fleetroute.network.legs import Leg
-from fleetroute.result.narrows import (
-    SailedLeg,
-    costly_clearance_warnings,
-    narrows_taken,
-    narrows_warnings,
-)
+from fleetroute.result.narrows import SailedLeg, narrows_taken
 from fleetroute.result.nights import tour_nights
 from fleetroute.result.passages import passages
 from fleetroute.result.plan import (
@@ -37,10 +32,6 @@ from fleetroute.result.plan import (
 )
 from fleetroute.result.unvisited import unvisited_reasons
 from fleetroute.result.warnings import plan_warnings
-from fleetroute.result.warnings.bent_lines import bent_line_warnings
-from fleetroute.result.warnings.forecast import forecast_warnings
-from fleetroute.result.warnings.lanes import lane_warnings
-from fleetroute.result.warnings.loose_fairways import loose_fairway_warnings
 from fleetroute.solver.problem import ANY_TIME, NO_END, Problem
 from fleetroute.solver.solution import Solution
 from fleetroute.solver.solve import Outcome
@@ -81,15 +72,7 @@ def build_plan(
         total_distance_nm=sum(voyage.distance_nm for voyage in voyages),
         vessels=voyages,
         unvisited=tuple(_unvisited(job, reasons)),
-        warnings=(
-            *plan_warnings(job, voyages, interrupted=outcome.interrupted),
-            *forecast_warnings(job, voyages),
-            *bent_line_warnings(job.chart, all_legs),
-            *loose_fairway_warnings(job),
-            *lane_warnings(job, voyages, all_legs),
-            *narrows_warnings(narrows),
-            *costly_clearance_warnings(job, all_legs),
-        ),
+        warnings=plan_warnings(job, voyages, all_legs, narrows, interrupted=outcome.interrupted),
         timezone=job.area.clock.zone,
         narrows=narrows,
         checked=checked_line(job.chart, job.area.chart, places, is_job=True),

@@ -12,8 +12,7 @@ from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.sources.coastline import osm_is_installed
 from fleetroute.read.area import ChartSettings
 from fleetroute.result.plan import FairwayPart
-from fleetroute.result.warnings.dams import dam_warnings
-from fleetroute.result.warnings.detours import detour_warnings
+from fleetroute.result.warnings.tracks import dam_warnings, detour_warnings
 from fleetroute.water.snap import unusable_position
 from tests.conftest import require
 from tests.inshore_plan import inshore_plan
