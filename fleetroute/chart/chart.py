@@ -17,8 +17,9 @@ from fleetroute.chart.coverage import Source, blind_spot_warnings
 from fleetroute.chart.geometry import clipped, joined, pack, polygons_in, unpack
 from fleetroute.chart.sources import coastline
 from fleetroute.chart.sources.closed_areas import open_closures
-from fleetroute.chart.sources.enc.outside import ChartedLayer
+from fleetroute.chart.sources.enc.mosaic import ChartedLayer, open_enc
 from fleetroute.chart.sources.enc.schemes import laid_over
+from fleetroute.chart.sources.enc.updates import is_enc
 from fleetroute.chart.sources.fairways import Fairway, open_fairways
 from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
 from fleetroute.chart.sources.seamarks.layers import Seamarks
@@ -196,8 +197,6 @@ def _files(settings: ChartSettings) -> Iterator[tuple[Path, bool, float | None]]
 def _open_file(
     path: Path, as_land: bool, min_depth_m: float | None, positive: str | None
 ) -> tuple[list[Layer], list[str]]:
-    from fleetroute.chart.sources.enc import is_enc, open_enc
-
     if is_enc(path):
         return open_enc(path, as_land=as_land, min_depth_m=min_depth_m)
     if min_depth_m is None:

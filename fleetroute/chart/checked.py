@@ -11,7 +11,7 @@ import shapely
 from fleetroute.chart import tiles
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.coverage import NEAR_M
-from fleetroute.chart.sources.enc.outside import ChartedLayer
+from fleetroute.chart.sources.enc.mosaic import ChartedLayer
 from fleetroute.chart.sources.enc.updates import find_cells
 from fleetroute.chart.sources.layer import Kind, Layer
 from fleetroute.chart.sources.seamarks.marks import SeamarkFile

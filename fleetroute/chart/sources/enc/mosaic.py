@@ -1,24 +1,47 @@
-"""Many cells as one set of layers. Where they overlap, the larger scale wins."""
+"""Cells as layers that know where the cells end. Where they overlap, the larger scale wins."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import shapely
 
-from fleetroute.chart.geometry import joined, polygons_in
+from fleetroute.chart import tiles
+from fleetroute.chart.geometry import joined, polygons_in, single_parts
+from fleetroute.chart.sources import coastline
 from fleetroute.chart.sources.enc import rules, schemes
-from fleetroute.chart.sources.enc.cell import Cell
-from fleetroute.chart.sources.enc.outside import ChartedLayer, outside
-from fleetroute.chart.sources.enc.restrictions import RestrictedArea, restricted_areas
-from fleetroute.chart.sources.enc.updates import REMEDY
+from fleetroute.chart.sources.enc.cell import Cell, read_cell
+from fleetroute.chart.sources.enc.updates import REMEDY, find_cells
 from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
 from fleetroute.chart.sources.vector_file import to_obstacles
-from fleetroute.common.arrays import Geometries
+from fleetroute.chart.traffic.parts import Parts
+from fleetroute.common.arrays import Flags, Floats, Geometries
 from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
 
 WGS84 = 4326
 MOST_NAMES = 5  # of one kind of area, in one warning
+INLAND_MARGIN_DEG = 0.5  # keeps the coarse land well away from the water that cells may show
+
+
+def open_enc(
+    path: Path, *, as_land: bool, min_depth_m: float | None
+) -> tuple[list[Layer], list[str]]:
+    """The layers of a cell or a folder of cells, and warnings.
+
+    Land and prohibited areas always count; shallows do if there is a `min_depth_m`.
+    `as_land` says that the chart has no other land, so a built-in coastline surrounds the cells.
+    """
+    wanted = rules.LAND_CLASSES | schemes.SCHEME_CLASSES
+    if min_depth_m is not None:
+        wanted |= rules.DEPTH_CLASSES
+    mosaic = Mosaic([read_cell(files, wanted) for files in find_cells(path)])
+    layers = mosaic.layers(path.name, min_depth_m)
+    if as_land:
+        layers.append(SurroundingLand(coastline.best_installed(), mosaic.coverage))
+    return layers, mosaic.warnings
 
 
 class Mosaic:
@@ -42,7 +65,7 @@ class Mosaic:
             if min_depth_m is not None:
                 shallows.append(self._shown(rules.shallows(cell, min_depth_m), cell, hidden))
             open_areas = []
-            for area in restricted_areas(cell):
+            for area in rules.restricted_areas(cell):
                 if not len(shapes := self._shown(np.array([area.shape]), cell, hidden)):
                     continue
                 if area.is_closed:
@@ -77,7 +100,7 @@ class Mosaic:
         return outside(self._valid(shapes, cell), hidden)
 
 
-def _cell_warnings(cell: Cell, open_areas: list[RestrictedArea]) -> list[str]:
+def _cell_warnings(cell: Cell, open_areas: list[rules.RestrictedArea]) -> list[str]:
     warnings = []
     names: dict[str, set[str]] = defaultdict(set)
     for area in open_areas:
@@ -107,3 +130,72 @@ def _dissolved(shapes: Geometries) -> Geometries:
     is_area = shapely.get_dimensions(shapes) == 2
     shoals = shapely.union_all(shapes[is_area])
     return joined([polygons_in(shoals), outside(shapes[~is_area], shoals)])
+
+
+def outside(shapes: Geometries, area: shapely.Geometry) -> Geometries:
+    """The single parts of valid shapes that lie outside the area."""
+    shapely.prepare(area)
+    shapes = shapes[~shapely.covers(area, shapes)]
+    meeting = shapely.intersects(area, shapes)
+    shapes[meeting] = shapely.difference(shapes[meeting], area)
+    return single_parts(shapes)
+
+
+class ChartedLayer(ShapeLayer):
+    """Obstacles from cells, which say nothing of what lies outside their coverage."""
+
+    def __init__(
+        self,
+        name: str,
+        kind: Kind,
+        shapes: Geometries,
+        coverage: shapely.Geometry,
+        cautions: Sequence[tuple[str, Geometries]],
+        schemes: Parts,
+    ) -> None:
+        super().__init__(name, kind, shapes)
+        self._cautions = cautions
+        self.coverage = coverage
+        self.schemes = schemes
+        shapely.prepare(coverage)
+
+    def unchecked(self, lonlat: Floats) -> Flags:
+        return ~shapely.intersects_xy(self.coverage, lonlat)
+
+    def cautions_at(self, lonlat: Floats) -> Iterator[tuple[str, Flags]]:
+        for title, shapes in self._cautions:
+            area = shapely.union_all(polygons_in(shapes))
+            shapely.prepare(area)
+            if (inside := shapely.intersects_xy(area, lonlat)).any():
+                yield title, inside
+
+
+class SurroundingLand(Layer):
+    """A coastline outside the cells' coverage, so that no route leaves them to cross land."""
+
+    def __init__(self, coastline: Layer, coverage: shapely.Geometry) -> None:
+        super().__init__(coastline.name, Kind.LAND)
+        self.credit = coastline.credit
+        self._coastline = coastline
+        self._coverage_wkb: bytes = shapely.to_wkb(coverage)
+
+    @property
+    def _coverage(self) -> shapely.Geometry:
+        """A copy for each use, as threads cannot share a prepared shape."""
+        return shapely.from_wkb(self._coverage_wkb)
+
+    @cached_property
+    def occupied(self) -> Flags:
+        return self._coastline.occupied
+
+    @cached_property
+    def inland(self) -> Geometries:
+        near = shapely.buffer(self._coverage, INLAND_MARGIN_DEG, quad_segs=2)
+        return polygons_in(outside(self._coastline.inland, near))
+
+    def pieces(self, tile: int) -> Geometries:
+        return outside(self._coastline.pieces(tile), self._coverage)
+
+    def fingerprint(self, tile: int) -> bytes:
+        touched = shapely.intersects(self._coverage, tiles.boxes(tile))
+        return self._coastline.fingerprint(tile) + (self._coverage_wkb if touched else b"")

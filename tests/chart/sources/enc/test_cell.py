@@ -4,7 +4,7 @@ import pytest
 
 from fleetroute import InputError
 from fleetroute.chart.chart import Chart
-from fleetroute.chart.sources.enc import open_enc
+from fleetroute.chart.sources.enc.mosaic import open_enc
 from tests.s57_cell import write_objects
 
 DEPARE, ICEARE, LOGPON, RESARE, WRECKS, INLAND_DEPARE = 42, 66, 80, 112, 159, 17003

@@ -8,10 +8,9 @@ import shapely
 from shapely import LineString, MultiPoint, Point, box
 
 from fleetroute.chart import tiles
-from fleetroute.chart.sources.enc import restrictions, rules
+from fleetroute.chart.sources.enc import rules
 from fleetroute.chart.sources.enc.cell import Cell, CellFeatures
-from fleetroute.chart.sources.enc.mosaic import Mosaic
-from fleetroute.chart.sources.enc.outside import SurroundingLand
+from fleetroute.chart.sources.enc.mosaic import Mosaic, SurroundingLand
 from fleetroute.chart.sources.layer import Kind, ShapeLayer
 from fleetroute.errors import InputError
 
@@ -80,7 +79,7 @@ def test_classes_agree_with_the_catalogue():
     rows = csv.DictReader(path.read_text("latin-1").splitlines())
     known = {row["Acronym"]: row["Attribute_A"] for row in rows if 0 < int(row["Code"]) < 1000}
     assert set(known) >= rules.LAND_CLASSES | rules.DEPTH_CLASSES
-    assert set(restrictions.REGULATED) == {name for name in known if "RESTRN" in known[name]}
+    assert set(rules.REGULATED) == {name for name in known if "RESTRN" in known[name]}
 
 
 def test_a_closure_says_what_it_is_and_a_restriction_is_a_warning():

@@ -2,9 +2,8 @@ import shutil
 
 import pytest
 
-from fleetroute.chart.sources.enc import is_enc
 from fleetroute.chart.sources.enc.cell import read_cell
-from fleetroute.chart.sources.enc.updates import find_cells
+from fleetroute.chart.sources.enc.updates import find_cells, is_enc
 from fleetroute.errors import InputError
 from tests.s57_cell import write_cell
 
