@@ -10,10 +10,9 @@ from shapely import box
 
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.sources.layer import Kind, ShapeLayer
-from fleetroute.chart.sources.seamarks.layers import Seamarks
+from fleetroute.chart.sources.seamarks.layers import Seamarks, mapped_fairways
 from fleetroute.chart.sources.seamarks.marks import Marks, SeamarkFile
 from fleetroute.chart.sources.seamarks.tags import Meaning
-from fleetroute.chart.sources.seamarks.waterways import mapped_fairways
 from fleetroute.chart.sources.vector_file import to_obstacles
 from fleetroute.chart.traffic.parts import Parts
 from fleetroute.chart.traffic.traffic import Traffic

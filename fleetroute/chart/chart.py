@@ -22,8 +22,8 @@ from fleetroute.chart.sources.enc.schemes import laid_over
 from fleetroute.chart.sources.enc.updates import is_enc
 from fleetroute.chart.sources.fairways import Fairway, open_fairways
 from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
-from fleetroute.chart.sources.seamarks.layers import Seamarks
-from fleetroute.chart.sources.seamarks.waterways import mapped_fairways
+from fleetroute.chart.sources.seamarks.layers import Seamarks, mapped_fairways
+from fleetroute.chart.sources.seamarks.reduce import read_seamarks
 from fleetroute.chart.sources.vector_file import read_shapes
 from fleetroute.chart.traffic.parts import Parts
 from fleetroute.chart.traffic.traffic import Traffic
@@ -155,7 +155,8 @@ def open_chart(settings: ChartSettings) -> Chart:
         layers += opened
         sources.append(Source.of_layers(path.name, opened))
         warnings += own_warnings
-    seamarks = Seamarks.open(settings, cache)
+    seamark_files = [read_seamarks(path, cache) for path in settings.seamarks]
+    seamarks = Seamarks(seamark_files, settings.min_depth_m)
     layers += seamarks.layers
     closures, closure_sources, closure_warnings = open_closures(settings.avoid)
     fairways, fairway_sources, fairway_warnings = open_fairways(settings.fairways)

@@ -10,7 +10,7 @@ import shapely
 from fleetroute.chart import tiles
 from fleetroute.chart.coverage import Source
 from fleetroute.chart.leg_curves import densified, rhumb
-from fleetroute.chart.sources.vector_file import crs_of, feature_name, required_crs, to_degrees
+from fleetroute.chart.sources.vector_file import feature_name, layer_shapes_in_degrees
 from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import METRES_PER_NM, distance_m, length_m
 from fleetroute.common.mercator import turning_points
@@ -114,10 +114,7 @@ def _lines(layer: FeatureLayer) -> Iterator[_GivenLine]:
         for part in feature.parts()
         if part.kind == "LineString" and len(part.rings[0]) > 1
     ]
-    if not found:
-        return
-    shapes = np.array([shape for _, shape in found], dtype=object)
-    shapes = to_degrees(shapes, required_crs(crs_of(layer), layer.place), layer.place)
+    shapes = layer_shapes_in_degrees([shape for _, shape in found], layer)
     for (feature, _), shape in zip(found, shapes, strict=True):
         if shape.length:
             lonlat = shapely.get_coordinates(shape)

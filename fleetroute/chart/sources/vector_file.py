@@ -9,7 +9,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from fleetroute.chart.geometry import FIRST_MULTIPART_TYPE, clipped, joined, repaired
+from fleetroute.chart.geometry import FIRST_MULTIPART_TYPE, NO_SHAPES, clipped, joined, repaired
 from fleetroute.chart.tiles import OVERLAP_DEG
 from fleetroute.common.arrays import Floats, Geometries, Ints
 from fleetroute.errors import InputError
@@ -45,7 +45,7 @@ def read_named_shapes(
             if closed.any():
                 parts[closed] = [shapely.Polygon(line.coords) for line in parts[closed]]
                 warnings.append(f"{path}: {closed.sum()} closed lines are taken as areas.")
-        parts, feature, repairs = _in_degrees(parts, feature, crs_of(layer), str(path))
+        parts, feature, repairs = _in_degrees(parts, feature, _crs_of(layer), str(path))
         groups.append(parts)
         names += [feature_name(layer.features[number]) for number in feature.tolist()]
         warnings += repairs
@@ -87,9 +87,9 @@ def _in_degrees(
     """`feature` says which feature each part is of, and follows the parts as they are cut."""
     if not len(parts):
         return parts, feature, []
-    crs, parts = required_crs(crs, place), shapely.force_2d(parts)
+    crs, parts = _required_crs(crs, place), shapely.force_2d(parts)
     if not (np.abs(shapely.get_coordinates(parts)) < LARGEST_COORDINATE).all():
-        raise _wrong_crs(place, crs)
+        raise wrong_crs(place, crs)
     invalid = 0
     if crs.is_projected:
         # Repair first: segmentizing would do so in its own way, and lose parts.
@@ -129,11 +129,19 @@ def _mended(shapes: Geometries, feature: Ints) -> tuple[Geometries, Ints]:
     return _split(parts, feature)
 
 
-def crs_of(layer: FeatureLayer) -> Any:
+def layer_shapes_in_degrees(shapes: list[shapely.Geometry], layer: FeatureLayer) -> Geometries:
+    """Some of the layer's shapes, neither cut nor repaired. With none, it need have no CRS."""
+    if not shapes:
+        return NO_SHAPES
+    crs = _required_crs(_crs_of(layer), layer.place)
+    return to_degrees(shapely.force_2d(np.array(shapes, dtype=object)), crs, layer.place)
+
+
+def _crs_of(layer: FeatureLayer) -> Any:
     return layer.crs or (4326 if layer.defaults_to_wgs84 else None)
 
 
-def required_crs(crs: Any, place: str) -> pyproj.CRS:
+def _required_crs(crs: Any, place: str) -> pyproj.CRS:
     if crs is None:
         raise InputError(
             f"{place}: does not say which coordinate system it is in. "
@@ -142,7 +150,7 @@ def required_crs(crs: Any, place: str) -> pyproj.CRS:
     return pyproj.CRS(crs)
 
 
-def _wrong_crs(place: str, crs: pyproj.CRS) -> InputError:
+def wrong_crs(place: str, crs: pyproj.CRS) -> InputError:
     return InputError(
         f"{place}: has coordinates that are no place on Earth in {crs.name}. "
         "Check the coordinate system that the file declares, and the order of its axes."
@@ -153,10 +161,10 @@ def to_degrees(parts: Geometries, crs: pyproj.CRS, place: str) -> Geometries:
     try:
         transformer = wgs84_transformer(crs)
     except pyproj.exceptions.ProjError as error:
-        raise _wrong_crs(place, crs) from error
+        raise wrong_crs(place, crs) from error
     parts = shapely.transform(parts, transformer.transform, interleaved=False)
     if not (np.abs(shapely.get_coordinates(parts)) <= (540.0, 90.0 + 1e-6)).all():
-        raise _wrong_crs(place, crs)
+        raise wrong_crs(place, crs)
     return parts
 
 

@@ -1,7 +1,9 @@
 """Shallows from a grid of depths, read one window at a time."""
 
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +12,13 @@ import shapely
 
 from fleetroute.chart import tiles
 from fleetroute.chart.geometry import NO_SHAPES, joined, polygons_in
-from fleetroute.chart.sources.depth.dry_sea import sea_is_dry
+from fleetroute.chart.sources import coastline
 from fleetroute.chart.sources.depth.grid import Grid, Window
 from fleetroute.chart.sources.depth.metadata import depth_per_value_m
 from fleetroute.chart.sources.layer import Kind, Layer
-from fleetroute.chart.sources.vector_file import to_obstacles
+from fleetroute.chart.sources.vector_file import to_obstacles, wrong_crs
 from fleetroute.common.arrays import Flags, Floats, Geometries
+from fleetroute.common.geodesy import wrap_degrees
 from fleetroute.errors import InputError
 from fleetroute.read.values.crs import wgs84_transformer
 
@@ -26,6 +29,11 @@ ROUNDING = 1e-6  # a stored 5.1 is a hair less than 5.1, and is not shallower fo
 BOUNDS_MARGIN_M = 100.0
 LOOKUP_SIDE = 512
 TILES_KEPT = 128
+NEARLY_ALL = 0.9
+FEWEST_AT_SEA = 20  # fewer samples may just be where the grid and the coastline differ
+WINDOWS_A_SIDE = 5
+SAMPLED_WINDOW_SIDE = 128
+SAMPLES_A_SIDE = 8  # of a window
 
 
 class DepthGridLayer(Layer):
@@ -84,7 +92,7 @@ def open_depth_grid(
     _check_on_earth(path, grid)
     factor, warnings = depth_per_value_m(path, grid.labels, grid.vertical, positive)
     layer = DepthGridLayer(path.name, grid, depth_per_value_m=factor, min_depth_m=min_depth_m)
-    if sea_is_dry(grid, layer.depths_m):
+    if _sea_is_dry(grid, layer.depths_m):
         read_as, other = ("up", "down") if factor < 0 else ("down", "up")
         warnings.append(
             f"{path}: read as positive {read_as}, nearly all of its sea is dry. If the sign is "
@@ -127,10 +135,7 @@ def _check_on_earth(path: Path, grid: Grid) -> None:
     except pyproj.exceptions.ProjError:
         on_earth = False
     if not on_earth:
-        raise InputError(
-            f"{path}: has coordinates that are no place on Earth in {grid.crs.name}. "
-            "Check the coordinate system that the file declares, and the order of its axes."
-        )
+        raise wrong_crs(str(path), grid.crs)
 
 
 def _outlines(cells: Flags) -> Geometries:
@@ -138,3 +143,50 @@ def _outlines(cells: Flags) -> Geometries:
     row, column = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))
     runs = shapely.box(column[::2], row[::2], column[1::2], row[::2] + 1)
     return shapely.simplify(polygons_in(shapely.union_all(runs)), 0.0)
+
+
+def _sea_is_dry(grid: Grid, depths_m: Callable[[Window], Floats]) -> bool:
+    """As it is with the wrong sign or a far-off datum.
+
+    Judged by a sample of cells, so that a world grid is not read whole.
+    """
+    column_row, sampled_m = _sample(grid, depths_m)
+    dry = sampled_m <= 0
+    if len(dry) and dry.mean() >= NEARLY_ALL:
+        return True
+    if dry.sum() < NEARLY_ALL * FEWEST_AT_SEA:
+        return False
+    to_degrees = pyproj.Transformer.from_crs(grid.crs, 4326, always_xy=True)
+    lonlat = np.column_stack(to_degrees.transform(*grid.corners_in_crs(column_row + 0.5).T))
+    on_earth = np.isfinite(lonlat).all(axis=1)
+    dry = dry[on_earth][_at_sea(lonlat[on_earth])]
+    return len(dry) >= FEWEST_AT_SEA and bool(dry.mean() >= NEARLY_ALL)
+
+
+def _sample(grid: Grid, depths_m: Callable[[Window], Floats]) -> tuple[Floats, Floats]:
+    """The column and row of cells that have a value, all over the grid, and their depths."""
+    found = []
+    for rows, columns in product(_spans(len(grid.y_edges) - 1), _spans(len(grid.x_edges) - 1)):
+        values = depths_m((rows, columns))
+        steps = (slice(0, side, -(-side // SAMPLES_A_SIDE)) for side in values.shape)
+        row, column = np.mgrid[tuple(steps)].reshape(2, -1)
+        found.append(np.c_[column + columns.start, row + rows.start, values[row, column]])
+    samples = np.vstack(found)
+    samples = samples[~np.isnan(samples[:, 2])]
+    return samples[:, :2], samples[:, 2]
+
+
+def _spans(count: int) -> list[slice]:
+    side = min(SAMPLED_WINDOW_SIDE, -(-count // WINDOWS_A_SIDE))
+    starts = np.unique(np.linspace(0, count - side, WINDOWS_A_SIDE).astype(int))
+    return [slice(start, start + side) for start in starts.tolist()]
+
+
+def _at_sea(lonlat: Floats) -> Flags:
+    world = coastline.best_installed()
+    lonlat = np.column_stack([wrap_degrees(lonlat[:, 0]), lonlat[:, 1]])
+    points = shapely.STRtree(shapely.points(lonlat))
+    at_sea = np.ones(len(lonlat), dtype=bool)
+    for tile in tiles.tiles_around(lonlat, 0.0).tolist():
+        at_sea[points.query(world.pieces(tile), predicate="intersects")[1]] = False
+    return at_sea

@@ -126,7 +126,11 @@ def _unit_m(path: Path, labels: Labels, vertical: VerticalAxis | None) -> tuple[
         return vertical.metres_per_unit, []
     if not unit:
         return 1.0, [f"{path}: names no unit, so its values are read as metres."]
-    metres = _metres_per(path, unit)
+    if not (metres := metres_per(unit)):
+        raise InputError(
+            f"{path}: its values are in {unit!r}, which is no known unit of depth. "
+            "Give a grid in metres, feet or fathoms."
+        )
     if vertical and not math.isclose(metres, vertical.metres_per_unit, rel_tol=SAME_UNIT):
         raise InputError(
             f"{path}: its values are labelled as {unit!r}, but its CRS says {vertical.unit!r}. "
@@ -140,12 +144,3 @@ def metres_per(unit: str) -> float | None:
         if re.fullmatch(rf"({spellings})( (above|below) .*)?", unit.lower().replace("_", " ")):
             return metres
     return None
-
-
-def _metres_per(path: Path, unit: str) -> float:
-    if metres := metres_per(unit):
-        return metres
-    raise InputError(
-        f"{path}: its values are in {unit!r}, which is no known unit of depth. "
-        "Give a grid in metres, feet or fathoms."
-    )

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
 import shapely
 
 from fleetroute.chart.geometry import single_parts
 from fleetroute.chart.sources.seamarks.tags import KEYS, meaning_of
-from fleetroute.chart.sources.vector_file import crs_of, required_crs, to_degrees
+from fleetroute.chart.sources.vector_file import layer_shapes_in_degrees
 from fleetroute.errors import InputError
 from fleetroute.read.files.vector.feature import FeatureLayer, link_refused
 from fleetroute.read.osm.elements import Header, Located, Piece, Tags, day
@@ -41,15 +40,11 @@ def feature_objects(layers: Sequence[FeatureLayer], place: str) -> tuple[list[Lo
             names.update(feature.properties, tags)
             if meaning_of(tags):
                 kept.append((feature, tags))
-        shapes = _in_degrees([feature.shape() for feature, _ in kept], layer)
+        shapes = layer_shapes_in_degrees([feature.shape() for feature, _ in kept], layer)
         for (feature, tags), shape in zip(kept, shapes, strict=True):
             objects += _objects(feature.place.removeprefix(f"{place}, "), tags, shape)
-    has_features = any(layer.features for layer in layers)
-    if (
-        not objects
-        and (has_features or not layers)
-        and not any(map(_is_osm, map(fields.key, names)))
-    ):
+    is_blank = bool(layers) and not any(layer.features for layer in layers)
+    if not (objects or is_blank or any(map(_is_osm, map(fields.key, names)))):
         raise InputError(
             f"{place}: its shapes have no OpenStreetMap tags, such as `seamark:type`. "
             "To keep routes off them all, list the file under `chart.avoid`."
@@ -62,14 +57,6 @@ def feature_objects(layers: Sequence[FeatureLayer], place: str) -> tuple[list[Lo
 
 def _is_osm(key: str) -> bool:
     return key.lower() in _OSM_FIELDS or key.startswith(("seamark:", "generator:"))
-
-
-def _in_degrees(shapes: list[shapely.Geometry], layer: FeatureLayer) -> list[shapely.Geometry]:
-    if not shapes:
-        return []
-    crs = required_crs(crs_of(layer), layer.place)
-    flat = shapely.force_2d(np.array(shapes, dtype=object))
-    return list(to_degrees(flat, crs, layer.place))
 
 
 def _objects(label: str, tags: Tags, shape: shapely.Geometry | None) -> Iterator[Located]:

@@ -1,4 +1,4 @@
-"""The seamarks of a job as layers of its chart."""
+"""The seamarks of a job as layers of its chart, and its rivers and canals as fairways."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -7,18 +7,19 @@ import numpy as np
 import shapely
 
 from fleetroute.chart import tiles
-from fleetroute.chart.cache import Cache
 from fleetroute.chart.coverage import Source
+from fleetroute.chart.geometry import single_parts
+from fleetroute.chart.sources.fairways import FAIRWAY_STEP_M, Fairway
 from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
 from fleetroute.chart.sources.seamarks.marks import Marks, SeamarkFile
-from fleetroute.chart.sources.seamarks.reduce import read_seamarks
 from fleetroute.chart.sources.seamarks.tags import MarkType
 from fleetroute.common.arrays import Flags, Floats, Ints
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_DANGERS
-from fleetroute.read.area import ChartSettings
 
 CREDIT = "Seamarks © OpenStreetMap contributors"
+UNNAMED = "unnamed waterway"
+LONGEST_DEGREE_M = 111_700.0
 
 
 class DangerLayer(ShapeLayer):
@@ -65,10 +66,6 @@ class Seamarks:
         self.marks = Marks.joined([file.marks for file in files])
         self.dangers = DangerLayer(self.marks.dangers(min_depth_m))
 
-    @classmethod
-    def open(cls, settings: ChartSettings, cache: Cache) -> "Seamarks":
-        return cls([read_seamarks(path, cache) for path in settings.seamarks], settings.min_depth_m)
-
     @cached_property
     def layers(self) -> list[Layer]:
         if not self.files:
@@ -91,3 +88,20 @@ class Seamarks:
     @property
     def warnings(self) -> list[str]:
         return [warning for file in self.files for warning in file.warnings]
+
+
+def mapped_fairways(marks: Marks) -> list[Fairway]:
+    """Ways of one name that meet end to end are one fairway."""
+    ways = marks.of_type(MarkType.FAIRWAY)
+    ways = ways.rows(shapely.get_dimensions(ways.shapes) == 1)
+    rows_by_name: dict[str, list[int]] = {}
+    for row, name in enumerate(ways.name.tolist()):
+        rows_by_name.setdefault(name or UNNAMED, []).append(row)
+    fairways = []
+    for name, rows in rows_by_name.items():
+        lines = single_parts(shapely.line_merge(shapely.multilinestrings(ways.shapes[rows])))
+        lines = shapely.segmentize(lines, FAIRWAY_STEP_M / LONGEST_DEGREE_M)
+        lonlat, line = shapely.get_coordinates(lines, return_index=True)
+        parts = np.split(lonlat, np.flatnonzero(np.diff(line)) + 1)
+        fairways += [Fairway(name, part, is_mapped=True) for part in parts if len(part)]
+    return fairways
