@@ -9,8 +9,7 @@ an edge by up to 0.09 either way, so the result lies between 1.03 and 1.28 from 
 import numpy as np
 import shapely
 
-from fleetroute.chart.dissolve import dissolved
-from fleetroute.chart.geometry import NO_SHAPES, as_lines, polygons_in, repaired
+from fleetroute.chart.geometry import NO_SHAPES, as_lines, dissolved, polygons_in, repaired
 from fleetroute.common.arrays import Geometries
 
 BUFFER = 1.175

@@ -51,6 +51,7 @@ class Chart:
     fairways: tuple[Fairway, ...] = field(default=(), repr=False)
     seamarks: Seamarks = field(default_factory=Seamarks, repr=False)
     traffic: Traffic = field(default_factory=Traffic, repr=False)
+    digests: dict[int, bytes] = field(default_factory=dict, init=False, repr=False)  # of used tiles
 
     @property
     def kept_m(self) -> float:
@@ -82,13 +83,8 @@ class Chart:
         self, lines: Sequence[Floats], *, positions: Floats | None = None
     ) -> list[str]:
         """For each source, how many miles of the lines it lacks, and whether it is far from all."""
-        sources = self.sources or [
-            Source.of_layers(layer.name, [layer])
-            for layer in self.layers
-            if not isinstance(layer, coastline.WorldLayer)
-        ]
         positions = np.empty((0, 2)) if positions is None else positions
-        return blind_spot_warnings(sources, lines, positions)
+        return blind_spot_warnings(self.sources, lines, positions)
 
     def grown_tiles(self, numbers: Ints) -> list[Geometries]:
         """The obstacles of these tiles grown by the clearance, each in its tile's plane."""
@@ -118,10 +114,10 @@ class Chart:
 
     def digest(self, tile: int) -> bytes:
         """Changes whenever the tile's obstacles do."""
-        if tile not in self._digests:
+        if tile not in self.digests:
             prints = (layer.fingerprint(tile) for layer in self.layers if layer.occupied[tile])
-            self._digests[tile] = hashlib.sha256(b" ".join([b"%d" % tile, *prints])).digest()
-        return self._digests[tile]
+            self.digests[tile] = hashlib.sha256(b" ".join([b"%d" % tile, *prints])).digest()
+        return self.digests[tile]
 
     def grown_tile(self, tile: int) -> Geometries:
         key = f"grown {self.kept_m} ".encode() + self.digest(tile)
@@ -130,10 +126,6 @@ class Chart:
         grown = grow(tiles.plane_of(tile).project_shapes(self.pieces(tile)), self.kept_m)
         self.cache.write_tile(key, pack(grown))
         return grown
-
-    @cached_property
-    def _digests(self) -> dict[int, bytes]:
-        return {}
 
 
 def open_chart(settings: ChartSettings) -> Chart:

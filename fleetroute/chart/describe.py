@@ -1,11 +1,12 @@
 """What lies near a position or a line, in the words of a message."""
 
+import numpy as np
 import shapely
 
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.leg_curves import geodesic, in_pieces
-from fleetroute.chart.sources.layer import Kind
+from fleetroute.chart.sources.layer import Kind, ShapeLayer
 from fleetroute.common.arrays import Floats, Geometries
 from fleetroute.common.messages import first_few, quoted
 
@@ -50,10 +51,12 @@ class Surroundings:
             return []
         pieces = _pieces(line)
         names = (
-            name
+            layer.name_of(number)
             for piece in pieces[self._distances[kind].is_near(pieces, reach_m)]
             for layer in self._chart.layers_of(kind)
-            for name in layer.names_near(piece, reach_m)
+            if isinstance(layer, ShapeLayer)
+            for number in layer.shapes_near(piece, reach_m)
+            if ObstacleDistance([layer.only([number])]).is_near(np.array([piece]), reach_m)[0]
         )
         return list(dict.fromkeys(names))
 

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from fleetroute.chart import tiles
-from fleetroute.chart.geometry import clipped, joined, repaired
+from fleetroute.chart.geometry import clipped, joined, measurable, repaired
 from fleetroute.chart.plane import Plane
 from fleetroute.chart.sources.layer import Layer
 from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
@@ -119,8 +119,7 @@ class ObstacleDistance:
         self, shapes: Geometries, reach_m: float
     ) -> Iterator[tuple[Ints, Geometries, Geometries]]:
         """For each pair within reach: the shape's index, the shape and the obstacle, in metres."""
-        # GEOS finds a line of no length near nothing, so it is measured as the point that it is.
-        shapes = np.where(shapely.length(shapes) > 0, shapes, shapely.centroid(shapes))
+        shapes = measurable(shapes)
         shape, tile = tiles.tiles_near(shapely.bounds(shapes), reach_m + 1.0)
         for number in np.unique(tile).tolist():
             sheet = self._sheet(number)

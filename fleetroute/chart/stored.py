@@ -21,7 +21,7 @@ class StoredChart:
 
     @classmethod
     def of(cls, chart: Chart, settings: ChartSettings) -> Self:
-        return cls(_with_absolute_paths(settings), dict(chart._digests))
+        return cls(_with_absolute_paths(settings), dict(chart.digests))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.settings, self.digests)

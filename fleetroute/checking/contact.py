@@ -1,26 +1,29 @@
-"""Where short lines cross the obstacles of one layer, and where they pass too near."""
+"""Where short lines cross obstacles or pass too near, and how near marked approaches come."""
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from fleetroute.chart import tiles
+from fleetroute.chart.chart import Chart
 from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.geometry import NOTHING, joined, single_parts
 from fleetroute.chart.plane import Plane
 from fleetroute.chart.sources.layer import Kind, Layer, ShapeLayer
 from fleetroute.checking.fairway_zone import Leeway
-from fleetroute.checking.named_obstacles import NamedObstacles
 from fleetroute.checking.split_legs import draw
 from fleetroute.common.arrays import Floats, Geometries
 from fleetroute.common.geodesy import EARTH_RADIUS_M, to_vectors, unwrap
-from fleetroute.read.route_file import RouteLeg
+from fleetroute.limits import MAX_CLEARANCE_M
+from fleetroute.read.route_file import Route, RouteLeg
 
 MOST_TILES_HELD = 48
+MOST_OBSTACLES_HELD = 256
 MARK_WIDTH_M = 5.0  # how far from its route a line may lie and still mark it as an approach
+REACHES_M = (20.0, 200.0, 2000.0, float(MAX_CLEARANCE_M))  # a short reach is quick to search
 
 
 class Contact(NamedTuple):
@@ -60,6 +63,7 @@ class LayerScanner:
         self._reach_m = reach_m
         self._obstacle_distance = ObstacleDistance([layer])
         self._held: set[int] = set()
+        self._distance_to = lru_cache(MOST_OBSTACLES_HELD)(_distance_to)
 
     def contacts(self, lines: Geometries, marks: Marks) -> Iterator[tuple[int, Contact]]:
         """Each contact, with the index of its line."""
@@ -67,9 +71,8 @@ class LayerScanner:
         line, tile = line[self.layer.occupied[tile]], tile[self.layer.occupied[tile]]
         self._hold(set(tile.tolist()))
         candidates = np.unique(line)
-        for index in candidates[
-            self._obstacle_distance.is_near(lines[candidates], self._reach_m)
-        ].tolist():
+        is_near = self._obstacle_distance.is_near(lines[candidates], self._reach_m)
+        for index in candidates[is_near].tolist():
             plane = Plane(*shapely.get_coordinates(shapely.centroid(lines[index]))[0])
             course = shapely.transform(lines[index], plane.project)
             if course.length < 1e-6:  # GEOS finds a line of no length near nothing
@@ -83,23 +86,23 @@ class LayerScanner:
                 for contact in self._measure(course, parts, name, obstacles, plane):
                     yield index, contact
 
-    @cached_property
-    def _named(self) -> NamedObstacles | None:
-        layer = self.layer
-        has_names = layer.kind in (Kind.DANGER, Kind.CLOSURE)
-        return NamedObstacles(layer) if has_names and isinstance(layer, ShapeLayer) else None
-
     def _distances_near(self, line: shapely.Geometry) -> list[tuple[str, ObstacleDistance]]:
-        """Obstacles that have their own names are measured one by one."""
-        if self._named:
-            return self._named.near(line, self._reach_m)
-        return [(self.layer.name, self._obstacle_distance)]
+        """Obstacles that have their own names are measured one by one, so that findings name them.
+
+        Only those near the line are: a layer may hold a world of rocks. One name is one obstacle.
+        """
+        layer = self.layer
+        if layer.kind not in (Kind.DANGER, Kind.CLOSURE) or not isinstance(layer, ShapeLayer):
+            return [(layer.name, self._obstacle_distance)]
+        by_name: dict[str, list[int]] = {}
+        for number in layer.shapes_near(line, self._reach_m):
+            by_name.setdefault(layer.name_of(number), []).append(number)
+        return [(name, self._distance_to(layer, tuple(own))) for name, own in by_name.items()]
 
     def _hold(self, wanted: set[int]) -> None:
         if not wanted <= self._held and len(self._held | wanted) > MOST_TILES_HELD:
             self._obstacle_distance, self._held = ObstacleDistance([self.layer]), set()
-            if self._named:
-                self._named.forget()
+            self._distance_to.cache_clear()
         self._held |= wanted
 
     def _measure(
@@ -118,6 +121,10 @@ class LayerScanner:
                 else:
                     found = _nearest(part, near, plane)
                 yield Contact(name, bool(len(crossed)), is_marked, *found)
+
+
+def _distance_to(layer: ShapeLayer, numbers: tuple[int, ...]) -> ObstacleDistance:
+    return ObstacleDistance([layer.only(numbers)])
 
 
 def _parts(
@@ -157,3 +164,36 @@ def _nearest(
 ) -> tuple[float, Floats, list[Floats]]:
     way = shapely.shortest_line(part, shapely.geometrycollections(obstacles))
     return way.length, plane.unproject(shapely.get_coordinates(way)[0]), []
+
+
+class ClosestApproach(NamedTuple):
+    metres: float
+    lat: float
+    lon: float
+    kind: Kind
+    obstacle: str
+
+
+def closest_approach(
+    routes: Sequence[Route], chart: Chart, leeway: Mapping[Kind, Leeway]
+) -> ClosestApproach | None:
+    """Whatever the clearance of the check. None if nothing marked has an obstacle within reach."""
+    legs = [leg for route in routes for leg in route.legs if leg.is_approach]
+    legs += dict.fromkeys(leg for route in routes for leg in route.approaches)
+    for reach_m in REACHES_M:
+        scanners = [LayerScanner(layer, reach_m, leeway[layer.kind]) for layer in chart.layers]
+        found = [
+            ClosestApproach(
+                0.0 if contact.crosses else contact.metres,
+                float(contact.lonlat[1]),
+                float(contact.lonlat[0]),
+                scanner.layer.kind,
+                contact.obstacle,
+            )
+            for pieces in draw(legs)
+            for scanner in scanners
+            for _, contact in scanner.contacts(pieces.lines, Marks(()))
+        ]
+        if found:
+            return min(found, key=lambda each: each.metres)
+    return None

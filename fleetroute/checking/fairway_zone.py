@@ -9,11 +9,10 @@ import shapely
 
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.distance import ObstacleDistance
-from fleetroute.chart.geometry import NO_SHAPES, joined
+from fleetroute.chart.geometry import NO_SHAPES, all_round, measurable
 from fleetroute.chart.leg_curves import greatest_bow_m
 from fleetroute.chart.sources.fairways import FAIRWAY_JOIN_M, FAIRWAY_STEP_M, Fairway
-from fleetroute.chart.sources.layer import Kind
-from fleetroute.checking.named_obstacles import TURNS, numbers_near
+from fleetroute.chart.sources.layer import Kind, numbers_near
 from fleetroute.checking.split_legs import draw
 from fleetroute.common.arrays import Flags, Floats, Geometries
 from fleetroute.common.geodesy import unwrap
@@ -56,7 +55,7 @@ class FairwayZone:
         return held & ~goes_long_way & ((course == "rhumb") | (greatest_bow_m(a, b) < MOST_BOW_M))
 
     def _covers(self, lines: Geometries) -> Flags:
-        lines = np.where(shapely.length(lines) > 0, lines, shapely.centroid(lines))
+        lines = measurable(lines)
         line, shape = self._tree.query(lines)
         covered = np.zeros(len(lines), dtype=bool)
         covered[line[shapely.covers(self._shapes[shape], lines[line])]] = True
@@ -103,7 +102,7 @@ def _shapes(fairways: Sequence[Fairway], chart: Chart) -> tuple[Geometries, Flag
         for end in (0, -1):
             disc = _widened(fairway.line[[end]], FAIRWAY_JOIN_M + HALF_WIDTH_M)
             rows.append((disc, number, True, steps[end]))
-    shapes = _all_round([row[0] for row in rows])
+    shapes = all_round(np.array([row[0] for row in rows], dtype=object))
     owner, disc, shut = np.array([row[1:] for row in rows] * 3, dtype=int).reshape(-1, 3).T
     is_mapped = np.array([each.is_mapped for each in fairways], dtype=bool)[owner]
     # From an end, the short way to another fairway is navigable, and from a mapped one to water.
@@ -142,9 +141,3 @@ def _widened(lonlat: Floats, by_m: float) -> shapely.Geometry:
     middle = shapely.LineString(xy) if len(xy) > 1 else shapely.Point(xy[0])
     outline = shapely.segmentize(middle.buffer(by_m * stretch), FAIRWAY_STEP_M * stretch)
     return shapely.transform(outline, from_mercator)
-
-
-def _all_round(shapes: Sequence[shapely.Geometry]) -> Geometries:
-    """The shapes three times: a turn to the west, where they are, and a turn to the east."""
-    array = np.array(shapes, dtype=object)
-    return joined([shapely.transform(array, lambda xy, by=by: xy + by) for by in TURNS])

@@ -8,8 +8,13 @@ import shapely
 
 from fleetroute.chart.chart import Chart
 from fleetroute.chart.sources.layer import Kind
-from fleetroute.checking.closest_approach import ClosestApproach, closest_approach
-from fleetroute.checking.contact import Contact, LayerScanner, Marks
+from fleetroute.checking.contact import (
+    ClosestApproach,
+    Contact,
+    LayerScanner,
+    Marks,
+    closest_approach,
+)
 from fleetroute.checking.fairway_zone import Leeway, leeways
 from fleetroute.checking.lanes import LaneContact, LaneKind, LaneScanner, Run
 from fleetroute.checking.split_legs import Pieces, draw, rough_length_m

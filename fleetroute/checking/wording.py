@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from fleetroute.chart.sources.layer import Kind
 from fleetroute.chart.traffic.rule import BREACH_WORDS, Conduct
-from fleetroute.checking.closest_approach import ClosestApproach
+from fleetroute.checking.contact import ClosestApproach
 from fleetroute.checking.findings import Finding, Verdict
 from fleetroute.checking.lanes import LaneKind
 from fleetroute.common.geodesy import METRES_PER_NM

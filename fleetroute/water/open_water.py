@@ -5,8 +5,7 @@ import threading
 import numpy as np
 import shapely
 
-from fleetroute.chart.dissolve import dissolved
-from fleetroute.chart.geometry import NO_SHAPES, clipped, joined, polygons_in, repaired
+from fleetroute.chart.geometry import NO_SHAPES, clipped, dissolved, joined, polygons_in, repaired
 from fleetroute.chart.plane import Plane
 from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
 

@@ -9,8 +9,15 @@ from itertools import product
 import numpy as np
 import shapely
 
-from fleetroute.chart.dissolve import dissolved
-from fleetroute.chart.geometry import NO_SHAPES, as_lines, clipped, joined, polygons_in, repaired
+from fleetroute.chart.geometry import (
+    NO_SHAPES,
+    as_lines,
+    clipped,
+    dissolved,
+    joined,
+    polygons_in,
+    repaired,
+)
 from fleetroute.chart.plane import Plane
 from fleetroute.common.arrays import Geometries
 

@@ -8,10 +8,12 @@ import numpy as np
 import shapely
 
 from fleetroute.chart import tiles
-from fleetroute.chart.geometry import NO_SHAPES, pack
+from fleetroute.chart.geometry import NO_SHAPES, all_round, measurable, pack
 from fleetroute.chart.sources.coarse_land import find_inland
 from fleetroute.common.arrays import Flags, Floats, Geometries
 from fleetroute.common.geodesy import METRES_PER_DEGREE
+
+SLACK_M = 20.0  # for how differently a short line runs in degrees and in a plane
 
 
 class Kind(Enum):
@@ -58,17 +60,6 @@ class Layer:
         """Each area that is open but not for every vessel, and which positions are in it."""
         return iter(())
 
-    def names_near(self, shape: shapely.Geometry, reach_m: float) -> list[str]:
-        """The names of the obstacles within reach of a point or a short line, in degrees."""
-        for tile in self._tiles_near(shape, reach_m):
-            if _is_near(self.pieces(tile), shape, reach_m, tile):
-                return [self.name]
-        return []
-
-    def _tiles_near(self, shape: shapely.Geometry, reach_m: float) -> list[int]:
-        numbers = tiles.tiles_near(shapely.bounds(shape), reach_m + 1.0)[1]
-        return numbers[self.occupied[numbers]].tolist()
-
 
 class ShapeLayer(Layer):
     """Obstacles held in memory: valid single parts with longitudes within ±180."""
@@ -100,28 +91,18 @@ class ShapeLayer(Layer):
         near = np.sort(self._index.query(shapely.buffer(tiles.boxes(tile), tiles.OVERLAP_DEG)))
         return tiles.clip_to_tile(self.shapes[near], tile)
 
-    def names_near(self, shape: shapely.Geometry, reach_m: float) -> list[str]:
-        found = []
-        for tile in self._tiles_near(shape, reach_m):
-            around = shapely.box(*_padded_bounds(shape, reach_m, tile))
-            found += [
-                number
-                for number in self._index.query(around).tolist()
-                if _is_near(tiles.clip_to_tile(self.shapes[[number]], tile), shape, reach_m, tile)
-            ]
-        return list(dict.fromkeys(self.name_of(number) for number in sorted(found)))
+    def shapes_near(self, line: shapely.Geometry, reach_m: float) -> list[int]:
+        """The numbers of all the shapes within reach of a short line, and perhaps more."""
+        return numbers_near(self._index, np.array([line]), reach_m)
+
+    def only(self, numbers: Sequence[int]) -> "ShapeLayer":
+        return ShapeLayer(self.name, self.kind, self.shapes[list(numbers)])
 
 
-def _padded_bounds(shape: shapely.Geometry, reach_m: float, tile: int) -> Floats:
-    """A box that holds all within reach of the shape, on the tile's side of the antimeridian."""
-    bounds = shapely.bounds(shape)
-    bounds[::2] += 360.0 * np.round((tiles.centres(tile)[0] - bounds[0]) / 360.0)
-    pad_lat = (reach_m + 1.0) / METRES_PER_DEGREE
-    pad_lon = pad_lat / np.cos(np.radians(min(np.abs(bounds[1::2]).max() + pad_lat, 90.0)))
-    return bounds + np.array([-pad_lon, -pad_lat, pad_lon, pad_lat])
-
-
-def _is_near(pieces: Geometries, shape: shapely.Geometry, reach_m: float, tile: int) -> bool:
-    plane = tiles.plane_of(tile)
-    away_m = shapely.distance(plane.project_shapes(pieces), shapely.transform(shape, plane.project))
-    return bool((away_m <= reach_m).any())
+def numbers_near(tree: shapely.STRtree, lines: Geometries, reach_m: float) -> list[int]:
+    """All the shapes within reach of any of these short lines, and perhaps more."""
+    lines = measurable(lines)
+    reach_deg = (1.02 * reach_m + SLACK_M) / METRES_PER_DEGREE
+    highest_deg = np.minimum(np.abs(shapely.bounds(lines)[:, 1::2]).max(axis=1) + reach_deg, 90.0)
+    reach_lon = np.minimum(reach_deg / np.cos(np.radians(highest_deg)), 360.0)
+    return np.unique(tree.query(all_round(lines), "dwithin", np.tile(reach_lon, 3))[1]).tolist()

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
-from fleetroute.chart.dissolve import dissolved
+from fleetroute.chart.geometry import dissolved
 
 
 @pytest.mark.parametrize("seed", range(30))
