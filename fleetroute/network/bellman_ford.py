@@ -13,7 +13,6 @@ queue if the label is below the threshold, the near list if it is below the hori
 far list. Labels only fall and limits only rise, so a vertex never goes back to a farther list.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -142,17 +141,13 @@ def shortest_tree(graph: Graph, source: int, *, stop_at: int = NONE, limit: floa
     With no negative weight, `stop_at` ends the search once the route to that vertex is final,
     and `limit` once all routes of up to that weight are.
     """
-    return _search(graph, [source], Workspace.of(graph.size, 1), int(stop_at), limit)[0]
+    return shortest_trees(graph, [source], Workspace.of(graph.size, 1), int(stop_at), limit)[0]
 
 
-def shortest_trees(graph: Graph, sources: Sequence[int], space: Workspace) -> list[Tree]:
-    """The tree of each source, of which there may be as many as the workspace has lanes."""
-    return _search(graph, sources, space, NONE, np.inf)
-
-
-def _search(
-    graph: Graph, sources: Sequence[int], space: Workspace, stop_at: int, limit: float
+def shortest_trees(
+    graph: Graph, sources: list[int], space: Workspace, stop_at: int = NONE, limit: float = np.inf
 ) -> list[Tree]:
+    """The tree of each source, of which there may be as many as the workspace has lanes."""
     labels, lanes = space.rows["lanes"], range(len(sources))
     for array, blank in (labels, np.inf), (space.least, np.inf), (space.last_arcs, NONE):
         array.fill(blank)

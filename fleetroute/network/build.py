@@ -13,11 +13,9 @@ from fleetroute.common.arrays import Flags, Floats, Ints
 from fleetroute.common.compiled import in_threads
 from fleetroute.common.geodesy import METRES_PER_NM, distance_m
 from fleetroute.errors import NoAnswerError
-from fleetroute.network.all_ways import AllWays, all_ways
-from fleetroute.network.charting import Charting, Round
-from fleetroute.network.graph import Way
+from fleetroute.network.charting import Charting, Round, WayRound, find_ways_round
+from fleetroute.network.graph import AllWays, Way, all_ways
 from fleetroute.network.legs import Leg, draw_legs, measure_approaches
-from fleetroute.network.way_round import WayRound, find_ways_round
 from fleetroute.water.centre import RADIUS, find_centre, typing_hint
 from fleetroute.water.connectivity import ON_FAIRWAY
 from fleetroute.water.snap import SnappedPosition, unusable_position
@@ -77,15 +75,10 @@ class Network:
         ways = in_threads(self._way, wanted, "Tracing the routes")
         area, obstacle_distance = self.charting.area, self.charting.obstacle_distance
         lonlat = np.array([(position.lon, position.lat) for position in self.snapped])
+        found = [(way, lonlat[list(pair)]) for way, pair in zip(ways, wanted, strict=True) if way]
         with progress.stage("Drawing the routes"):
-            found = [
-                (way, lonlat[list(pair)]) for way, pair in zip(ways, wanted, strict=True) if way
-            ]
-            drawn = dict(
-                zip(
-                    wanted, draw_legs(found, area.plane, area.chart, obstacle_distance), strict=True
-                )
-            )
+            legs = draw_legs(found, area.plane, area.chart, obstacle_distance)
+        drawn = dict(zip(wanted, legs, strict=True))
 
         def leg(a: int, b: int) -> Leg:
             if self.distance_nm[a, b] > 0:
@@ -93,9 +86,8 @@ class Network:
             ends = lonlat[[a, b]]
             if name := self.snapped[a].fairway:
                 return Leg(ends, 0.0, fairways=(Fairway(name, ends),))
-            return Leg(
-                ends, 0.0, measure_approaches(ends, area.chart.clearance_m, obstacle_distance)
-            )
+            approaches = measure_approaches(ends, area.chart.clearance_m, obstacle_distance)
+            return Leg(ends, 0.0, approaches)
 
         return [leg(a, b) for a, b in pairs]
 

@@ -17,7 +17,7 @@ from fleetroute.common import geodesy
 from fleetroute.common.arrays import Flags, Floats, Ints
 from fleetroute.common.compiled import in_threads
 from fleetroute.common.topology import without_dead_ends
-from fleetroute.network.bellman_ford import Graph, Tree, shortest_tree
+from fleetroute.network.bellman_ford import NONE, Graph, Tree, shortest_tree
 from fleetroute.network.inshore.approaches import find_approaches
 from fleetroute.network.inshore.lines import NARROWS, OPEN, Lines, merged
 from fleetroute.network.inshore.only_ways import find_only_ways
@@ -62,10 +62,8 @@ class SeaGraph:
 
     def distances_m(self, origins: Ints, title: str) -> tuple[Floats, Ints]:
         """The lengths from these positions to all, and the ends of the arcs that they use."""
-        table, used = (
-            np.empty((len(origins), len(self.arrival))),
-            np.zeros(len(self.graph.head), dtype=bool),
-        )
+        table = np.empty((len(origins), len(self.arrival)))
+        used = np.zeros(len(self.graph.head), dtype=bool)
         xyz_m = on_ellipsoid(self.plane.unproject(self.xy[self.arrival]))
 
         def measure(row: int, tree: Tree) -> None:
@@ -197,10 +195,8 @@ def build_sea_graph(
     through_gates = np.column_stack([gate_nodes, first + gates])
     edges = np.vstack([first + lines.edges, through_gates, open_edges], dtype=np.int32)
     length_m = edge_lengths_m(water.plane.unproject(xy), edges)
-    inner, at_gates = (
-        slice(len(lines.edges)),
-        slice(len(lines.edges), len(lines.edges) + len(gates)),
-    )
+    inner = slice(len(lines.edges))
+    at_gates = slice(inner.stop, inner.stop + len(gates))
     length_m[at_gates] = 0.0
     price_m = length_m.copy()
     price_m[inner] *= lines.rate
@@ -240,3 +236,44 @@ def _useful(
     to_basins = np.column_stack([gates, size + basin[basin != NO_BASIN]])
     is_kept = without_dead_ends(np.vstack([lines.edges, to_basins]), is_anchor)
     return lines.keeping(is_kept[: len(lines.edges)]), gates[is_kept[len(lines.edges) :]]
+
+
+class AllWays(NamedTuple):
+    """The ways between all positions, for timing legs that have not been chosen yet.
+
+    Only the vertices that some way passes are kept.
+    """
+
+    xy: Floats
+    toward: Ints  # [goal, vertex]: the next vertex, or NONE at the goal and where there is no way
+    vertex: Ints  # by position: where its ways begin
+    goal: Ints  # by position
+
+
+def all_ways(sea: SeaGraph, positions: Ints) -> AllWays:
+    """The ways to a goal are its tree in the graph with every arc reversed.
+
+    Without lanes, the graph is its own reverse.
+    """
+    graph, goals, origins, steps = sea.graph, sea.departure, sea.arrival, {}
+    if sea.is_directed:
+        graph = Graph.from_arcs(graph.size, graph.head, graph.tail, graph.weight)
+        goals, origins = origins, goals
+
+    def note(goal: int, tree: Tree) -> None:
+        is_direct, used = sea.sees(goal), np.zeros(len(graph.head), dtype=bool)
+        follow_routes(tree, origins[~is_direct], graph.weight, used)
+        arcs, direct = np.flatnonzero(used), origins[is_direct]
+        straight = np.column_stack([direct, np.full(len(direct), goals[goal])])
+        by_arcs = np.column_stack([graph.head[arcs], graph.tail[arcs]])
+        steps[goal] = np.vstack([by_arcs, straight], dtype=np.int32)
+
+    for_each_tree(graph, goals, sea.xy[goals], note, "Tracing the ways")
+    is_kept = np.zeros(graph.size, dtype=bool)
+    for vertices in (origins, *steps.values()):
+        is_kept[vertices] = True
+    number = np.cumsum(is_kept) - 1
+    toward = np.full((len(goals), is_kept.sum()), NONE, np.int32)
+    for goal, own in steps.items():
+        toward[goal, number[own[:, 0]]] = number[own[:, 1]]
+    return AllWays(sea.xy[is_kept], toward, number[origins[positions]], positions)

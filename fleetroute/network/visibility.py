@@ -77,10 +77,8 @@ def sight_lines(shores: Geometries, points: Floats, positions: Floats = NO_POSIT
         tasks = list(pairwise([0, *firsts.tolist(), corner_count + len(positions)]))
 
         def look(task: tuple[int, int]) -> Ints:
-            cones, seen = (
-                np.empty((len(mesh.vertices) + 3, 4), np.int32),
-                np.empty(len(mesh.xy) + 3, np.int32),
-            )
+            cones = np.empty((len(mesh.vertices) + 3, 4), np.int32)
+            seen = np.empty(len(mesh.xy) + 3, np.int32)
             edges = np.empty((FIRST_ROOM, 2), np.int32)
             while (count := _look(mesh, roles, residents, *task, cones, seen, edges)) > len(edges):
                 edges = np.empty((count, 2), np.int32)
@@ -103,11 +101,9 @@ def _settle(mesh: Mesh, first_vertex: int) -> Residents:
     home, x = np.full(count, SHORE, np.int32), mesh.xy[first_vertex + by_x, 0]
     if count:
         corners_x = mesh.xy[:, 0][mesh.vertices]
-        spans = (
-            np.searchsorted(x, corners_x.min(axis=1)),
-            np.searchsorted(x, corners_x.max(axis=1), "right"),
-        )
-        _locate(mesh, first_vertex + by_x, *spans, home)
+        firsts = np.searchsorted(x, corners_x.min(axis=1))
+        ends = np.searchsorted(x, corners_x.max(axis=1), "right")
+        _locate(mesh, first_vertex + by_x, firsts, ends, home)
         home[by_x] = home.copy()
     listed = np.argsort(home, kind="stable").astype(np.int32)
     first = np.searchsorted(home[listed], np.arange(len(mesh.vertices) + 1)).astype(np.int32)
@@ -117,18 +113,12 @@ def _settle(mesh: Mesh, first_vertex: int) -> Residents:
 @lean_kernel
 def _locate(mesh: Mesh, vertices: Ints, firsts: Ints, ends: Ints, home: Ints) -> None:
     """Each triangle tries the positions that lie within its span of x."""
+    xy = mesh.xy
     for triangle in range(len(mesh.vertices)):
         a, b, c = mesh.vertices[triangle, 0], mesh.vertices[triangle, 1], mesh.vertices[triangle, 2]
         for index in range(firsts[triangle], ends[triangle]):
             here = vertices[index]
-            if (
-                min(
-                    cross(mesh.xy, a, b, here),
-                    cross(mesh.xy, b, c, here),
-                    cross(mesh.xy, c, a, here),
-                )
-                >= 0
-            ):
+            if min(cross(xy, a, b, here), cross(xy, b, c, here), cross(xy, c, a, here)) >= 0:
                 home[index] = triangle
 
 
@@ -172,9 +162,8 @@ def _find_corners(mesh: Mesh, roles: Roles) -> None:
                 slot = _slot_of(mesh, triangle, vertex)
             behind = mesh.vertices[triangle, (slot + 2) % 3]
             if cross(mesh.xy, vertex, ahead, behind) <= 0 and roles.role[vertex] != POINT:
-                roles.role[vertex], roles.ahead[vertex], roles.behind[vertex] = (
-                    CORNER, ahead, behind,
-                )  # fmt: skip
+                roles.role[vertex] = CORNER
+                roles.ahead[vertex], roles.behind[vertex] = ahead, behind
 
 
 @inner_kernel

@@ -2,7 +2,7 @@
 
 Patches open round every position that is not in open water, and round every basin that holds one,
 but for the widest. While the positions touch more than one body, the patches round the smaller
-bodies widen, until each has joined the largest or is seen whole and so is cut off for certain.
+bodies widen, until each has joined the largest or proves to be enclosed.
 """
 
 from dataclasses import dataclass
@@ -127,7 +127,6 @@ def _box_round(xy: Floats, least_pad_m: float, plane: Plane) -> shapely.Polygon:
 def _inspect_patch(
     patch: InshorePatch, xy: Floats, inshore: Ints, snap_m: Floats, water: OpenWater
 ) -> _InspectedPatch:
-    _, channel, basin = patch.find_gates(shapely.get_coordinates(patch.rim), water)
     channels = water.plane.adopt_shapes(patch.channels, patch.plane)
     lonlat = water.plane.unproject(xy[inshore])
     stretch = 1.01 / water.plane.cosine_to(lonlat) ** 2
@@ -140,8 +139,7 @@ def _inspect_patch(
         place = xy[inshore[point]]
         moved_m, place = _nearest_within(channels[number], place, reach[point], water.plane)
         candidates.setdefault(int(inshore[point]), []).append((moved_m, place, number))
-    pairs = np.unique(np.column_stack([channel, basin]), axis=0)
-    return _InspectedPatch(patch, pairs, channels, candidates)
+    return _InspectedPatch(patch, patch.channel_basin_pairs(water), channels, candidates)
 
 
 def _nearest_within(
@@ -194,9 +192,7 @@ def _connect(
         pairs += [np.array([[own.body, len(shapes) + node]]) for own in candidates[join]]
 
     body = components(len(shapes) + len(fairways.xy), np.vstack(pairs))
-    area = np.bincount(body[: len(water.basins)], water.basin_areas, minlength=len(body)).astype(
-        float
-    )
+    area = np.bincount(body[: len(water.basins)], water.basin_areas, minlength=len(body))
     candidates = [
         _choices([own._replace(body=int(body[own.body])) for own in found], area)
         for found in candidates

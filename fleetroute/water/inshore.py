@@ -14,7 +14,7 @@ from fleetroute.chart.chart import Chart
 from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.geometry import clipped, joined, polygons_in, repaired
 from fleetroute.chart.plane import Plane
-from fleetroute.common.arrays import Floats, Geometries, Ints
+from fleetroute.common.arrays import Geometries, Ints
 from fleetroute.water.open_water import NO_BASIN, OpenWater
 
 # Channels overlap the open water by twice this, so that a gate lies strictly within both.
@@ -37,12 +37,12 @@ class InshorePatch:
     channels: Geometries
     rim: Geometries  # polygons whose outlines the gates lie on
 
-    def find_gates(self, xy: Floats, water: OpenWater) -> tuple[Floats, Ints, Ints]:
-        """Those of the points on the rim that are gates, with each one's channel and basin."""
+    def channel_basin_pairs(self, water: OpenWater) -> Ints:
+        """Each channel with each basin that it has a gate to."""
+        xy = shapely.get_coordinates(self.rim)
         channel, point = shapely.STRtree(shapely.points(xy)).query(self.channels, "contains")
         basin = water.basin_at(water.plane.adopt(xy[point], self.plane))
-        is_gate = basin != NO_BASIN
-        return xy[point[is_gate]], channel[is_gate], basin[is_gate]
+        return np.unique(np.column_stack([channel, basin])[basin != NO_BASIN], axis=0)
 
 
 def open_patch(

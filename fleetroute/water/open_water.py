@@ -31,19 +31,12 @@ class OpenWater:
         self.basins = shapely.polygons(rings[is_hole])  # each with its islands filled in
         self.basin_areas = shapely.area(self.basins)
         self._basin_tree = shapely.STRtree(self.basins)
-        self._lock = threading.RLock()  # prepared shapes build their indexes on first use
+        self._lock = threading.Lock()  # prepared shapes build their indexes on first use
 
     def basin_at(self, xy: Floats, *, margin_m: float = 0.0) -> Ints:
         """The basin of each point; NO_BASIN on the grown land or within the margin of it."""
-        with self._lock:
-            return self._basin_at(xy, margin_m)
-
-    def _basin_at(self, xy: Floats, margin_m: float) -> Ints:
         points = shapely.points(xy)
-        point, basin = self._basin_tree.query(points)
-        shapely.prepare(self.basins[np.unique(basin)])
-        inside = shapely.intersects(self.basins[basin], points[point])
-        point, basin = point[inside], basin[inside]
+        point, basin = self._meeting(points, self._basin_tree)
         largest_first = np.argsort(-self.basin_areas[basin])
         found = np.full(len(xy), NO_BASIN)
         found[point[largest_first]] = basin[largest_first]  # the innermost is written last
@@ -55,11 +48,16 @@ class OpenWater:
     def meets_land(self, shapes: Geometries) -> Flags:
         """Which of the shapes do not lie wholly in open water."""
         meets = np.zeros(len(shapes), dtype=bool)
-        with self._lock:
-            shape, polygon = self._land_tree.query(shapes)
-            shapely.prepare(self.land[np.unique(polygon)])
-            meets[shape[shapely.intersects(self.land[polygon], shapes[shape])]] = True
+        meets[self._meeting(shapes, self._land_tree)[0]] = True
         return meets
+
+    def _meeting(self, shapes: Geometries, tree: shapely.STRtree) -> tuple[Ints, Ints]:
+        """The pairs of a shape and one of the tree's polygons that meet."""
+        with self._lock:
+            shape, polygon = tree.query(shapes)
+            shapely.prepare(tree.geometries[np.unique(polygon)])
+            meet = shapely.intersects(tree.geometries[polygon], shapes[shape])
+        return shape[meet], polygon[meet]
 
     def without(self, areas: Geometries) -> "OpenWater":
         """This water, less some polygons."""
