@@ -9,6 +9,7 @@ import pytest
 import shapely
 
 from fleetroute.chart.chart import Chart, open_chart
+from fleetroute.chart.coverage import Source
 from fleetroute.chart.describe import Surroundings
 from fleetroute.chart.sources.layer import Kind, ShapeLayer
 from fleetroute.errors import InputError
@@ -101,7 +102,8 @@ def test_unchecked_miles_are_measured_across_the_antimeridian():
 
     layer = EastOnly("grid", Kind.SHALLOW, np.array([shapely.Point(179.5, 0.5)]))
     lines = [np.array([[179.0, 0.0], [-179.5, 0.0]]), np.empty((0, 2))]
-    (warning,) = Chart((layer,), 200.0, 0.0).unchecked_warnings(lines)
+    chart = Chart((layer,), 200.0, 0.0, sources=(Source.of_layers("grid", [layer]),))
+    (warning,) = chart.unchecked_warnings(lines)
     miles = [float(figure) for figure in re.findall(r"([\d.]+) nm", warning)]
     expected = [GEOD.inv(lon, 0, -179.5, 0)[2] / 1852 for lon in (180, 179)]
     assert miles == pytest.approx(expected, abs=0.1)

@@ -4,6 +4,7 @@ import pytest
 
 from fleetroute import InputError
 from fleetroute.chart.chart import Chart
+from fleetroute.chart.coverage import Source
 from fleetroute.chart.sources.enc.mosaic import open_enc
 from tests.s57_cell import write_objects
 
@@ -31,9 +32,8 @@ def test_the_zone_that_a_route_enters_is_named_among_many(tmp_path):
     layers, (listed,) = opened(tmp_path, *zones, (ICEARE, BOX, {}))
     assert "safety zone: Berth 0, " in listed
     assert "3 more" in listed
-    (entered,) = Chart(tuple(layers), 50, 0).unchecked_warnings(
-        [np.array([[0.72, 0], [0.72, 0.3]])]
-    )
+    chart = Chart(tuple(layers), 50, 0, sources=(Source.of_layers("cell", layers),))
+    (entered,) = chart.unchecked_warnings([np.array([[0.72, 0], [0.72, 0.3]])])
     assert entered.startswith("6.0 nm of the routes lie in the safety zone 'Berth 7' of XX4TEST")
 
 
