@@ -192,7 +192,7 @@ def _connect(
         pairs += [np.array([[own.body, len(shapes) + node]]) for own in candidates[join]]
 
     body = components(len(shapes) + len(fairways.xy), np.vstack(pairs))
-    area = np.bincount(body[: len(water.basins)], water.basin_areas, minlength=len(body))
+    area = np.bincount(body[: len(water.basins)], water.basin_areas, len(body)).astype(float)
     candidates = [
         _choices([own._replace(body=int(body[own.body])) for own in found], area)
         for found in candidates
