@@ -88,6 +88,6 @@ def test_a_stray_site_is_left_out_as_from_a_plan(covered):
 
 
 def test_too_large_a_job_is_refused_before_any_routing(covered, monkeypatch):
-    monkeypatch.delattr(cover, "coast_ways")
+    monkeypatch.delattr(cover, "_coast_ways")
     with pytest.raises(InputError, match=r"limit for a download is 4,000,000 km².*extract"):
         covered((0, 0), (0, 30), (30, 15))
