@@ -226,13 +226,7 @@ def _newton_step(nodes: Floats, at: Floats, targets: Floats) -> Floats:
     by_row = by_row + twist * across
     miss = targets - (origin + by_row * down + by_column * across)
     by_column = by_column + twist * down
-    pairs = (
-        (by_row, by_row),
-        (by_row, by_column),
-        (by_column, by_column),
-        (by_row, miss),
-        (by_column, miss),
-    )
-    rr, rc, cc, rm, cm = (np.einsum("ij,ij->i", *pair) for pair in pairs)
+    rr, rc, rm = (np.einsum("ij,ij->i", by_row, other) for other in (by_row, by_column, miss))
+    cc, cm = (np.einsum("ij,ij->i", by_column, other) for other in (by_column, miss))
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.column_stack([cc * rm - rc * cm, rr * cm - rc * rm]) / (rr * cc - rc**2)[:, None]

@@ -14,8 +14,14 @@ from fleetroute.common.arrays import Floats, Singles
 from fleetroute.common.messages import first_few
 from fleetroute.errors import InputError
 from fleetroute.forecast.describe import describe, shown_time
-from fleetroute.forecast.field import SAME_HOUR, Field, fill_coast
-from fleetroute.forecast.forecast import COMPONENTS, QUANTITIES, Forecast
+from fleetroute.forecast.forecast import (
+    COMPONENTS,
+    QUANTITIES,
+    SAME_HOUR,
+    Field,
+    Forecast,
+    fill_coast,
+)
 from fleetroute.forecast.grids import Box, NodeGrid, NodeWindow
 from fleetroute.forecast.variables import Offer, Source, choose_sources
 from fleetroute.limits import MAX_FORECAST_VALUES
@@ -42,13 +48,8 @@ class Cutting(NamedTuple):
 
     @property
     def value_count(self) -> int:
-        components = COMPONENTS[self.source.kind]
-        return (
-            (components.stop - components.start)
-            * len(self.times_s)
-            * self.grid.shape[0]
-            * self.grid.shape[1]
-        )
+        components, (rows, columns) = COMPONENTS[self.source.kind], self.grid.shape
+        return (components.stop - components.start) * len(self.times_s) * rows * columns
 
 
 def open_forecast(

@@ -70,9 +70,8 @@ def wanted_level_m(role: str | None) -> float:
 
 
 def level_caveat(off_m: float) -> str:
-    return f"is used, though its level is {off_m:g} m from the one wanted." * bool(
-        off_m > NEAR_LEVEL_M
-    )
+    caveat = f"is used, though its level is {off_m:g} m from the one wanted."
+    return caveat if off_m > NEAR_LEVEL_M else ""
 
 
 def choose_sources(entry: ForecastFile, offers: Sequence[Offer]) -> tuple[list[Source], list[str]]:
@@ -93,15 +92,11 @@ def choose_sources(entry: ForecastFile, offers: Sequence[Offer]) -> tuple[list[S
                     "One file must hold both components, or speed and direction."
                 )
     if not sources:
-        raise InputError(
-            "\n".join(
-                [
-                    f"{entry.file}: has no usable current, wind or waves. {_held(offers)} "
-                    f"Fetch another file, or name the variables with the keys {', '.join(KEYS)}.",
-                    *warnings,
-                ]
-            )
+        problem = (
+            f"{entry.file}: has no usable current, wind or waves. {_held(offers)} "
+            f"Fetch another file, or name the variables with the keys {', '.join(KEYS)}."
         )
+        raise InputError("\n".join([problem, *warnings]))
     for variable in (variable for source in sources for variable in source.variables):
         if variable.caveat:
             warnings.append(f"{entry.file}: {variable.name} {variable.caveat}")
