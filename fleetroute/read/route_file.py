@@ -9,8 +9,8 @@ from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_ROWS, MAX_TABLE_BYTES
 from fleetroute.read.files.text import read_bytes, text_start
-from fleetroute.read.files.vector import text_layer
 from fleetroute.read.files.vector.feature import Feature, FeatureLayer
+from fleetroute.read.files.vector.text_formats import text_layer
 from fleetroute.read.files.zip import ZIP_MARK, Archive
 from fleetroute.read.values.crs import to_wgs84
 from fleetroute.read.values.numbers import parse_number

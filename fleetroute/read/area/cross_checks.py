@@ -1,12 +1,13 @@
-"""Checks that span several keys: the clock, the time windows, and the size of the job."""
+"""Checks that span several keys: the clock, the time windows, the ports and the size of the job."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
 
 from fleetroute.common.messages import first_few, nearest, quoted, refuse_all
 from fleetroute.errors import InputError
-from fleetroute.limits import MAX_POSITIONS
+from fleetroute.limits import MAX_PORTS, MAX_POSITIONS
 from fleetroute.read.area.clock import Clock, shown
 from fleetroute.read.area.schema import Area, AreaFile, Call, Vessel
 from fleetroute.read.files.yaml import Document, Keys
@@ -184,3 +185,59 @@ def _reversed_window(activity: Site | Call, clock: Clock) -> str:
         return ""
     earliest, latest = (shown(moment, clock.zone) for moment in _window(activity))
     return f"latest, {latest}, is before earliest, {earliest}. Swap them, or correct one."
+
+
+def check_port_row(site: Site, *, seen: set[str]) -> None:
+    """Vessels name their ports, so a name is never made up or numbered as a site's is."""
+    if not site.name:
+        raise InputError("this port has no name. Give it one, in a column called name.")
+    if site.name in seen:
+        raise InputError(f"an earlier port is called {quoted(site.name)}. Give each its own name.")
+    if site.line:
+        raise InputError("this is a line. Give each port as one position.")
+    seen.add(site.name)
+
+
+def check_ports(area: Area, document: Document) -> None:
+    """There are not too many, each has its own name, and vessels name no others."""
+    names, place = [port.name for port in area.ports], document.place("ports")
+    if len(names) > MAX_PORTS:
+        raise InputError(
+            f"{place}: there are {len(names):,} ports, and the limit is {MAX_PORTS}. "
+            "Keep those that the vessels may use."
+        )
+    problems = [
+        f"{place}: {count} ports are called {quoted(name)}. Give each its own name."
+        for name, count in Counter(names).items()
+        if count > 1
+    ]
+    problems += [
+        f"{document.place(*keys)}: {quoted(name)} names no port. {_port_remedy(name, names)}"
+        for keys, name in _named_ports(area)
+        if name not in names
+    ]
+    refuse_all(problems)
+    refuse_all(
+        [
+            f"{document.place('vessels', index, 'calls', number)}: {quoted(call.port)} is not "
+            f"among the `ports` of {quoted(vessel.name)}. Add it there, or take out the call."
+            for index, vessel in enumerate(area.vessels)
+            for number, call in enumerate(vessel.calls)
+            if vessel.ports is not None and call.port not in vessel.ports
+        ]
+    )
+
+
+def _named_ports(area: Area) -> Iterator[tuple[Keys, str]]:
+    for index, vessel in enumerate(area.vessels):
+        for number, name in enumerate(vessel.ports or ()):
+            yield ("vessels", index, "ports", number), name
+        for number, call in enumerate(vessel.calls):
+            yield ("vessels", index, "calls", number, "port"), call.port
+
+
+def _port_remedy(name: str, names: Sequence[str]) -> str:
+    if not names:
+        return "List it at the top level, like `ports: [{name: Bodø, lat: 67.29, lon: 14.38}]`."
+    listed = first_few([quoted(known) for known in names])
+    return f"Did you mean {quoted(nearest(name, names))}? The ports are {listed}."

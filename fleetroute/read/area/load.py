@@ -13,6 +13,8 @@ from fleetroute.errors import InputError
 from fleetroute.read.area.cross_checks import (
     check_clock,
     check_method,
+    check_port_row,
+    check_ports,
     check_positions,
     check_site,
     clock_warnings,
@@ -20,7 +22,6 @@ from fleetroute.read.area.cross_checks import (
 )
 from fleetroute.read.area.error_text import explain, explain_unknown_key
 from fleetroute.read.area.fields import find_file
-from fleetroute.read.area.ports import as_ports, check_port_row, check_ports
 from fleetroute.read.area.schema import (
     Area,
     AreaFile,
@@ -31,11 +32,10 @@ from fleetroute.read.area.schema import (
     SiteFile,
 )
 from fleetroute.read.files.yaml import Document, read_yaml
-from fleetroute.read.sites.plan_columns import read_with_units
 from fleetroute.read.sites.records import NoSitesError, frame_records, inline_records
 from fleetroute.read.sites.site import Site
 from fleetroute.read.sites.site_file import ReadOptions, read_site_file
-from fleetroute.read.sites.site_list import SiteList
+from fleetroute.read.sites.site_list import SiteList, read_with_units
 
 SectionT = TypeVar("SectionT", bound=Section)
 
@@ -154,7 +154,7 @@ def _read_ports(
             f"{document.place('ports')}: there are no ports in this list. "
             "Give at least one, with name, lat and lon, or leave out `ports`."
         ) from None
-    ports, warnings = as_ports(found.sites, document.place("ports"))
+    ports, warnings = _as_ports(found.sites, document.place("ports"))
     return ports, [*found.warnings, *warnings]
 
 
@@ -180,3 +180,12 @@ def _read_sites(
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     return read_site_file(path, options, check=check, gives_hints=key == "sites", tell=tell)
+
+
+def _as_ports(sites: Sequence[Site], place: str) -> tuple[tuple[Port, ...], list[str]]:
+    """The ports, and a warning if the list has columns that only a site could use."""
+    given = set().union(*(site.model_fields_set for site in sites))
+    unused = first_few(sorted(given - {*Port.model_fields, "extra"}))
+    warning = f"{place}: a port has a name, a position and hours. These were not used: {unused}."
+    ports = (Port(name=s.name, lat=s.lat, lon=s.lon, hours=s.hours or 0.0) for s in sites)
+    return tuple(ports), [warning] if unused else []

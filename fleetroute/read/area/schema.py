@@ -56,8 +56,9 @@ from fleetroute.read.values.times import (
     parse_hours,
     parse_latest,
     parse_moment,
+    parse_work_hours,
+    parse_zone,
 )
-from fleetroute.read.values.zones import parse_work_hours, parse_zone
 
 DEFAULT_MIN_CLEARANCE_M = 50.0
 

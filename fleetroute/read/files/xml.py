@@ -51,17 +51,31 @@ def parse_xml(data: bytes, place: str) -> Element:
     return builder.open[0][0].children[0]
 
 
+def safe_parser(place: str) -> expat.XMLParserType:
+    """A parser that refuses entities and links."""
+
+    def check_doctype(name: str, system: str | None, public: str | None, has_subset: int) -> None:
+        if system or public or has_subset:
+            raise InputError(
+                f"{place}, line {parser.CurrentLineNumber}: "
+                "a DOCTYPE with entities or links is not read. Remove it."
+            )
+
+    parser = expat.ParserCreate()
+    parser.StartDoctypeDeclHandler = check_doctype
+    return parser
+
+
 class _TreeBuilder:
     def __init__(self, place: str) -> None:
         self.place = place
         self.count = 0
         self.open: list[tuple[Element, list[str]]] = [(Element("", {}, 0), [])]
-        self.parser = expat.ParserCreate()
+        self.parser = safe_parser(place)
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self._start
         self.parser.EndElementHandler = self._end
         self.parser.CharacterDataHandler = lambda text: self.open[-1][1].append(text)
-        self.parser.StartDoctypeDeclHandler = self._doctype
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         self.count += 1
@@ -76,10 +90,6 @@ class _TreeBuilder:
     def _end(self, name: str) -> None:
         element, pieces = self.open.pop()
         element.text = "".join(pieces).strip()
-
-    def _doctype(self, name: str, system: str | None, public: str | None, has_subset: int) -> None:
-        if system or public or has_subset:
-            raise self._error("a DOCTYPE with entities or links is not read. Remove it.")
 
     def _error(self, problem: str) -> InputError:
         return InputError(f"{self.place}, line {self.parser.CurrentLineNumber}: {problem}")

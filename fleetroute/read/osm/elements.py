@@ -1,4 +1,4 @@
-"""What every format of OpenStreetMap data is read into."""
+"""What every format of OpenStreetMap data is read into, and the errors that they share."""
 
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -6,18 +6,20 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from types import MappingProxyType
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from fleetroute.common.arrays import Floats
 from fleetroute.common.progress import Update
+from fleetroute.errors import InputError
 
 Tags = Mapping[str, str]
 LonLat = tuple[float, float]
 Box = tuple[float, float, float, float]  # west, south, east, north
 
 KINDS = ("node", "way", "relation")  # in the order of a sorted file
-OTHER_KINDS = ("area", "count", "changeset")  # which have tags, but are not on the map
 NOWHERE: LonLat = (math.nan, math.nan)
+
+GIVE_OSM = "Give an .osm.pbf or .osm file, or make one with `fleetroute download`."
 
 
 class Wanted(NamedTuple):
@@ -81,29 +83,31 @@ class Located(NamedTuple):
     centre: LonLat = NOWHERE
 
 
-def position(source: Mapping[str, Any] | None) -> LonLat:
-    """From `lat` and `lon`. Nowhere if they are absent or off the Earth."""
-    if not source or source.get("lon") is None or source.get("lat") is None:
-        return NOWHERE
-    lon, lat = float(source["lon"]), float(source["lat"])
-    return (lon, lat) if abs(lon) <= 180 and abs(lat) <= 90 else NOWHERE
-
-
-def box(source: Mapping[str, Any]) -> Box:
-    west, south, east, north = (float(source[k]) for k in ("minlon", "minlat", "maxlon", "maxlat"))
-    return west, south, east, north
-
-
-def middle(source: Mapping[str, Any]) -> LonLat:
-    """Of an object's own `bounds`."""
-    west, south, east, north = box(source)
-    lon = west + (east - west) % 360 / 2
-    return position({"lon": lon - 360 * (lon > 180), "lat": (south + north) / 2})
-
-
 def day(timestamp: object) -> date | None:
     """None for what is no date, and for the 1970 that stands for none."""
     with suppress(ValueError):
         found = date.fromisoformat(str(timestamp)[:10].replace("/", "-"))
         return found if found.year > 1970 else None
     return None
+
+
+def damaged(place: str, cause: object) -> InputError:
+    return InputError(f"{place}: is cut short or damaged ({cause}). Download or export it again.")
+
+
+def not_osm(place: str, what: str) -> InputError:
+    return InputError(f"{place}: is {what}, not OpenStreetMap data. {GIVE_OSM}")
+
+
+def change_file(place: str) -> InputError:
+    return InputError(
+        f"{place}: holds changes to OpenStreetMap, not the map itself. "
+        "Give an extract, to which `osmium apply-changes` can add them."
+    )
+
+
+def history_file(place: str) -> InputError:
+    return InputError(
+        f"{place}: is a history file, with old versions of its objects. "
+        "Give a current extract, or make one with `osmium time-filter`."
+    )

@@ -7,15 +7,13 @@ from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_OSM_JSON_BYTES
 from fleetroute.read.files.text import text_start
-from fleetroute.read.files.vector import read_layers, text_layer
+from fleetroute.read.files.vector import read_layers
 from fleetroute.read.files.vector.feature import FeatureLayer, Scope
 from fleetroute.read.files.vector.gml import GML_MARK
-from fleetroute.read.osm.elements import Scanner
-from fleetroute.read.osm.overpass import json_scanner
+from fleetroute.read.files.vector.text_formats import text_layer
+from fleetroute.read.osm.elements import Scanner, change_file, damaged, not_osm
 from fleetroute.read.osm.packing import unpacked
-from fleetroute.read.osm.pbf_blocks import is_pbf
-from fleetroute.read.osm.refusals import change_file, damaged, not_osm
-from fleetroute.read.osm.xml import XmlScanner
+from fleetroute.read.osm.text_forms import XmlScanner, json_scanner
 
 _HEAD_BYTES = 65_536
 _XML_ROOT = re.compile(rb"<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?([A-Za-z_][\w.-]*)", re.IGNORECASE)
@@ -23,6 +21,7 @@ _XML_COMMENT = re.compile(rb"<!--.*?(?:-->|\Z)", re.DOTALL)
 _HTML_ROOTS = ("html", "head", "body", "title", "h1", "p", "div", "meta")
 _SHAPE_ROOTS = ("kml", "Document", "Folder", "gpx")
 _SHAPE_MARKS = (b"SQLite format", b"fgb\3", b"\0\0\x27\x0a", b"PK\3\4")
+_PBF_MARK = b"\n\tOSMHeader"  # after the length of the first label
 _SCOPE = Scope(needs_properties=True)
 
 
@@ -33,7 +32,7 @@ def open_osm(path: Path) -> Scanner | list[FeatureLayer]:
         return read_layers(path, _SCOPE)
     with unpacked(path) as stream:
         head, is_packed = stream.content.read(_HEAD_BYTES), stream.is_packed
-    if is_pbf(head):
+    if head[4:].startswith(_PBF_MARK):
         from fleetroute.read.osm.pbf import PbfScanner  # osmium is slow to import
 
         return PbfScanner(path)

@@ -13,7 +13,7 @@ from fleetroute.errors import InputError
 from fleetroute.limits import MAX_ARCHIVE_MEMBERS
 from fleetroute.read.files.text import read_head
 from fleetroute.read.files.zip import ZIP_MARK
-from fleetroute.read.osm.refusals import damaged
+from fleetroute.read.osm.elements import damaged
 
 _GZIP_MARK = b"\x1f\x8b"
 _BZIP2_MARK = b"BZh"

@@ -8,15 +8,24 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import groupby, islice
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import osmium
 
 from fleetroute.common.progress import Update
 from fleetroute.errors import InputError
-from fleetroute.read.osm.elements import KINDS, NOWHERE, Element, Header, LonLat, Wanted, day
-from fleetroute.read.osm.pbf_blocks import batches
-from fleetroute.read.osm.refusals import damaged, history_file
+from fleetroute.read.osm.elements import (
+    KINDS,
+    NOWHERE,
+    Element,
+    Header,
+    LonLat,
+    Wanted,
+    damaged,
+    day,
+    history_file,
+)
+from fleetroute.read.osm.packing import unpacked
 
 # An id filter is a bitmap that takes 4 MB for each page of ids that it touches.
 IDS_IN_PAGE = 2**25
@@ -26,6 +35,12 @@ _KIND_OF_LETTER = {kind[0]: kind for kind in KINDS}
 _ENTITIES = {"node": osmium.osm.NODE, "way": osmium.osm.WAY}
 
 Rank = tuple[int, int]  # of an object in a sorted file: its kind, then its id
+
+BATCH_BYTES = 4_000_000
+# The format's own limits.
+_MOST_LABEL_BYTES = 64 * 1024
+_MOST_BLOB_BYTES = 32 * 1024 * 1024
+_SIZE_FIELD = 3
 
 
 class PbfScanner:
@@ -39,7 +54,7 @@ class PbfScanner:
         # Filters in a chain must all pass, so each of these needs a pass of its own.
         filters = osmium.filter.KeyFilter(*wanted.keys), osmium.filter.TagFilter(*wanted.tags)
         with self._refusing_damage():
-            for blocks, share in batches(self._path):
+            for blocks, share in _batches(self._path):
                 if not self._first_ranks:
                     self._read_header(blocks[0])
                 self._first_ranks.append(self._first_rank(blocks))
@@ -53,7 +68,7 @@ class PbfScanner:
         """Look where a sorted file has them. Most files are sorted, though not all say so."""
         missing, ordered = set(ids), sorted(filter(_FILTERED_IDS.__contains__, ids))
         with self._refusing_damage():
-            for number, (blocks, share) in enumerate(batches(self._path)):
+            for number, (blocks, share) in enumerate(_batches(self._path)):
                 for group in _groups(self._likely_ids(number, kind, ordered)):
                     yield from self._take(blocks, kind, missing, osmium.filter.IdFilter(group))
                 update(share, "")
@@ -77,7 +92,7 @@ class PbfScanner:
     def _take_anywhere(
         self, kind: str, missing: set[int], update: Update, *filters: Any
     ) -> Iterator[Element]:
-        for blocks, share in batches(self._path):
+        for blocks, share in _batches(self._path):
             yield from self._take(blocks, kind, missing, *filters)
             update(share, "")
 
@@ -156,3 +171,56 @@ def _element(found: Any, tags: dict[str, str]) -> Element:
             for member in _all(found.members)
         ]
     return element
+
+
+def _batches(path: Path) -> Iterator[tuple[list[bytes], float]]:
+    """Small whole files, each the header and a run of the blocks, with the share read so far.
+
+    There is at least one, and they are the same each time.
+    """
+    with unpacked(path) as stream:
+        header = _block(stream.content, str(path))
+        blocks, size_bytes = [header], 0
+        while block := _block(stream.content, str(path)):
+            if size_bytes >= BATCH_BYTES:
+                yield blocks, stream.share_read
+                blocks, size_bytes = [header], 0
+            blocks.append(block)
+            size_bytes += len(block)
+        yield blocks, 1.0
+
+
+def _block(file: IO[bytes], place: str) -> bytes:
+    """A block is the length of a label, the label, and a blob of the size that the label gives."""
+    start = file.tell()
+    if not (prefix := file.read(4)):
+        return b""
+    label_bytes = int.from_bytes(prefix)
+    label = file.read(min(label_bytes, _MOST_LABEL_BYTES))
+    blob_bytes = _blob_bytes(label)
+    blob = file.read(min(blob_bytes, _MOST_BLOB_BYTES))
+    if not blob or (len(label), len(blob)) != (label_bytes, blob_bytes):
+        raise damaged(place, f"the block at byte {start:,} is not whole")
+    return prefix + label + blob
+
+
+def _blob_bytes(label: bytes) -> int:
+    """The label is a protobuf message of numbers and strings. 0 if it gives no size."""
+    rest = iter(label)
+    while key := _varint(rest):
+        value = _varint(rest)
+        if key == _SIZE_FIELD << 3:
+            return value
+        if key & 7:  # a string, and the value is its length
+            for _ in zip(range(value), rest, strict=False):
+                pass
+    return 0
+
+
+def _varint(rest: Iterator[int]) -> int:
+    value = 0
+    for shift, byte in zip(range(0, 64, 7), rest, strict=False):
+        value |= (byte & 0x7F) << shift
+        if byte < 0x80:
+            break
+    return value

@@ -131,11 +131,9 @@ def _records(
             whole, problem = [], str(error)
         records.append(Record(feature.place, fields, problem, roles, whole))
     # Attributes hold degrees, even where the shapes are on a grid.
-    return (
-        converted(records, crs, "end_")
-        if "end_lat" in roles and crs and not crs.is_projected
-        else records
-    )
+    if "end_lat" in roles and crs and not crs.is_projected:
+        return converted(records, crs, "end_")
+    return records
 
 
 def _points(feature: Feature) -> list[Any]:
@@ -158,10 +156,8 @@ def _titles(features: Sequence[Feature], choices: Choices) -> tuple[dict[str, st
     fields = field_titles(
         titles, chosen, lambda i: [_text(feature.properties.get(keys[i])) for feature in features]
     )
-    return {keys[i]: field for i, field in fields.items()}, {
-        **used_titles(titles, fields),
-        **choices,
-    }
+    used = {**used_titles(titles, fields), **choices}
+    return {keys[i]: field for i, field in fields.items()}, used
 
 
 def _positions(

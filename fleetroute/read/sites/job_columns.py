@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
-from fleetroute.read.sites.titles.column_titles import words_of
+from fleetroute.read.sites.titles import words_of
 from fleetroute.read.values.angles import scan_angle
 from fleetroute.read.values.numbers import is_number, parse_amount
 from fleetroute.read.values.times import parse_hours

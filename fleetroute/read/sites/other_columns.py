@@ -3,15 +3,14 @@
 import difflib
 import re
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
-from typing import NamedTuple
 
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.errors import InputError
 from fleetroute.read.sites.job_columns import job_role
-from fleetroute.read.sites.titles.column_titles import name_rank, read_title, word_set, words_of
-from fleetroute.read.sites.titles.plan_titles import plan_role
+from fleetroute.read.sites.titles import name_rank, plan_role, read_title, word_set, words_of
 from fleetroute.read.values.angles import SIDE_OF
+from fleetroute.read.values.numbers import parse_amount
+from fleetroute.read.values.times import parse_earliest, parse_hours, parse_latest
 
 _ROLES = {
     "name": "name",
@@ -22,43 +21,36 @@ _ROLES = {
     "lng": "lon",
     "longitude": "lon",
 }
-OPTIONAL_ROLES = ("hours", "catch", "earliest", "latest", "assigned_to")
+OPTIONAL_PARSERS: dict[str, Callable[[str], object]] = {
+    "hours": parse_hours,
+    "catch": parse_amount,
+    "earliest": parse_earliest,
+    "latest": parse_latest,
+    "assigned_to": str,
+}
+OPTIONAL_ROLES = tuple(OPTIONAL_PARSERS)
 _ROLES |= {role: role for role in OPTIONAL_ROLES}
 _REMARKS = word_set("remarks")
-_NAME = re.compile(
-    r"(?!\d+[-/.: ]\w+[-/.: ]\d)(?=.*[^\W\d_]).{1,40}"
-)  # has a letter, and is no date
-
-
-class Columns(NamedTuple):
-    """The titles of the columns that the plan uses."""
-
-    name: str | None
-    lat: str
-    lon: str
-    hours: str | None
-    catch: str | None
-    earliest: str | None
-    latest: str | None
-    assigned_to: str | None
+# A name has a letter, and is no date.
+_NAME = re.compile(r"(?!\d+[-/.: ]\w+[-/.: ]\d)(?=.*[^\W\d_]).{1,40}")
 
 
 def role_of(title: str) -> str | None:
-    """The field of `Columns` that the title means, if any."""
+    """The role that the title means, if any."""
     return _ROLES.get("_".join(title.casefold().split()))
 
 
-@lru_cache(maxsize=16)
-def find_columns(titles: tuple[str, ...]) -> Columns:
-    """Pick the columns by their titles, in any order and any case."""
-    name, lat, lon, *optional = (_only(role, titles) for role in Columns._fields)
-    if lat is None or lon is None:
-        found = first_few([quoted(title) for title in titles]) or "nothing"
-        raise InputError(
-            f"there is no {'lat' if lat is None else 'lon'!r}, only {found}. Give each site "
-            "name, lat and lon."
-        )
-    return Columns(name, lat, lon, *optional)
+def find_columns(titles: tuple[str, ...]) -> dict[str, str]:
+    """By role, the titles that the plan uses, in any order and any case."""
+    roles = ("name", "lat", "lon", *OPTIONAL_ROLES)
+    columns = {role: title for role in roles if (title := _only(role, titles))}
+    for role in ("lat", "lon"):
+        if role not in columns:
+            found = first_few([quoted(title) for title in titles]) or "nothing"
+            raise InputError(
+                f"there is no {role!r}, only {found}. Give each site name, lat and lon."
+            )
+    return columns
 
 
 def field_titles(
@@ -96,9 +88,8 @@ def lookalike(title: str) -> str | None:
     """The optional column of which this title may be a misspelling."""
     if plan_role(title):  # spelt rightly, and has a warning of its own
         return None
-    return next(
-        iter(difflib.get_close_matches(title.casefold(), OPTIONAL_ROLES, cutoff=0.82)), None
-    )
+    matches = difflib.get_close_matches(title.casefold(), OPTIONAL_ROLES, cutoff=0.82)
+    return matches[0] if matches else None
 
 
 def used_titles(titles: Mapping[int, str], fields: Mapping[int, str]) -> dict[str, tuple[str, ...]]:

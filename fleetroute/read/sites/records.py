@@ -9,7 +9,7 @@ from fleetroute.errors import InputError
 from fleetroute.read.files.yaml import Document
 from fleetroute.read.sites.job_columns import JOB_ROLES, missing_kind
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES, role_of
-from fleetroute.read.sites.titles.plan_titles import Unit
+from fleetroute.read.sites.titles import Unit
 from fleetroute.read.values.crs import wgs84_transformer
 from fleetroute.read.values.numbers import number_text
 from fleetroute.read.values.positions import Position, parse_line, parse_position
@@ -49,9 +49,7 @@ class Listing(NamedTuple):
 
     records: list[Record]
     warnings: list[str]
-    end_columns: Mapping[
-        str, Sequence[str]
-    ] = {}  # that look like the ends of lines, but are not read
+    end_columns: Mapping[str, Sequence[str]] = {}  # that look like ends of lines, but are not read
     has_unread_lines: bool = False
     source: str = ""  # the file, with its sheet or layer
     used: Mapping[str, Sequence[str]] = {}  # by role, the titles of the columns that were read

@@ -1,7 +1,8 @@
 """A site file of any format. Its content tells which, since suffixes are often wrong."""
 
 import re
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -9,27 +10,33 @@ from pathlib import Path
 from typing import Any
 
 from fleetroute.common.garbage import collector_paused
+from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_ROWS, MAX_SITES, MAX_TABLE_BYTES
-from fleetroute.read.files.cell_formats import unread_format_warnings, with_shown_hemispheres
 from fleetroute.read.files.csv import split_rows
 from fleetroute.read.files.text import choose, decode_leniently, read_bytes, recoded, text_start
-from fleetroute.read.files.vector import SHAPEFILE_MARK, member_layers, read_layers, text_layer
+from fleetroute.read.files.vector import SHAPEFILE_MARK, member_layers, read_layers
 from fleetroute.read.files.vector.feature import FeatureLayer, Scope
 from fleetroute.read.files.vector.geopackage import SQLITE_MARK
-from fleetroute.read.files.workbook import XLS_MARK, check_workbook, is_workbook, read_sheets
+from fleetroute.read.files.vector.text_formats import text_layer
+from fleetroute.read.files.workbook import (
+    XLS_MARK,
+    check_workbook,
+    is_workbook,
+    read_sheets,
+    unread_format_warnings,
+    with_shown_hemispheres,
+)
 from fleetroute.read.files.zip import ZIP_MARK, Archive
 from fleetroute.read.sites.conventions import settled
 from fleetroute.read.sites.from_points import layer_records
-from fleetroute.read.sites.hints import column_hints, hint_warning, reading_note
-from fleetroute.read.sites.plan_columns import read_with_units
+from fleetroute.read.sites.job_columns import END_ROLES, job_role
 from fleetroute.read.sites.records import Listing, NoSitesError, UnreadLinesError
 from fleetroute.read.sites.site import Site
-from fleetroute.read.sites.site_list import SiteList
+from fleetroute.read.sites.site_list import SiteList, read_with_units
 from fleetroute.read.sites.table.from_table import SiteTable, table_records
-from fleetroute.read.sites.table.header import TITLE_ROWS, find_header
-from fleetroute.read.sites.table.position_columns import Choices
-from fleetroute.read.sites.table.sheets import pick_sheet
+from fleetroute.read.sites.table.header import TITLE_ROWS, find_header, pick_sheet
+from fleetroute.read.sites.table.position_columns import Choices, as_yaml
 
 _XML_OR_JSON = re.compile(rb'<(\?xml|!|(\w+:)?(gpx|kml)\b|\w+[^<>]*>\s*<)|\{\s*"|\[\s*[\[{]')
 _SCOPE = Scope(MAX_TABLE_BYTES, MAX_ROWS + 1, needs_properties=True)
@@ -71,11 +78,9 @@ def read_site_file(
         max_sites=max_sites,
         settle=partial(settled, date_order=options.date_order, is_file=True),
     )
-    tell(reading_note(listing.source, used))
-    if gives_hints and (
-        hints := column_hints(listing.records, options.columns, listing.end_columns)
-    ):
-        warnings += (hint_warning(hints, options.columns, str(path)),)
+    tell(_reading_note(listing.source, used))
+    if gives_hints and (hints := _column_hints(listing, options.columns)):
+        warnings += (_hint_warning(hints, options.columns, str(path)),)
     return SiteList(sites, (*listing.warnings, *warnings))
 
 
@@ -92,7 +97,7 @@ def with_hints(path: Path, options: ReadOptions) -> ReadOptions:
         with suppress(InputError):
             read_site_file(path, wider := replace(options, lines=True))
             options, listing = wider, _listing(path, wider)
-    hints = column_hints(listing.records, options.columns, listing.end_columns)
+    hints = _column_hints(listing, options.columns)
     for hint in sorted(hints, key=lambda hint: bool(hint.keys() & {"min_gap_h", "max_gap_h"})):
         with suppress(InputError):
             read_site_file(path, wider := _with_columns(options, hint))
@@ -183,3 +188,38 @@ def _from_layers(layers: list[FeatureLayer], place: str, options: ReadOptions) -
     if not layers:
         raise NoSitesError(f"{place}: there are no sites. Give a file with points.")
     return layer_records(layers[0], choices=options.columns, crs=options.crs, lines=options.lines)
+
+
+def _column_hints(listing: Listing, choices: Choices) -> list[Choices]:
+    """What the file seems to hold but is not read for until told, as additions to `columns`."""
+    records, ends = listing.records, listing.end_columns
+    titles = dict.fromkeys(title for record in records for title in record.fields)
+    found: dict[str, Sequence[str]] = {}
+    for title in titles:
+        if (role := job_role(title)) and role not in choices and title not in choices:
+            cells = Counter(filter(None, (record.fields.get(title) for record in records)))
+            if max(cells.values(), default=0) >= (2 if role == "line" else 1):
+                found.setdefault(role, (title,))
+    titled = {role: found.pop(role) for role in END_ROLES if role in found}
+    if not ends and titled.keys() == {"end_lat", "end_lon"} and "end_position" not in choices:
+        ends = titled
+    hints = [ends, *({role: own} for role, own in found.items())]
+    return [hint for hint in hints if hint]
+
+
+def _hint_warning(hints: Sequence[Choices], choices: Choices, place: str) -> str:
+    added = {role: titles for hint in hints for role, titles in hint.items()}
+    titles = [quoted(title) for own in added.values() for title in own]
+    verb, it = ("do", "them") if titles[1:] else ("does", "it")
+    return (
+        f"{place}: {', '.join(titles)} {verb} not change the plan. To plan by {it}, put "
+        f"`{as_yaml({**choices, **added})}` under `sites:`, beside `file:`."
+    )
+
+
+def _reading_note(source: str, used: Choices) -> str:
+    """One line on the sheet and the columns that were used."""
+    roles = sorted(used, key=lambda role: role != "name")
+    columns = ", ".join(f"{role} from {' + '.join(map(quoted, used[role]))}" for role in roles)
+    unit = " The catch counts in the unit of `capacity`." * ("catch" in used)
+    return f"Read {source}{columns and ': '}{columns}.{unit}"

@@ -5,17 +5,13 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
-from fleetroute.read.files.text import decode_xml, read_bytes, read_head, text_start
+from fleetroute.read.files.text import read_bytes, read_head, text_start
 from fleetroute.read.files.vector.feature import FeatureLayer, Scope, UnknownFormatError
 from fleetroute.read.files.vector.gdal import checked_text, gdal_layers
-from fleetroute.read.files.vector.geojson import geojson_layer
 from fleetroute.read.files.vector.geopackage import SQLITE_MARK, geopackage_layers
 from fleetroute.read.files.vector.gml import GML_MARK, gml_layers
-from fleetroute.read.files.vector.kml import kml_layer
-from fleetroute.read.files.vector.plotter import gpx_layer, rtz_layer
-from fleetroute.read.files.xml import parse_xml
+from fleetroute.read.files.vector.text_formats import text_layer
 from fleetroute.read.files.zip import ZIP_MARK, Archive
 
 SHAPEFILE_MARK = b"\0\0\x27\x0a"
@@ -62,22 +58,6 @@ def member_layers(archive: Archive, name: str, scope: Scope) -> list[FeatureLaye
     }
     _check_parts(parts, place, scope)
     return _from_copy(parts, place, scope)
-
-
-def text_layer(data: bytes, place: str, *, beside: Sequence[str] = ()) -> FeatureLayer:
-    """The features of GeoJSON, GPX, KML or RTZ. `beside` names the other files of a KMZ."""
-    if not text_start(data).startswith(b"<"):
-        return geojson_layer(data, place)
-    data, warnings = decode_xml(data, place)
-    root = parse_xml(data, place)
-    if root.tag in ("kml", "Document", "Folder"):
-        return kml_layer(root, place, beside)._replace(warnings=warnings)
-    if root.tag in ("gpx", "route"):
-        read = gpx_layer if root.tag == "gpx" else rtz_layer
-        return read(root, place)._replace(warnings=warnings)
-    raise UnknownFormatError(
-        f"{place}: this is XML of the kind {quoted(root.tag)}, not GPX or KML. Save it as GPX."
-    )
 
 
 def _from_shapefile(path: Path, scope: Scope) -> list[FeatureLayer]:

@@ -171,9 +171,8 @@ def _properties(element: Element) -> dict[str, str]:
     found: dict[str, str] = {}
     for child in element.children:
         if not (_is_geometry(child) or _MEMBER.fullmatch(child.tag) or child.tag == "boundedBy"):
-            for tag, text in (
-                {child.tag: child.text} if child.text else _properties(child)
-            ).items():
+            texts = {child.tag: child.text} if child.text else _properties(child)
+            for tag, text in texts.items():
                 found.setdefault(tag, text)
     return found
 

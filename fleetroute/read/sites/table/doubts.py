@@ -18,7 +18,7 @@ from fleetroute.read.sites.table.position_columns import (
     layouts_by_content,
     letters_in,
 )
-from fleetroute.read.sites.titles.column_titles import has_doubtful_side, name_rank, read_title
+from fleetroute.read.sites.titles import has_doubtful_side, name_rank, read_title
 
 
 def position_doubts(

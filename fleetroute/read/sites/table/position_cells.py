@@ -10,7 +10,7 @@ from fleetroute.read.files.csv import Row
 from fleetroute.read.sites.records import Record
 from fleetroute.read.sites.table.header import NO_VALUE
 from fleetroute.read.sites.table.position_columns import Cells, Group, PositionColumns, titled_side
-from fleetroute.read.sites.titles.column_titles import (
+from fleetroute.read.sites.titles import (
     meaning_of_o,
     parts_after_point,
     read_title,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fleetroute.common.messages import first_few, nearest, quoted
 from fleetroute.errors import InputError
-from fleetroute.read.sites.titles.column_titles import read_title, word_set, words_of
+from fleetroute.read.sites.titles import read_title, word_set, words_of
 from fleetroute.read.values.angles import SIDE_OF, scan_angle
 from fleetroute.read.values.positions import split_position
 
@@ -41,30 +41,23 @@ class Cells(NamedTuple):
                 return matches[0]
         if re.fullmatch("[0-9]{1,5}", choice) and 1 <= int(choice) <= len(self.titles):
             return int(choice) - 1
-        labels = [self.label(column) for column in range(len(self.titles))]
+        labels = [_scalar(self.label(column)) for column in range(len(self.titles))]
         raise InputError(
             f"`columns` names {quoted(choice)}, but no single column is called that. "
             f"Did you mean {nearest(choice, labels)}? The columns are {first_few(labels)}."
         )
 
     def label(self, column: int) -> str:
-        """The column as a `columns:` line names it."""
+        """What names the column in `columns`: its title if that is its own, or else its number."""
         title = self.titles[column]
-        if not title or self.titles.count(title) > 1:
-            return str(column + 1)
-        return _scalar(title)
+        return title if title and self.titles.count(title) == 1 else str(column + 1)
 
     def choices(self, layout: PositionColumns, prefix: str = "") -> Choices:
         """What chooses this layout. The prefix `end_` makes it the end of a line."""
-        lat, lon = (
-            tuple(
-                t if (t := self.titles[i]) and self.titles.count(t) == 1 else str(i + 1) for i in g
-            )
-            for g in layout
-        )
-        return (
-            {f"{prefix}position": lat} if lat == lon else {f"{prefix}lat": lat, f"{prefix}lon": lon}
-        )
+        lat, lon = (tuple(map(self.label, group)) for group in layout)
+        if lat == lon:
+            return {f"{prefix}position": lat}
+        return {f"{prefix}lat": lat, f"{prefix}lon": lon}
 
     def line(self, layout: PositionColumns) -> str:
         """The `columns:` line that chooses this layout, and the first position that it gives."""
@@ -180,38 +173,6 @@ def holds_sixtieths(grid: Cells, column: int) -> bool:
     )
 
 
-def only_layout(grid: Cells, layouts: Sequence[PositionColumns]) -> PositionColumns:
-    if len(layouts) > 1:
-        lines = first_few([grid.line(layout) for layout in layouts], "\n  ")
-        raise InputError(
-            "the positions can be read in more than one way. Put the line that you mean under "
-            f"`sites:`, beside `file:`, or give it to --columns:\n  {lines}"
-        )
-    if not layouts:
-        found = first_few([quoted(title) for title in grid.titles if title])
-        raise InputError(
-            f"no latitude and longitude were found{found and ' among '}{found}. Title them lat and "
-            "lon, or name their titles or numbers, like `columns: {lat: 2, lon: 3}`."
-        )
-    return layouts[0]
-
-
-def completed(grid: Cells, layout: PositionColumns) -> PositionColumns:
-    """The layout with its columns of hemispheres, which may stand anywhere in the table."""
-    if layout.lat == layout.lon:
-        return layout
-    counts = {sum(not holds_sides(grid.samples[i]) for i in group) for group in layout}
-    if len(counts) > 1:
-        raise InputError(
-            f"in {grid.line(layout).partition('  #')[0]}, one angle has more parts than the other. "
-            "Give both their minutes, or give a column that holds none another title."
-        )
-    return PositionColumns(
-        _with_side(grid, layout.lat, _side_columns(grid, layout, layout.lat)),
-        _with_side(grid, layout.lon, _side_columns(grid, layout, layout.lon)),
-    )
-
-
 def titled_side(grid: Cells, group: Group) -> str:
     """The hemisphere that the title of any part of the angle gives."""
     titles = [read_title(grid.titles[i]) for i in group if not holds_sides(grid.samples[i])]
@@ -221,11 +182,6 @@ def titled_side(grid: Cells, group: Group) -> str:
         named = " and ".join(quoted(grid.titles[i]) for i in group)
         raise InputError(f"{named} name different hemispheres. Correct the titles.")
     return "".join(sides)
-
-
-def is_marked_negative(grid: Cells, group: Group) -> bool:
-    """Whether a title or a column of letters, rather than the numbers, says south or west."""
-    return bool({titled_side(grid, group), *letters_in(grid, group[-1])} & {"S", "W"})
 
 
 def is_unmarked(grid: Cells, group: Group) -> bool:
@@ -238,31 +194,6 @@ def is_unmarked(grid: Cells, group: Group) -> bool:
 def letters_in(grid: Cells, column: int) -> set[str]:
     """The hemispheres that stand alone in the column's cells."""
     return {SIDE_OF.get(cell.lower(), "") for cell in grid.samples[column]} - {""}
-
-
-def _side_columns(grid: Cells, layout: PositionColumns, group: Group) -> list[int]:
-    """The free columns whose titles and letters make them this angle's hemisphere."""
-    is_north = group == layout.lat
-    own_words = read_title(grid.titles[group[0]]).others
-    titles = {
-        column: title
-        for column, title in enumerate(map(read_title, grid.titles))
-        if column not in layout.lat + layout.lon and title.others in ((), own_words)
-        if title.axis in ("", "n", "e") and holds_sides(grid.samples[column])
-    }
-    is_for_north = {column: letters_in(grid, column) <= {"N", "S"} for column in titles}
-    # A `Dir` or an `N` is a hemisphere only where each angle is followed by its own.
-    if [is_for_north.get(each[-1] + 1) for each in layout] == [True, False]:
-        return [group[-1] + 1]
-    free = [i for i in titles if titles[i].part == "side" and is_for_north[i] == is_north]
-    return [i for i in free if titles[i].others] or free
-
-
-def _with_side(grid: Cells, group: Group, free: Sequence[int]) -> Group:
-    """Where each position of a row has its own column of hemispheres, that is the next one."""
-    if free[1:] and holds_sides(grid.samples[group[-1]]):
-        return group
-    return (*group, group[-1] + 1) if free[1:] and group[-1] + 1 in free else (*group, *free)
 
 
 def _paired(grid: Cells, north: str, east: str) -> list[PositionColumns]:

@@ -15,7 +15,7 @@ import pytest
 import shapely
 from shapely import LineString, Point, Polygon
 
-from fleetroute.read.osm import pbf, pbf_blocks, xml
+from fleetroute.read.osm import pbf, text_forms
 from tests.osm_files import LANE, REEF, ROCK, Osm, square, write_json, write_osmium, write_xml
 
 NAME = 'Skjær "<b>" \\ 礁'
@@ -114,9 +114,9 @@ def test_as_windows_saves_it(read, write, encoding):
 
 @pytest.mark.parametrize("is_sorted", [True, False])
 def test_a_file_that_is_read_in_many_parts(read, monkeypatch, is_sorted):
-    monkeypatch.setattr(pbf_blocks, "BATCH_BYTES", 1)
+    monkeypatch.setattr(pbf, "BATCH_BYTES", 1)
     monkeypatch.setattr(pbf, "PAGES_IN_FILTER", 2)
-    monkeypatch.setattr(xml, "CHUNK_BYTES", 7)
+    monkeypatch.setattr(text_forms, "CHUNK_BYTES", 7)
     elements, header = sea(id_step=10**7).sorted(), osmium.io.Header()
     if is_sorted:
         header.set("sorting", "Type_then_ID")

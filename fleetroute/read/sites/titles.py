@@ -1,16 +1,23 @@
-"""What the title of a column says, in the languages of the fishing nations."""
+"""What the title of a column says, in the languages of the fishing nations.
+
+It may speak of a position, a name, or a column of the plan: `Catch (kg)`, `Latest (UTC+1)`.
+"""
 
 import difflib
 import re
 import tomllib
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
+from datetime import UTC, datetime, tzinfo
 from functools import lru_cache
 from importlib.resources import files
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from fleetroute.errors import InputError
 from fleetroute.read.values.angles import SIDE_OF
+from fleetroute.read.values.times import parse_zone
 
 _TEXT = files(__package__).joinpath("title_words.toml").read_text(encoding="utf-8")
 _TABLE = tomllib.loads(_TEXT)
@@ -72,6 +79,10 @@ _PATTERN = re.compile(r"(?=..)d*m*s*")  # a piece of DD MM.mmm
 # A version, a possessive and the short form of "with" hold no hemisphere.
 _FALSE_SIDES = re.compile(r"(?i)(?<![a-z])v\.? ?(?=\d)|(?<=[a-z])['’]s\b|\bw/(?! ?[eo]\b)")
 _LONGEST = 100
+_ROLE_OF, _UNIT_OF = word_meanings("plan"), word_meanings("plan_units")
+_PER_HOUR = {"hours": 1.0, "minutes": 60.0, "days": 1 / 24}
+_ZONE = re.compile(r"(?i)(?:utc|gmt) *[-+−] *\d[\d:]*|(?<=[(\[ ])[a-z]+/[a-z_/-]+")
+_MOMENTS = ("earliest", "latest")
 
 
 class Title(NamedTuple):
@@ -170,11 +181,9 @@ def _is_choice_of_sides(sides: set[str]) -> bool:
 
 def _unglued(word: str) -> list[str]:
     glued = _GLUED.fullmatch(word)
-    return (
-        [piece for piece in glued.groups() if piece]
-        if glued and word not in ("lone", "ewe")
-        else [word]
-    )
+    if not glued or word in ("lone", "ewe"):
+        return [word]
+    return [piece for piece in glued.groups() if piece]
 
 
 def _axis(word: str) -> str | None:
@@ -186,3 +195,46 @@ def _axis(word: str) -> str | None:
 def _marked_parts(title: str) -> set[str]:
     marks = {"degrees": "°º", "minutes": "'′’", "seconds": '"″”'}
     return {part for part, signs in marks.items() if set(signs) & set(title)}
+
+
+class Unit(NamedTuple):
+    """How a column's values differ from the plan's own hours and time zone."""
+
+    per_hour: float = 1.0
+    zone: tzinfo | None = None
+
+    def applied(self, value: Any) -> Any:
+        if isinstance(value, datetime):
+            return value if value.tzinfo else value.replace(tzinfo=self.zone)
+        return value / self.per_hour
+
+
+def plan_role(title: str) -> str | None:
+    """The column of the plan that some word of the title brings to mind."""
+    return next((_ROLE_OF[word] for word in words_of(title) if word in _ROLE_OF), None)
+
+
+def titled_role(title: str) -> tuple[str, Unit] | None:
+    """The role and its unit, if the title is the role's own word and a unit that fits it."""
+    role, *rest = words_of(_ZONE.sub("utc", title)) or [""]
+    kind = _UNIT_OF.get("".join(word for word in rest if word not in ("in", "time")))
+    if role == "catch":
+        return (role, Unit()) if kind == "amount" else None
+    if role in ("hours", *_MOMENTS) and (kind in _PER_HOUR or kind in ("utc", "local")):
+        return (role, unit) if (unit := unit_in(title, role)) else None
+    return None
+
+
+def unit_in(title: str, role: str) -> Unit | None:
+    """The unit of time that the title gives a column with this role, if any."""
+    if role in _MOMENTS and (zone := _ZONE.search(title)):
+        with suppress(InputError):
+            return Unit(zone=parse_zone(zone[0].replace(" ", "")))
+        return None
+    words = words_of(title)
+    # A unit comes last. In `min_gap` and `Day start`, the first word is none.
+    kind = _UNIT_OF.get(words[-1] if words else "")
+    if role in _MOMENTS and kind in ("utc", "local"):
+        return Unit(zone=UTC if kind == "utc" else None)
+    is_time = role in ("hours", "min_gap_h", "max_gap_h", *_MOMENTS)
+    return Unit(_PER_HOUR[kind]) if is_time and kind in _PER_HOUR else None

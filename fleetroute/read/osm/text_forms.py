@@ -1,34 +1,42 @@
-"""OSM XML as a stream, with what JOSM and Overpass add to it.
+"""OSM XML as a stream, and the JSON of Overpass and of the OpenStreetMap API, read whole.
 
-pyosmium passes over those additions: deletions, the positions of members, and remarks.
-As in `read.files.xml`, no entity is expanded and no link is followed.
+pyosmium passes over what JOSM and Overpass add: deletions, the positions of members, and remarks.
 """
 
-from collections.abc import Callable, Collection, Iterator
+import json
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 from xml.parsers import expat
 
 from fleetroute.common.messages import quoted
 from fleetroute.common.progress import Update
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_XML_DEPTH, MAX_XML_ELEMENTS
+from fleetroute.read.files.text import decode_leniently
+from fleetroute.read.files.xml import safe_parser
 from fleetroute.read.osm.elements import (
     KINDS,
-    OTHER_KINDS,
+    NOWHERE,
+    Box,
     Element,
     Header,
+    LonLat,
     Wanted,
-    box,
+    change_file,
+    damaged,
     day,
-    middle,
-    position,
+    history_file,
+    not_osm,
 )
 from fleetroute.read.osm.packing import unpacked
-from fleetroute.read.osm.refusals import change_file, check_remark, damaged, history_file
 
 CHUNK_BYTES = 1_000_000
 _LONGEST_TOKEN_BYTES = 10_000_000  # the parser holds a tag or a comment whole
 _LONGEST_REMARK = 10_000
+_OTHER_KINDS = ("area", "count", "changeset")  # which have tags, but are not on the map
 
 Attributes = dict[str, str]
 Children = list[tuple[str, Attributes]]  # at any depth, in the order of the file
@@ -68,10 +76,9 @@ class _Parser:
         self._attributes: Attributes = {}
         self._tags: dict[str, str] = {}
         self._children: Children = []
-        self._expat = expat.ParserCreate()
+        self._expat = safe_parser(place)
         self._expat.StartElementHandler = self._start
         self._expat.EndElementHandler = self._end
-        self._expat.StartDoctypeDeclHandler = self._doctype
 
     @property
     def _place(self) -> str:
@@ -119,7 +126,7 @@ class _Parser:
 
     def _read_header(self, name: str, attributes: Attributes) -> None:
         if name == "bounds":
-            self.header.boxes.append(box(attributes))
+            self.header.boxes.append(_box(attributes))
         elif name == "bound" and "box" in attributes:  # as Osmosis used to write it
             south, west, north, east = map(float, attributes["box"].split(","))
             self.header.boxes.append((west, south, east, north))
@@ -138,45 +145,132 @@ class _Parser:
         if self._depth != 1:
             return
         if name == "remark":
-            check_remark(self._remark, self._place)
+            _check_remark(self._remark, self._place)
             self._remark, self._expat.CharacterDataHandler = "", None
-        elif self._tags and name not in KINDS and name not in OTHER_KINDS:
+        elif self._tags and name not in KINDS and name not in _OTHER_KINDS:
             raise damaged(self._place, f"{quoted(name)} is no node, way or relation")
         elif (
             name in KINDS
             and self._test(name, self._attributes, self._tags)
             and not _is_deleted(self._attributes)
         ):
-            self._found.append(_element(name, self._attributes, self._tags, self._children))
-
-    def _doctype(self, name: str, system: str | None, public: str | None, has_subset: int) -> None:
-        if system or public or has_subset:
-            raise InputError(
-                f"{self._place}: a DOCTYPE with entities or links is not read. Remove it."
-            )
+            self._found.append(_xml_element(name, self._attributes, self._tags, self._children))
 
 
 def _is_deleted(attributes: Attributes) -> bool:
     return attributes.get("action") == "delete" or attributes.get("visible") == "false"
 
 
-def _element(
+def _xml_element(
     kind: str, attributes: Attributes, tags: dict[str, str], children: Children
 ) -> Element:
     element = Element(kind, int(attributes["id"]), tags, dated=day(attributes.get("timestamp")))
     if kind == "node":
-        element.positions.append(position(attributes))
+        element.positions.append(_position(attributes))
     for name, child in children:
         if name == "member":
             if child["type"] not in KINDS:
                 raise ValueError("a member is no node, way or relation")
             member = Element(child["type"], int(child["ref"]), role=child.get("role", ""))
-            member.positions += [position(child)] if member.kind == "node" else []
+            member.positions += [_position(child)] if member.kind == "node" else []
             element.members.append(member)
         elif name == "nd":
             way = element.members[-1] if element.members else element
-            way.positions.append(position(child))
+            way.positions.append(_position(child))
             way.refs += [int(child["ref"])] if "ref" in child else []
         elif name in ("center", "bounds"):
-            element.centre = position(child) if name == "center" else middle(child)
+            element.centre = _position(child) if name == "center" else _middle(child)
     return element
+
+
+@dataclass
+class JsonScanner:
+    header: Header
+    elements: list[Element]
+
+    def tagged(self, wanted: Wanted, update: Update) -> Iterator[Element]:
+        return (element for element in self.elements if wanted.keeps(element.tags))
+
+    def with_ids(self, kind: str, ids: Collection[int], update: Update) -> Iterator[Element]:
+        return (e for e in self.elements if e.kind == kind and e.id in ids)
+
+
+def json_scanner(data: bytes, place: str) -> JsonScanner | None:
+    """None for JSON that may hold shapes."""
+    text, warnings = decode_leniently(data, place)
+    try:
+        root = json.loads(text, strict=False)
+    except json.JSONDecodeError as error:
+        raise damaged(f"{place}, line {error.lineno}", f"JSON: {error.msg}") from None
+    except (RecursionError, ValueError):
+        raise damaged(place, "its values are too deep or too long") from None
+    _check_remark(str(root.get("remark", "")), place)
+    if "elements" not in root and ("type" in root or "features" in root):
+        return None
+    if not isinstance(items := root.get("elements"), list):
+        raise not_osm(place, "JSON with no list of `elements`")
+    elements, part = [], "its header"
+    try:
+        header = _json_header(root, warnings)
+        for number, item in enumerate(items, 1):
+            part = f"element {number}"
+            if item["type"] not in _OTHER_KINDS and item.get("visible") is not False:
+                elements.append(_json_element(item, item["id"]))
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
+        raise damaged(place, f"{part} is not as Overpass writes it") from None
+    return JsonScanner(header, elements)
+
+
+def _json_header(root: dict[str, Any], warnings: list[str]) -> Header:
+    bounds = root.get("bounds") or []
+    boxes = [_box(each) for each in (bounds if isinstance(bounds, list) else [bounds])]
+    return Header(boxes, day((root.get("osm3s") or {}).get("timestamp_osm_base")), warnings)
+
+
+def _json_element(item: dict[str, Any], id: Any) -> Element:
+    if item["type"] not in KINDS:
+        raise ValueError
+    element = Element(item["type"], int(id), role=str(item.get("role") or ""))
+    if tags := item.get("tags"):
+        element.tags = {key: str(value) for key, value in tags.items() if value is not None}
+        element.dated = day(item.get("timestamp"))
+    if element.kind == "node":
+        element.positions = [_position(item)]
+        return element
+    element.positions = [_position(each) for each in item.get("geometry") or ()]
+    element.refs = [int(ref) for ref in item.get("nodes") or ()]
+    element.members = [_json_element(member, member["ref"]) for member in item.get("members") or ()]
+    if item.get("center") or item.get("bounds"):
+        element.centre = (
+            _position(item["center"]) if item.get("center") else _middle(item["bounds"])
+        )
+    return element
+
+
+def _check_remark(remark: str, place: str) -> None:
+    """Overpass reports a query that it gave up at the end of an answer that looks whole."""
+    if re.search(r"error|timed out|out of memory", remark, re.IGNORECASE):
+        raise InputError(
+            f"{place}: is an incomplete answer, since the server said {quoted(remark.strip())}. "
+            "Download it again, or ask for a smaller area."
+        )
+
+
+def _position(source: Mapping[str, Any] | None) -> LonLat:
+    """From `lat` and `lon`. Nowhere if they are absent or off the Earth."""
+    if not source or source.get("lon") is None or source.get("lat") is None:
+        return NOWHERE
+    lon, lat = float(source["lon"]), float(source["lat"])
+    return (lon, lat) if abs(lon) <= 180 and abs(lat) <= 90 else NOWHERE
+
+
+def _box(source: Mapping[str, Any]) -> Box:
+    west, south, east, north = (float(source[k]) for k in ("minlon", "minlat", "maxlon", "maxlat"))
+    return west, south, east, north
+
+
+def _middle(source: Mapping[str, Any]) -> LonLat:
+    """Of an object's own `bounds`."""
+    west, south, east, north = _box(source)
+    lon = west + (east - west) % 360 / 2
+    return _position({"lon": lon - 360 * (lon > 180), "lat": (south + north) / 2})
