@@ -11,8 +11,8 @@ from fleetroute.chart.chart import open_chart
 from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.sources.coastline import osm_is_installed
 from fleetroute.read.area import ChartSettings
-from fleetroute.result.plan import FairwayPart
-from fleetroute.result.warnings.tracks import dam_warnings, detour_warnings
+from fleetroute.result.plan import Approach, FairwayPart
+from fleetroute.result.warnings.tracks import approach_warnings, dam_warnings, detour_warnings
 from fleetroute.water.snap import unusable_position
 from tests.conftest import require
 from tests.inshore_plan import inshore_plan
@@ -57,6 +57,21 @@ def test_a_line_is_no_way_round():
         "from 'Quay' to its end is 66 nm"
         in detour_warnings(COAST.chart, [replace(home, distance_nm=266.0)])[0]
     )
+
+
+def test_many_vessels_inside_the_clearance_get_one_warning():
+    (voyage,), clearance_m = PLAN.vessels, COAST.chart.clearance_m
+    fleet = [
+        replace(voyage, name=f"V{n}", approaches=(Approach(least_m, 1200.0, voyage.lonlat[:2]),))
+        for n, least_m in enumerate([clearance_m, 40, 30, 4.5, 20, 50, 60])
+    ]
+    inside = f"inside the clearance of {clearance_m:g} m"
+    singly = list(approach_warnings(COAST.chart, fleet[:-1]))
+    assert len(singly) == 5
+    assert singly[0] == f"'V1' sails 1,200 m {inside}, and comes within 40 m of land."
+    assert list(approach_warnings(COAST.chart, fleet)) == [
+        f"6 vessels sail {inside}. 'V3' comes closest, within 4.5 m of land."
+    ]
 
 
 def on_gshhg(track, fairway=None):
