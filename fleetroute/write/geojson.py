@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import split_at_antimeridian
 from fleetroute.result.plan import Narrows, Place, PlanData, PortCall, Stop, Unvisited, VesselPlan
-from fleetroute.write.lines import given_lines, sailed_line
 from fleetroute.write.plan_json import narrows_record
-from fleetroute.write.precision import CATCH, DEGREES, HOURS, METRES, MILES
+from fleetroute.write.precision import DEGREES, HOURS, rounded
+from fleetroute.write.voyage import given_lines, sailed_line
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -45,23 +45,20 @@ def _features(plan: PlanData) -> Iterator[Json]:
     yield from (_route(voyage) for voyage in plan.vessels if voyage.sails)
     for voyage in plan.vessels:
         for approach in voyage.approaches:
-            least_m = round(approach.least_clearance_m, METRES)
-            line = _line(approach.lonlat)
-            yield _feature("approach", line, vessel=voyage.name, least_clearance_m=least_m)
+            least = rounded(approach, "least_clearance_m")
+            yield _feature("approach", _line(approach.lonlat), vessel=voyage.name, **least)
         for part in voyage.fairways:
             yield _feature("fairway", _line(part.lonlat), vessel=voyage.name, name=part.name)
         for lane in voyage.lanes:
             yield _feature(lane.kind, _line(lane.lonlat), vessel=voyage.name, name=lane.name)
     yield from _site_lines(plan)
     for voyage in plan.vessels:
-        moved_m = round(voyage.start.moved_m, METRES)
-        yield _feature("start", _point(voyage.start), vessel=voyage.name, moved_m=moved_m)
+        yield _harbour("start", voyage.start, voyage.name)
         for order, stop in enumerate(voyage.stops, start=1):
             yield _site(stop, vessel=voyage.name, order=order)
         yield from (_port_call(call, voyage.name) for call in voyage.port_calls)
         if voyage.end:
-            moved_m = round(voyage.end.moved_m, METRES)
-            yield _feature("end", _point(voyage.end), vessel=voyage.name, moved_m=moved_m)
+            yield _harbour("end", voyage.end, voyage.name)
     for site in plan.unvisited:
         yield _site(site, vessel=None, order=None)
     for done in plan.done:
@@ -74,14 +71,9 @@ def _features(plan: PlanData) -> Iterator[Json]:
 
 
 def _route(voyage: VesselPlan) -> Json:
-    return _feature(
-        "route",
-        _line(voyage.lonlat),
-        vessel=voyage.name,
-        distance_nm=round(voyage.distance_nm, MILES),
-        finish_h=round(voyage.finish_h, HOURS),
-        sites=[stop.site for stop in voyage.stops],
-    )
+    figures = rounded(voyage, "distance_nm", "finish_h")
+    sites = [stop.site for stop in voyage.stops]
+    return _feature("route", _line(voyage.lonlat), vessel=voyage.name, **figures, sites=sites)
 
 
 def _site_lines(plan: PlanData) -> Iterator[Json]:
@@ -89,30 +81,20 @@ def _site_lines(plan: PlanData) -> Iterator[Json]:
     for voyage in plan.vessels:
         for order, stop in enumerate(voyage.stops, start=1):
             if len(line := sailed_line(voyage, stop)):
-                yield _feature(
-                    "line",
-                    _line(line),
-                    name=stop.site,
-                    vessel=voyage.name,
-                    order=order,
-                    line_nm=round(stop.line_nm, MILES),
-                )
+                visit = {"vessel": voyage.name, "order": order, **rounded(stop, "line_nm")}
+                yield _feature("line", _line(line), name=stop.site, **visit)
     given = given_lines(plan)
     for name in (site.site for site in plan.unvisited if site.site in given):
         yield _feature("line", _line(given[name]), name=name, vessel=None, order=None, line_nm=None)
 
 
+def _harbour(kind: str, place: Place, vessel: str) -> Json:
+    return _feature(kind, _point(place), vessel=vessel, **rounded(place, "moved_m"))
+
+
 def _port_call(call: PortCall, vessel: str, kind: str = "port_call") -> Json:
-    return _feature(
-        kind,
-        _point(call),
-        name=call.port,
-        vessel=vessel,
-        arrive_h=round(call.arrive_h, HOURS),
-        leave_h=round(call.leave_h, HOURS),
-        landed=round(call.landed, CATCH),
-        moved_m=round(call.moved_m, METRES),
-    )
+    figures = rounded(call, "arrive_h", "leave_h", "landed", "moved_m")
+    return _feature(kind, _point(call), name=call.port, vessel=vessel, **figures)
 
 
 def _site(
@@ -126,7 +108,7 @@ def _site(
         order=order,
         arrive_h=round(site.arrive_h, HOURS) if isinstance(site, Stop) else None,
         reason=site.reason if isinstance(site, Unvisited) else None,
-        moved_m=round(site.moved_m, METRES),
+        **rounded(site, "moved_m"),
     )
     properties = feature["properties"]
     for column, value in site.extra.items():
@@ -152,8 +134,8 @@ def _line(lonlat: Floats) -> Json:
 
 
 def _coordinates(line: Floats) -> list[tuple[float, float]]:
-    rounded = ((round(lon, DEGREES), round(lat, DEGREES)) for lon, lat in line.tolist())
-    points = [point for point, _ in groupby(rounded)]
+    written = ((round(lon, DEGREES), round(lat, DEGREES)) for lon, lat in line.tolist())
+    points = [point for point, _ in groupby(written)]
     if len(points) == 1:
         # A site at its vessel's start. GIS tools reject a line of no length: give it a centimetre.
         lon, lat = points[0]

@@ -13,8 +13,8 @@ import fleetroute
 from fleetroute.chart.leg_curves import densified, rhumb
 from fleetroute.cli.summary import format_plan
 from fleetroute.common.geodesy import length_m
-from fleetroute.write.lane_events import lane_events
 from fleetroute.write.plotters.thinning import thin
+from fleetroute.write.voyage import lane_events
 from tests.lane_plan import lane_area
 
 NAME = "Банка <TSS>"

@@ -17,12 +17,18 @@ from fleetroute.common.geodesy import METRES_PER_NM, from_vectors, to_vectors, u
 from fleetroute.result.narrows_text import UNKNOWNS, named, saving_text, width_text
 from fleetroute.result.plan import Narrows, Place, PlanData, PortCall, Stop, Unvisited, VesselPlan
 from fleetroute.write.dates import is_long, utc_offsets, zone_name
-from fleetroute.write.lines import given_lines, sailed_line
 from fleetroute.write.map.chart_data import chart_data
 from fleetroute.write.map.forecast import forecast_data
 from fleetroute.write.map.nearby import Box
 from fleetroute.write.precision import CATCH, DEGREES, HOURS, MILES
-from fleetroute.write.timeline import night_place, nights_at, spells, track_miles
+from fleetroute.write.voyage import (
+    given_lines,
+    night_place,
+    nights_at,
+    sailed_line,
+    spells,
+    track_miles,
+)
 
 MERCATOR_LIMIT = 89.9  # the pole itself is infinitely far up the page
 LEAST_SPAN_DEGREES = 0.05

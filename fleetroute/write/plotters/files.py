@@ -6,10 +6,8 @@ from typing import NamedTuple
 from fleetroute.chart.chart import Chart
 from fleetroute.read.area.schema import PlotterSettings
 from fleetroute.result.plan import PlanData
-from fleetroute.write.plotters.gpx import gpx_bytes
+from fleetroute.write.plotters.formats import gpx_bytes, olex_bytes, rtz_bytes, rtz_parts
 from fleetroute.write.plotters.names import LONGEST_NAME, distinct, file_stems, latin_1, one_line
-from fleetroute.write.plotters.olex import olex_bytes
-from fleetroute.write.plotters.rtz import rtz_bytes, rtz_parts
 from fleetroute.write.plotters.waypoints import Route, find_routes, renamed, split, trips
 
 

@@ -7,19 +7,21 @@ from itertools import count, pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
+import shapely
 
 from fleetroute.chart.chart import Chart
+from fleetroute.chart.leg_curves import rhumb
 from fleetroute.common.arrays import Floats, Ints
-from fleetroute.common.geodesy import distance_m
+from fleetroute.common.geodesy import distance_m, wrap_degrees
+from fleetroute.common.mercator import least_stretch, to_mercator
 from fleetroute.read.route_file import APPROACH_NOTE
 from fleetroute.result.fairway_legs import fairway_of_legs
 from fleetroute.result.narrows_text import UNKNOWNS, named, saving_text, width_text
 from fleetroute.result.plan import Narrows, PortCall, Stop, VesselPlan
-from fleetroute.write.lane_events import LaneEvent, lane_events
-from fleetroute.write.lines import point_rows
 from fleetroute.write.plotters.names import LONGEST_NAME, distinct
-from fleetroute.write.plotters.narrows_marks import passes
 from fleetroute.write.plotters.thinning import Turns, thin
+from fleetroute.write.precision import DEGREES
+from fleetroute.write.voyage import LaneEvent, lane_events, point_rows
 
 SAME_TURN_M = 25.0
 
@@ -109,7 +111,7 @@ def _mark_narrows(route: list[Waypoint], name: str, narrows: Narrows) -> None:
     """RTZ has no loose marks, so the mark is a point of the route: a turn there, or a new one."""
     remark = f"Least width {width_text(narrows)}, {saving_text(narrows)}. {UNKNOWNS}"
     lonlat = np.array([(point.lon, point.lat) for point in route])
-    for leg, place in reversed(list(passes(lonlat, narrows))):
+    for leg, place in reversed(list(_passes(lonlat, narrows))):
         mark = route[leg + 1]._replace(lon=float(place[0]), lat=float(place[1]), remark="")
         slot = slice(leg + 1, leg + 1)
         for end in (leg, leg + 1):
@@ -117,6 +119,26 @@ def _mark_narrows(route: list[Waypoint], name: str, narrows: Narrows) -> None:
                 mark, slot = route[end], slice(end, end + 1)
         own = _sentences(mark.remark, remark)
         route[slot] = [mark._replace(kind="narrows", full_name=name, remark=own)]
+
+
+def _passes(lonlat: Floats, narrows: Narrows) -> Iterator[tuple[int, Floats]]:
+    """For each time that a route comes through, its nearest leg and the nearest point on that."""
+    place = np.array([[narrows.lon, narrows.lat]])
+    east = narrows.lon + wrap_degrees(lonlat[:-1, 0] - narrows.lon)
+    starts = to_mercator(np.c_[east, lonlat[:-1, 1]])
+    ends = to_mercator(np.c_[east + wrap_degrees(np.diff(lonlat[:, 0])), lonlat[1:, 1]])
+    legs = shapely.linestrings(np.stack([starts, ends], axis=1))
+    centre = shapely.Point(to_mercator(place)[0])
+    away = shapely.distance(legs, centre)
+    reach = away.min() + narrows.width_m * least_stretch(place)
+    near = np.flatnonzero(away <= reach)
+    # A new pass begins where the route has been out of reach, as at a site beyond the narrows.
+    has_left = shapely.distance(shapely.points(starts[near]), centre) > reach
+    for own in np.split(near, np.flatnonzero(has_left[1:]) + 1):
+        leg = int(own[away[own].argmin()])
+        along = shapely.line_locate_point(legs[leg], centre) / max(legs[leg].length, 1e-9)
+        lon, lat = rhumb(lonlat[[leg]], lonlat[[leg + 1]], np.array([along])).round(DEGREES).T
+        yield leg, np.r_[wrap_degrees(lon), lat].round(DEGREES)
 
 
 def _sentences(*texts: str) -> str:

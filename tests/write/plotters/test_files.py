@@ -16,7 +16,7 @@ import shapely
 from lxml import etree
 
 import fleetroute
-from fleetroute.write.plotters.rtz import rtz_bytes, rtz_parts
+from fleetroute.write.plotters.formats import rtz_bytes, rtz_parts
 from fleetroute.write.plotters.waypoints import Waypoint
 
 GEOD = pyproj.Geod(ellps="WGS84")

@@ -1,4 +1,4 @@
-"""A voyage against the clock: what the vessel does, and where it is, at each hour."""
+"""What the writers read off a voyage: its spells and nights, its lines, and its lanes."""
 
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
@@ -7,9 +7,12 @@ import numpy as np
 
 from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import distance_m, unwrap, wrap_degrees
-from fleetroute.result.plan import Place, PortCall, Stop, VesselPlan
+from fleetroute.result.plan import Place, PlanData, PortCall, Stop, VesselPlan
 
 SHORTEST_SPELL_H = 1e-6
+LONGEST_SCHEME_NAME = 80
+SHORTEST_GAP_NM = 0.5
+_ACTIONS = {"lane": ("join lane", "leave lane"), "crossing": ("begin crossing", "end crossing")}
 
 
 class Spell(NamedTuple):
@@ -79,3 +82,54 @@ def night_place(voyage: VesselPlan, activity: Stop | PortCall, night: Spell) -> 
         east, north = (np.interp(sailed_nm, miles, axis) for axis in unwrap(voyage.lonlat).T)
         lon, lat = float(wrap_degrees(east)), float(north)
     return Place(lat, lon, 0.0, lat, lon)
+
+
+def point_rows(activity: Stop | PortCall) -> list[int]:
+    """The rows of the track that are the activity's own points, in the order of sailing."""
+    first, last = activity._rows
+    inner = activity._inner_rows if isinstance(activity, Stop) else ()
+    return sorted({first, *(min(first + row, last) for row in inner), last})
+
+
+def sailed_line(voyage: VesselPlan, stop: Stop) -> Floats:
+    """The part of the track that is the stop's work. It is empty unless the site is a line."""
+    first, last = stop._rows
+    return voyage.lonlat[first : last + 1 if last > first else first]
+
+
+def given_lines(plan: PlanData) -> dict[str, Floats]:
+    """The points of each line, by its name."""
+    sites = plan._area.sites if plan._area else ()
+    return {s.name: np.array([(p.lon, p.lat) for p in s.line]) for s in sites if s.line}
+
+
+class LaneEvent(NamedTuple):
+    """A vessel joins, leaves or crosses a lane, the same in the schedule and on a plotter."""
+
+    row: float  # of the track, as 2.5 is midway from row 2 to row 3
+    lonlat: Floats
+    action: str
+    scheme: str
+    is_beginning: bool
+
+    @property
+    def text(self) -> str:
+        return f"{self.action.capitalize()} ({self.scheme[:LONGEST_SCHEME_NAME]})"
+
+
+def lane_events(voyage: VesselPlan) -> list[LaneEvent]:
+    """In the order of sailing. A lane that goes on after a short gap is not left."""
+    events: list[LaneEvent] = []
+    miles = track_miles(voyage) if voyage.lanes else np.empty(0)
+    for part in voyage.lanes:
+        first, last = (
+            LaneEvent(round(part._rows[end], 6), part.lonlat[end], action, part.name, end == 0)
+            for end, action in zip((0, -1), _ACTIONS[part.kind], strict=True)
+        )
+        if events and events[-1].action == last.action:
+            left_nm, back_nm = np.interp([events[-1].row, first.row], np.arange(len(miles)), miles)
+            if back_nm - left_nm < SHORTEST_GAP_NM:
+                events[-1] = last
+                continue
+        events += [first, last]
+    return sorted(events, key=lambda event: event.row)
