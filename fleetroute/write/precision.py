@@ -1,5 +1,6 @@
 """How many decimals the files carry. A figure's name ends in its unit, which decides."""
 
+from functools import cache
 from typing import Any
 
 DEGREES = 7  # about a centimetre
@@ -10,6 +11,7 @@ CATCH = 9  # only to hide the rounding of sums
 _BY_UNIT = {"lat": DEGREES, "lon": DEGREES, "h": HOURS, "nm": MILES, "m": METRES, "landed": CATCH}
 
 
+@cache
 def decimals_of(name: str) -> int | None:
     """None for what is written as it is."""
     return _BY_UNIT.get(name.rpartition("_")[2])
