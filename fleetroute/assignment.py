@@ -15,6 +15,7 @@ from fleetroute.errors import InputError
 from fleetroute.limits import MAX_SITES, MAX_VESSELS, MAX_WEIGHT
 from fleetroute.solver.problem import NO_END, make_problem
 from fleetroute.solver.solve import solve
+from fleetroute.solver.steps import Settings
 
 MAX_NODES = MAX_SITES + 2 * MAX_VESSELS
 
@@ -74,14 +75,8 @@ def assign(
     problem = make_problem(matrix, sites=sites, start=start, end=end)
     if time_limit_s is not None:
         time_limit_s = max(float(time_limit_s) - (time.monotonic() - began), 0.0)
-    outcome = solve(
-        problem,
-        method="auto",
-        sites_per_vessel=sites_per_vessel and int(sites_per_vessel),
-        time_limit_s=time_limit_s,
-        iterations=iterations and int(iterations),
-        seed=int(seed),
-    )
+    steps, count = (each and int(each) for each in (iterations, sites_per_vessel))
+    outcome = solve(problem, Settings("auto", time_limit_s, steps, int(seed), count))
     tours = outcome.solution.tours
     return Assignment(
         tours=[tour.tolist() for tour in tours],

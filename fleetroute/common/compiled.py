@@ -12,12 +12,13 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, singledispatch
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from types import FunctionType
+from typing import Any, Protocol, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from fleetroute.common import progress
 
@@ -44,6 +45,31 @@ def inner_kernel(function: Function) -> Function:
 def inlined_kernel(function: Function) -> Function:
     """An inner kernel so short that passing its arguments would cost more than its work."""
     return _compiled(function, _nrt=False, no_cpython_wrapper=True, cache=False, forceinline=True)
+
+
+class Dispatcher(Protocol):
+    def __call__(self, *arguments: Any) -> Any: ...
+
+    def register(self, function: Function) -> Function: ...
+
+
+def dispatched(function: Callable[..., Any], *, is_inlined: bool = True) -> Dispatcher:
+    """As `singledispatch`, for kernels: the type of the first argument picks the code to compile.
+
+    That argument is a named tuple, and what is registered is a plain function.
+    """
+    generic = singledispatch(function)
+    options: Any = {"_nrt": False, "error_model": "numpy", "forceinline": is_inlined}
+    choose = overload(generic, strict=False, jit_options=options)
+    choose(lambda *arguments: generic.dispatch(arguments[0].instance_class))
+    return cast(Dispatcher, generic)
+
+
+def lean_copy(function: Function, module: str) -> Function:
+    """A lean kernel that is kept under another module's name, and goes stale with that."""
+    copy = FunctionType(function.__code__, function.__globals__)
+    copy.__qualname__ += f"_{_source_digest(module)}"
+    return lean_kernel(cast(Function, copy))
 
 
 def formula(function: Function) -> Function:

@@ -20,6 +20,11 @@ from fleetroute.solver.rules import Real, Records, Rules, Whole, record, rules_o
 from fleetroute.solver.solution import ROUNDING, Solution, evaluate
 from fleetroute.solver.timing import ENTRY, advance, conclude, keeps_limits, set_out
 
+# A label knows neither the day nor the trip, nor what was done before its last site.
+KEEPS = {
+    "max_hours", "max_range_nm", "capacity", "max_trip_h", "max_trip_nm", "earliest", "latest",
+    "assigned_to", "priority", "forecast",
+}  # fmt: skip
 ALWAYS_SITES = 12
 MOST_SITES = 16  # memory doubles with each site
 USUAL_S = 1.0
@@ -45,15 +50,7 @@ class Tours(NamedTuple):
 def is_small(problem: Problem, time_limit_s: float | None = None) -> bool:
     """Whether the exact method suits, by an estimate that does not look at the clock."""
     count = len(problem.sites)
-    # A label knows neither the day nor the trip, nor what was done before its last site.
-    has_ports = problem.may_call.any() or len(problem.calls)
-    if (
-        count > MOST_SITES
-        or has_ports
-        or problem.has_days
-        or problem.has_order
-        or problem.has_lines
-    ):
+    if count > MOST_SITES or not problem.rules <= KEEPS:
         return False
     labels = LABELS_WITH_WAITING if problem.earliest[problem.sites].any() else 1
     labels *= COST_IN_FORECAST if problem.sea else 1
@@ -197,15 +194,15 @@ def _fill_tours(rules: Rules, vessel: int, ceiling: float, tours: Tours, log: Re
                 if count == len(labels):
                     return False
                 _unpack(rules, vessel, labels[parent], size - 1, now)
-                advance(rules, vessel, now, now, rules.sites[last], 0.0, False)
-                if keeps_limits(rules, vessel, now) & (now.left <= ceiling):
+                advance(rules, vessel, now, now, rules.sites[last], 0.0, False, None)
+                if keeps_limits(now) & (now.left <= ceiling):
                     _pack(now, parent, labels[count])
                     count = _keep_unbeaten(labels, front, count)
         first_label[subset + 1] = count
         for label in range(first_label[subset], count):
             _unpack(rules, vessel, labels[label], size, now)
-            conclude(rules, vessel, now, now, size == 0)
-            if keeps_limits(rules, vessel, now) & (now.left <= ceiling):
+            conclude(rules, vessel, now, now, size == 0, None)
+            if keeps_limits(now) & (now.left <= ceiling):
                 tours.finish[subset] = min(tours.finish[subset], now.left)
                 if now.sailed < tours.distance[subset]:
                     tours.distance[subset], tours.shortest[subset] = now.sailed, label

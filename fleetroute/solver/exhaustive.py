@@ -1,16 +1,17 @@
 """The best plan of a very small problem under any rules, by trying every tour of every vessel."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.compiled import inlined_kernel, lean_kernel
 from fleetroute.solver.exact import best_split
+from fleetroute.solver.limits import Use, plus, trip_excess, voyage_excess
 from fleetroute.solver.problem import NO_SITE, Problem
 from fleetroute.solver.rules import PORT, Records, Rules, rules_of
 from fleetroute.solver.solution import Solution, evaluate
-from fleetroute.solver.timing import ENTRY, MOST_HOLDS, keeps_limits, over, walk
+from fleetroute.solver.timing import ENTRY, MOST_HOLDS, keeps_limits, walk
 
 MOST_TASKS = 9
 MOST_TOURS = 4_000_000  # tried in all, which takes about a second
@@ -27,7 +28,7 @@ class Enumeration(NamedTuple):
     bits: Ints  # by activity; 0 for a port
     log: Records
     position: Ints
-    not_before: Floats
+    zeros: Floats  # by node
     choice: Ints  # by entry of the log: the activity being tried
     tally: Ints  # tours left to try, and the most holds that any needed
     # By subset:
@@ -79,7 +80,7 @@ def _enumerate(
         bits=np.array(list(bits.values()), np.int32),
         log=np.zeros(longest + 1, ENTRY),
         position=np.zeros(len(problem.distance), np.int32),
-        not_before=np.zeros(len(problem.distance)),
+        zeros=np.zeros(len(problem.distance)),
         choice=np.zeros(longest + 1, np.int32),
         tally=tally,
         finish=np.full(subsets, np.inf),
@@ -103,6 +104,14 @@ def _repeats_port(rules: Rules, log: Records, count: int) -> bool:
     return False
 
 
+@inlined_kernel
+def _may_end_well(vessel: Any, now: Any) -> bool:
+    """A trip's hours are left out, since holding back its start may yet shorten it."""
+    trip = trip_excess(None, vessel, Use(now.load, now.trip_sailed, 0.0))
+    voyage = voyage_excess(None, vessel, Use(now.caught, now.sailed, now.left - vessel.depart))
+    return max(plus(trip, voyage)) == 0 and now.site_count <= vessel.max_sites
+
+
 @lean_kernel
 def _try_tours(rules: Rules, vessel: int, ceiling: float, found: Enumeration) -> None:
     """Depth first. A tour is not extended once it breaks a limit that nothing later can mend."""
@@ -113,15 +122,12 @@ def _try_tours(rules: Rules, vessel: int, ceiling: float, found: Enumeration) ->
         for last in range(count, count + 2):
             if is_sound:
                 found.tally[0] -= last == count
-                walk(rules, vessel, log, count, found.position, found.not_before, 0, last, False)
+                walk(rules, vessel, log, count, found.position, found.zeros, 0, last, False, None)
                 now = log[last]
                 found.tally[1] = max(found.tally[1], now.holds)
-                is_within = keeps_limits(rules, vessel, now) and (now.left <= ceiling or last == 0)
+                is_within = keeps_limits(now) and (now.left <= ceiling or last == 0)
                 if last == count:
-                    is_sound = is_within and not over(now.load, own.capacity)
-                    is_sound &= not over(now.trip_sailed, own.max_trip_range)
-                    is_sound &= not over(now.left - own.depart, own.max_duration)
-                    is_sound |= count == 0
+                    is_sound = count == 0 or (is_within and _may_end_well(own, now))
                 elif is_within:
                     found.finish[subset] = min(found.finish[subset], now.left)
                     if now.sailed < found.distance[subset]:

@@ -19,6 +19,10 @@ from fleetroute.solver.rules import Records, Rules, rules_of
 from fleetroute.solver.solution import Solution, evaluate
 from fleetroute.solver.timing import ENTRY, advance, conclude, keeps_limits, set_out
 
+KEEPS = {
+    "max_hours", "max_range_nm", "capacity", "max_trip_h", "max_trip_nm", "earliest", "latest",
+    "assigned_to", "line", "work_hours", "sites_per_day", "forecast",
+}  # fmt: skip
 # Work is counted in looks at a distance, which take a nanosecond or two each.
 MAX_WORK = 2e11
 WORK_BETWEEN_REPORTS = 1e8
@@ -41,17 +45,6 @@ class Orders(NamedTuple):
     log: Records  # scratch
     best_order: Ints
     best_rank: Floats  # as Solution.rank
-
-
-def rules_not_kept(problem: Problem) -> list[str]:
-    """The keys of the area file that the problem uses, and that the greedy rule cannot keep."""
-    uses = {
-        "ports": problem.may_call.any(),
-        "calls": len(problem.calls),
-        "after": problem.has_order,
-        "priority": problem.level.max() > 1,
-    }
-    return [key for key, is_used in uses.items() if is_used]
 
 
 def greedy(problem: Problem, order: Ints | None = None) -> Solution:
@@ -79,23 +72,14 @@ def greedy_all_orders(problem: Problem) -> Solution:
             f"{len(problem.start)} vessels, which takes too long with {len(problem.sites)} "
             "sites. Use method: auto, or fewer vessels."
         )
-    return search_orders(problem, max_work=math.inf)
-
-
-def search_orders(problem: Problem, *, max_work: float) -> Solution:
-    """The best order found within `max_work`. The listed order is tried first."""
-    vessel_count, work_per_tour = len(problem.start), _work_per_tour(problem)
-    search, rules = _begin_search(problem), rules_of(problem)
-    tour_count = max(vessel_count, int(WORK_BETWEEN_REPORTS / work_per_tour))
+    vessel_count, search, rules = len(problem.start), _begin_search(problem), rules_of(problem)
+    tour_count = max(vessel_count, int(WORK_BETWEEN_REPORTS / _work_per_tour(problem)))
     with announce_compiling(_try_orders, "the search over vessel orders"):
         depth = _try_orders(rules, search, 0, vessel_count)
-    work = 0.0
     with progress.stage("Trying the orders of the vessels") as update:
-        while depth >= 0 and work < max_work:
-            share = max(work / max_work, search.order[0] / vessel_count)
-            update(share, f"Tmax {search.best_rank[1]:.2f}")
+        while depth >= 0:
+            update(search.order[0] / vessel_count, f"Tmax {search.best_rank[1]:.2f}")
             depth = _try_orders(rules, search, depth, tour_count)
-            work += tour_count * work_per_tour
     return greedy(problem, search.best_order)
 
 
@@ -154,9 +138,9 @@ def _nearest(rules: Rules, vessel: int, log: Records, free: Ints, checks: bool) 
 @inner_kernel
 def _may_visit(rules: Rules, vessel: int, log: Records, node: int) -> bool:
     """Whether the vessel could go on from log[0] to the node, and then finish. Fills in log[1]."""
-    advance(rules, vessel, log[0], log[1], node, 0.0, False)
-    conclude(rules, vessel, log[1], log[2], False)
-    return keeps_limits(rules, vessel, log[2])
+    advance(rules, vessel, log[0], log[1], node, 0.0, False, None)
+    conclude(rules, vessel, log[1], log[2], False, None)
+    return keeps_limits(log[2])
 
 
 @lean_kernel
@@ -175,7 +159,7 @@ def _take_nearest(
             break
         free[slot], free[0] = free[0], node
         log[0] = log[1]
-    conclude(rules, vessel, log[0], log[2], log[0].site_count == 0)
+    conclude(rules, vessel, log[0], log[2], log[0].site_count == 0, None)
     return log[0].site_count, log[2].left, log[2].sailed
 
 

@@ -1,6 +1,6 @@
 """Plans from tours that are at hand: a first one, one cut down to the limits, and a tidied one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from fleetroute.solver.solution import ROUNDING, Solution, evaluate
 from fleetroute.solver.timing import timetable
 
 
-def within_limits(problem: Problem, tours: Sequence[Sequence[int]]) -> Solution:
+def within_limits(problem: Problem, tours: Iterable[Iterable[int]]) -> Solution:
     """Each tour whole if it keeps the limits, or else its calls and the sites that fit in turn."""
     sites = {*problem.sites.tolist(), *problem.twin[problem.sites].tolist()}
     harbours = {*problem.ports.tolist(), *problem.calls.tolist()}
@@ -20,7 +20,7 @@ def within_limits(problem: Problem, tours: Sequence[Sequence[int]]) -> Solution:
     def mend(vessel: int, tour: list[int]) -> list[int]:
         def fits(kept: set[int]) -> bool:
             nodes = [node for node in tour if node in harbours or group[node] in kept]
-            return timetable(rules, vessel, np.array(nodes, dtype=np.int32)).feasible
+            return timetable(rules, vessel, nodes).feasible
 
         wanted = dict.fromkeys(group[node] for node in tour if node in sites)
         own = group[[node for node in tour if node in sites]]
@@ -39,15 +39,11 @@ def within_limits(problem: Problem, tours: Sequence[Sequence[int]]) -> Solution:
 
 
 def first_plan(problem: Problem) -> Solution:
-    """Where the greedy rule cannot keep the rules: its plan for the sites that it can."""
-    if len(
-        calls := problem.calls[
-            np.lexsort((problem.earliest[problem.calls], problem.latest[problem.calls]))
-        ]
-    ):
-        return evaluate(
-            problem, (calls[problem.only_vessel[calls] == v] for v in range(len(problem.start)))
-        )
+    """Where the greedy rule cannot keep the rules: the calls, or its plan for the free sites."""
+    if len(calls := problem.calls):
+        calls = calls[np.lexsort((problem.earliest[calls], problem.latest[calls]))]
+        vessels = range(len(problem.start))
+        return evaluate(problem, (calls[problem.only_vessel[calls] == each] for each in vessels))
     joined = problem.sites[problem.after[problem.sites] != NO_SITE]
     free = np.setdiff1d(problem.sites, [joined, problem.after[joined]]).astype(np.int32)
     return evaluate(problem, greedy(problem._replace(sites=free)).tours)

@@ -1,15 +1,36 @@
 """The assignment problem as arrays, in any consistent units."""
 
-from typing import Any, NamedTuple
+from math import inf
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from fleetroute.common.arrays import Flags, Floats, Ints
 from fleetroute.common.topology import components
 from fleetroute.solver.sea import Sea
 
 NO_END = ANY_VESSEL = NO_SITE = ANY_TIME = -1
+
+
+class Column(NamedTuple):
+    """A field with a value for each vessel or node. It holds whole numbers if its default does."""
+
+    default: float  # which limits nothing
+    rule: str = ""  # the key of the area file that any other value brings into use
+    spent: str = ""  # for a limit on a whole voyage: what a replan takes off it, of `UsedLimits`
+
+    @property
+    def dtype(self) -> type:
+        return np.int32 if isinstance(self.default, int) else np.float64
+
+
+class ByVessel(Column):
+    """If it has a `rule`, it is that key of each vessel, which allows it so much of something."""
+
+
+class ByNode(Column):
+    """It is the same for both directions of a line."""
 
 
 class Problem(NamedTuple):
@@ -24,46 +45,69 @@ class Problem(NamedTuple):
     sites: Ints
     ports: Ints  # a vessel may call at these as often as it likes
     calls: Ints  # port calls that must each be made once, by their `only_vessel`
-
-    # By vessel:
-    start: Ints
-    end: Ints  # NO_END: stop at the last activity
-    speed: Floats
-    work_speed: Floats  # along a line
-    depart: Floats
-    max_duration: Floats  # of finish - depart
-    max_range: Floats
-    capacity: Floats  # a call empties the hold
-    max_sites: Ints
-    max_trip_duration: Floats  # from the start or a call to the next call or the finish
-    max_trip_range: Floats
     may_call: Flags  # [vessel, place in `ports`]
-    hull: Ints  # its row of `sea.hulls`
-    # What it has behind it at `depart`, as in a replan:
-    load: Floats
-    trip_duration: Floats
-    trip_range: Floats
-    sites_today: Ints
 
-    # By node, and the same for both directions of a line:
-    service: Floats
-    line: Floats  # its length
-    catch: Floats
-    earliest: Floats  # for the work to begin
-    latest: Floats  # for the vessel to arrive
-    last_begin: Floats
-    only_vessel: Ints  # or ANY_VESSEL
-    twin: Ints  # the other direction, or the node itself
-    after: Ints  # the site that the same vessel must do first, or NO_SITE
-    min_gap: Floats  # from the end of that site's work to the beginning of this one's
-    max_gap: Floats
-    priority: Floats
-    calendar: Ints  # its row of `shifts`, or ANY_TIME
+    start: Annotated[Ints, ByVessel(0)]
+    end: Annotated[Ints, ByVessel(NO_END)]  # NO_END: stop at the last activity
+    speed: Annotated[Floats, ByVessel(1.0)]
+    work_speed: Annotated[Floats, ByVessel(1.0)]  # along a line
+    depart: Annotated[Floats, ByVessel(0.0)]
+    hull: Annotated[Ints, ByVessel(0)]  # its row of `sea.hulls`
+    max_sites: Annotated[Ints, ByVessel(0)]
+    max_duration: Annotated[Floats, ByVessel(inf, "max_hours", spent="hours")]
+    max_range: Annotated[Floats, ByVessel(inf, "max_range_nm", spent="sailed_nm")]
+    # For each trip, from the start or a call to the next call or the finish:
+    capacity: Annotated[Floats, ByVessel(inf, "capacity")]
+    max_trip_duration: Annotated[Floats, ByVessel(inf, "max_trip_h")]
+    max_trip_range: Annotated[Floats, ByVessel(inf, "max_trip_nm")]
+    # What it has behind it at `depart`, as in a replan:
+    load: Annotated[Floats, ByVessel(0.0)]
+    trip_duration: Annotated[Floats, ByVessel(0.0)]
+    trip_range: Annotated[Floats, ByVessel(0.0)]
+    sites_today: Annotated[Ints, ByVessel(0)]
+
+    service: Annotated[Floats, ByNode(0.0)]
+    catch: Annotated[Floats, ByNode(0.0)]
+    line: Annotated[Floats, ByNode(0.0, "line")]  # its length
+    twin: Annotated[Ints, ByNode(0)]  # the other direction, or the node itself
+    earliest: Annotated[Floats, ByNode(0.0, "earliest")]  # for the work to begin
+    latest: Annotated[Floats, ByNode(inf, "latest")]  # for the vessel to arrive
+    last_begin: Annotated[Floats, ByNode(inf, "latest")]
+    only_vessel: Annotated[Ints, ByNode(ANY_VESSEL, "assigned_to")]
+    after: Annotated[Ints, ByNode(NO_SITE, "after")]  # the site that the vessel must do first
+    min_gap: Annotated[Floats, ByNode(0.0)]  # from the end of that site's work to this one's
+    max_gap: Annotated[Floats, ByNode(inf)]
+    priority: Annotated[Floats, ByNode(0.0)]
+    calendar: Annotated[Ints, ByNode(ANY_TIME, "work_hours")]  # its row of `shifts`
 
     shifts: Floats  # [calendar, shift, opens or closes], in order; each row ends with inf
     midnights: Floats  # in order, from one at or before every departure; the last is inf
     sites_per_day: int
     sea: Sea | None = None  # None: it is calm
+
+    @property
+    def rules(self) -> set[str]:
+        """Those that it uses, besides N a vessel. A method must name each that it keeps."""
+        sites, used = self.sites, set()
+        for name, column in COLUMNS.items():
+            values = getattr(self, name)[sites if isinstance(column, ByNode) else slice(None)]
+            if column.rule and (values != column.default).any():
+                used.add(column.rule)
+        if self.catch[sites].sum() <= (self.capacity - self.load).min():
+            used.discard("capacity")
+        others = {
+            "ports": self.may_call.any(),
+            "calls": len(self.calls),
+            "line": (self.twin[sites] != sites).any(),
+            "priority": self.level.max() > 1,
+            "sites_per_day": self.sites_per_day < len(sites) + self.sites_today.max(),
+            "forecast": self.sea is not None,
+        }
+        return used | {rule for rule, is_used in others.items() if is_used}
+
+    @property
+    def has_days(self) -> bool:
+        return bool(self.rules & {"work_hours", "sites_per_day"})
 
     @property
     def level(self) -> Ints:
@@ -85,29 +129,23 @@ class Problem(NamedTuple):
         group = self.groups()
         return self._replace(sites=sites[~np.isin(group[sites], group[~is_kept])])
 
-    @property
-    def has_order(self) -> bool:
-        return bool((self.after[self.sites] != NO_SITE).any())
+    def without(self, *names: str) -> "Problem":
+        """The problem with these columns at their defaults."""
+        blanks: dict[str, Any] = {
+            name: np.full_like(getattr(self, name), COLUMNS[name].default) for name in names
+        }
+        return self._replace(**blanks)
 
-    @property
-    def has_days(self) -> bool:
-        return self.sites_per_day < len(self.sites) + self.sites_today.max() or bool(
-            (self.calendar[self.sites] != ANY_TIME).any()
-        )
 
-    @property
-    def has_foul_weather(self) -> bool:
-        return self.sea is not None and len(self.sea.spells) > 0
-
-    @property
-    def has_lines(self) -> bool:
-        return bool(self.line[self.sites].any() or (self.twin[self.sites] != self.sites).any())
-
-    @property
-    def has_windows(self) -> bool:
-        own = np.r_[self.sites, self.calls]
-        closes = np.minimum(self.latest, self.last_begin)
-        return bool(self.earliest[own].any() or np.isfinite(closes[own]).any())
+COLUMNS: dict[str, Column] = {
+    name: hint.__metadata__[0]
+    for name, hint in Problem.__annotations__.items()
+    if hasattr(hint, "__metadata__")
+}
+ALLOWANCES = {name: own for name, own in COLUMNS.items() if isinstance(own, ByVessel) and own.rule}
+RULES = {column.rule for column in COLUMNS.values() if column.rule} | {
+    *("ports", "calls", "priority", "sites_per_day", "forecast")
+}
 
 
 def make_problem(
@@ -120,29 +158,13 @@ def make_problem(
     matrix = np.require(distance, np.float64, ["C", "W", "E"])
     nodes, vessels, site_count = len(matrix), np.size(start), np.size(sites)
     ports, calls = (np.array(given.pop(name, []), np.int32) for name in ("ports", "calls"))
+    given = {"twin": np.arange(nodes), "work_speed": given.get("speed", 1), "start": start} | given
     given["max_sites"] = np.minimum(given.get("max_sites", site_count), site_count)
-    given.setdefault("work_speed", given.get("speed", 1.0))
-
-    def filled(shape: Any, dtype: type, **defaults: Any) -> dict[str, NDArray[Any]]:
-        return {
-            name: np.full(shape, given.pop(name, default), dtype=dtype)
-            for name, default in defaults.items()
-        }
-
-    inf = np.inf
-    arrays: dict[str, Any] = {
-        **filled(vessels, np.int32, start=start, end=NO_END, max_sites=0, sites_today=0, hull=0),
-        **filled(vessels, float, speed=1, work_speed=1, depart=0),
-        **filled(vessels, float, max_duration=inf, max_range=inf, capacity=inf),
-        **filled(vessels, float, max_trip_duration=inf, max_trip_range=inf),
-        **filled(vessels, float, load=0, trip_duration=0, trip_range=0),
-        **filled((vessels, len(ports)), bool, may_call=True),
-        **filled(nodes, float, service=0, line=0, catch=0, priority=0),
-        **filled(nodes, float, earliest=0, latest=inf, last_begin=inf, min_gap=0, max_gap=inf),
-        **filled(nodes, np.int32, only_vessel=ANY_VESSEL, after=NO_SITE, calendar=ANY_TIME),
-        **filled(nodes, np.int32, twin=np.arange(nodes)),
-        "shifts": np.ascontiguousarray(given.pop("shifts", [[[inf, inf]]]), dtype=float),
-        "midnights": np.array(given.pop("midnights", [-inf, inf]), dtype=float),
-        "sites_per_day": int(given.pop("sites_per_day", 2**30)),
-    }
-    return Problem(matrix, np.full(site_count, sites, np.int32), ports, calls, **arrays, **given)
+    for name, column in COLUMNS.items():
+        count = nodes if isinstance(column, ByNode) else vessels
+        given[name] = np.full(count, given.get(name, column.default), column.dtype)
+    given["may_call"] = np.full((vessels, len(ports)), given.get("may_call", True), bool)
+    given["shifts"] = np.ascontiguousarray(given.get("shifts", [[[inf, inf]]]), dtype=float)
+    given["midnights"] = np.array(given.get("midnights", [-inf, inf]), dtype=float)
+    given["sites_per_day"] = int(given.get("sites_per_day", 2**30))
+    return Problem(matrix, np.full(site_count, sites, np.int32), ports, calls, **given)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fleetroute.common.arrays import Flags, Floats, Ints
-from fleetroute.solver.problem import ANY_VESSEL, Problem
+from fleetroute.solver.problem import ANY_VESSEL, COLUMNS, ByNode, ByVessel, Problem
 from fleetroute.solver.sea import Sea
 
 Records = NDArray[Any]
@@ -18,19 +18,16 @@ def record(**fields: type) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
-# The fields are those of `Problem`.
-VESSEL = record(
-    **dict.fromkeys(["start", "end", "max_sites", "sites_today", "sites_per_day", "hull"], Whole),
-    **dict.fromkeys(["speed", "work_speed", "depart", "load", "trip_duration", "trip_range"], Real),
-    **dict.fromkeys(["max_duration", "max_range", "capacity"], Real),
-    **dict.fromkeys(["max_trip_duration", "max_trip_range"], Real),
-)
+def _fields(kind: type) -> dict[str, type]:
+    return {name: own.dtype for name, own in COLUMNS.items() if isinstance(own, kind)}
+
+
+VESSEL = record(**_fields(ByVessel), sites_per_day=Whole)
 NODE = record(
+    **_fields(ByNode),
+    level=Whole,
     kind=Whole,
     site=Whole,  # the direction by which `Problem.sites` knows it; otherwise the node itself
-    **dict.fromkeys(["twin", "after", "calendar", "level"], Whole),
-    **dict.fromkeys(["service", "line", "catch", "earliest", "latest", "last_begin"], Real),
-    **dict.fromkeys(["min_gap", "max_gap"], Real),
 )
 
 

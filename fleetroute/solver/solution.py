@@ -59,3 +59,8 @@ def evaluate(problem: Problem, tours: Iterable[ArrayLike]) -> Solution:
         is_done[problem.calls].all() and (is_done[joined] == is_done[problem.after[joined]]).all()
     )
     return Solution(arrays, timetables, visited, tuple(counts.tolist()), bool(is_whole))
+
+
+def better(one: Solution, other: Solution) -> Solution:
+    """`one`, if they are as good."""
+    return min(one, other, key=lambda found: (not found.feasible, found.rank))

@@ -9,14 +9,28 @@ holds back a site or a port call where a later wait would otherwise break a gap 
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.compiled import inlined_kernel, inner_kernel, lean_kernel
-from fleetroute.solver.problem import ANY_TIME, NO_END, NO_SITE, Problem
-from fleetroute.solver.rules import PORT, SITE, Real, Records, Rules, Whole, record, rules_of
+from fleetroute.solver.limits import (
+    OF_TIME,
+    SLACK,
+    Breach,
+    Limit,
+    Notes,
+    Use,
+    check,
+    forbid,
+    plus,
+    trip_excess,
+    turn_to,
+    voyage_excess,
+)
+from fleetroute.solver.problem import ANY_TIME, NO_END, NO_SITE
+from fleetroute.solver.rules import PORT, SITE, Real, Records, Rules, Whole, record
 from fleetroute.solver.sea import delay, foul_until
 
-SLACK = 1e-9  # so that rounding does not break a limit that is met exactly
 NEVER = 1e9  # when work begins that has no shift left; finite, so that sums stay numbers
 MOST_HOLDS = 6  # for one activity; with work hours, each may lead to another for ever
 MOST_HOLDS_IN_SEARCH = 2
@@ -28,7 +42,7 @@ ENTRY = record(
     day=Whole,  # on which the last site was begun
     sites_today=Whole,
     trip_entry=Whole,  # the start or the call from which this trip set out
-    misplaced=Whole,  # activities so far that are another vessel's, or lack the site before them
+    misplaced=Whole,  # breaches so far that have no price, such as a site that is another vessel's
     holds=Whole,  # how often an earlier activity was held back for this one
     arrived=Real,
     began=Real,
@@ -37,6 +51,7 @@ ENTRY = record(
     # Sums from the start, as the activity is left:
     sailed=Real,  # lines included
     on_lines=Real,
+    caught=Real,
     worked=Real,
     waited=Real,
     # Of the trip, as the activity is left:
@@ -57,7 +72,24 @@ class Timetable(NamedTuple):
     """One vessel's tour."""
 
     log: Records
-    feasible: bool
+    noted: Records  # of BREACH
+
+    @property
+    def feasible(self) -> bool:
+        return not len(self.noted)
+
+    @property
+    def breaches(self) -> list[Breach]:
+        """Nothing counts after a leg with no way, and no hour after work that has no shift."""
+        found: list[Breach] = []
+        is_timed = True
+        for limit, *figures in self.noted.tolist():
+            if is_timed or limit not in (Limit.NO_SHIFT, *OF_TIME):
+                found.append(Breach(Limit(limit), *figures))
+            is_timed &= limit != Limit.NO_SHIFT
+            if limit == Limit.NO_WAY:
+                break
+        return found
 
     @property
     def finish(self) -> float:
@@ -68,15 +100,13 @@ class Timetable(NamedTuple):
         return float(self.log["sailed"][-1])
 
 
-def timetable(problem: Problem | Rules, vessel: int, tour: Ints) -> Timetable:
+def timetable(rules: Rules, vessel: int, tour: ArrayLike) -> Timetable:
     """The timetable of `vessel` over `tour`, its activities in order."""
-    rules = problem if isinstance(problem, Rules) else rules_of(problem)
-    log = np.zeros(len(tour) + 2, ENTRY)
+    log = np.zeros(np.size(tour) + 2, ENTRY)
     log["node"][1:-1] = tour
-    position = np.zeros(len(rules.nodes), np.int32)
-    return Timetable(
-        log, bool(_walk_exactly(rules, vessel, log, position, np.zeros(len(position))))
-    )
+    notes, position = Notes.for_log(log), np.zeros(len(rules.nodes), np.int32)
+    walk_with_notes(rules, vessel, log, position, np.zeros(len(position)), notes)
+    return Timetable(log, notes.breaches[: notes.cursor[0]].copy())
 
 
 @inlined_kernel
@@ -92,12 +122,6 @@ def travel(rules: Rules, vessel: int, origin: int, goal: int, hour: float) -> tu
 def work_time(rules: Rules, vessel: int, node: int) -> float:
     own = rules.nodes[node]
     return own.service + own.line / rules.vessels[vessel].work_speed if own.line else own.service
-
-
-@inlined_kernel
-def over(amount: float, limit: float) -> float:
-    """By how much a limit is broken."""
-    return amount - limit if amount > limit + SLACK else 0.0
 
 
 @inlined_kernel
@@ -139,18 +163,22 @@ def set_out(rules: Rules, vessel: int, now: Any) -> None:
     now.node, now.sites_today, now.day = own.start, own.sites_today, _day_of(rules, own.depart, 0)
     now.site_count = now.trip_entry = now.misplaced = 0
     now.arrived = now.began = now.left = own.depart
-    now.sailed = now.on_lines = now.worked = now.waited = 0.0
-    now.load, now.trip_began, now.trip_sailed = (
-        own.load,
-        own.depart - own.trip_duration,
-        own.trip_range,
-    )
+    now.sailed = now.on_lines = now.caught = now.worked = now.waited = 0.0
+    now.load, now.trip_sailed = own.load, own.trip_range
+    now.trip_began = own.depart - own.trip_duration
     now.late = now.overload = now.overrange = 0.0
 
 
 @inlined_kernel
 def advance(
-    rules: Rules, vessel: int, before: Any, now: Any, node: int, not_before: float, warps: bool
+    rules: Rules,
+    vessel: int,
+    before: Any,
+    now: Any,
+    node: int,
+    not_before: float,
+    warps: bool,
+    notes: Notes | None,
 ) -> None:
     """Sail to an activity, wait until it may begin, and do it. `now` may be `before`.
 
@@ -158,18 +186,18 @@ def advance(
     """
     own, activity = rules.vessels[vessel], rules.nodes[node]
     leg, duration = travel(rules, vessel, before.node, node, before.left)
+    misplaced = forbid(notes, Limit.NO_WAY, leg == np.inf)
+    misplaced |= forbid(notes, Limit.ASSIGNED, not rules.serves[vessel, node])
     arrived, work = before.left + duration, work_time(rules, vessel, node)
-    late = over(arrived, activity.latest)
+    late = check(notes, Limit.LATEST, arrived, activity.latest)
     ready = arrived - late if warps else arrived
     began = max(ready, activity.earliest, not_before)
     left, day, sites_today = began + work, before.day, before.sites_today
     load, trip_sailed = before.load + activity.catch, before.trip_sailed + leg + activity.line
-    trip_began, overload, overrange = before.trip_began, before.overload, before.overrange
+    trip_began = before.trip_began
 
     if activity.kind >= PORT:
-        late += over(arrived - trip_began, own.max_trip_duration)
-        overload += over(load, own.capacity)
-        overrange += over(trip_sailed, own.max_trip_range)
+        excess = trip_excess(notes, own, Use(load, trip_sailed, arrived - trip_began))
         load, trip_began, trip_sailed = 0.0, left, 0.0
     else:
         if sites_today >= own.sites_per_day:
@@ -184,48 +212,53 @@ def advance(
             began = clears
         today = _day_of(rules, min(began, NEVER), day)
         day, sites_today = today, sites_today + 1 if today == day else 1
-        late += over(began, min(activity.last_begin, NEVER / 2))
+        late += check(notes, Limit.NO_SHIFT, arrived, arrived - max(began - NEVER / 2, 0.0))
+        excess = Use(0.0, 0.0, check(notes, Limit.LAST_BEGIN, began, activity.last_begin))
 
-    now.waited = before.waited + (left - ready - work)
+    _add_excess(before, now, plus(excess, Use(0.0, 0.0, late)), misplaced)
+    now.waited, now.worked = before.waited + (left - ready - work), before.worked + work
     now.site_count = before.site_count + (activity.kind == SITE)
-    now.misplaced = before.misplaced + (not rules.serves[vessel, node])
     now.sailed, now.on_lines = before.sailed + leg + activity.line, before.on_lines + activity.line
-    now.worked, now.late, now.trip_entry = (
-        before.worked + work,
-        before.late + late,
-        before.trip_entry,
-    )
+    now.caught, now.trip_entry = before.caught + activity.catch, before.trip_entry
     now.node, now.arrived, now.began, now.left = node, arrived, began, left
     now.day, now.sites_today, now.load = day, sites_today, load
     now.trip_began, now.trip_sailed = trip_began, trip_sailed
-    now.overload, now.overrange = overload, overrange
 
 
 @inlined_kernel
-def conclude(rules: Rules, vessel: int, before: Any, now: Any, is_idle: bool) -> None:
+def conclude(
+    rules: Rules, vessel: int, before: Any, now: Any, is_idle: bool, notes: Notes | None
+) -> None:
     """Sail to the vessel's end, if it has one. `now` may be `before`."""
     own = rules.vessels[vessel]
     leg, duration = travel(rules, vessel, before.node, own.end, before.left)
     finish, sailed = before.left + duration, before.sailed + leg
-    late = over(finish - own.depart, own.max_duration)
-    late += over(finish - before.trip_began, own.max_trip_duration)
-    overload = over(before.load, own.capacity)
-    overrange = over(sailed, own.max_range) + over(before.trip_sailed + leg, own.max_trip_range)
+    misplaced = forbid(notes, Limit.NO_WAY, leg == np.inf)
     if is_idle and own.end == NO_END:
-        finish = late = overload = overrange = 0.0
-    now.late, now.overload = before.late + late, before.overload + overload
-    now.overrange, now.misplaced = before.overrange + overrange, before.misplaced
-    now.site_count, now.on_lines = before.site_count, before.on_lines
+        finish, excess = 0.0, Use(0.0, 0.0, 0.0)
+    else:
+        trip = Use(before.load, before.trip_sailed + leg, finish - before.trip_began)
+        excess = trip_excess(notes, own, trip)
+        misplaced |= check(notes, Limit.SITES, 1.0 * before.site_count, 1.0 * own.max_sites) > 0
+        voyage = Use(before.caught, sailed, finish - own.depart)
+        excess = plus(excess, voyage_excess(notes, own, voyage))
+    _add_excess(before, now, excess, misplaced)
+    now.site_count, now.on_lines, now.caught = before.site_count, before.on_lines, before.caught
     now.worked, now.waited = before.worked, before.waited
     now.node, now.sailed = own.end, sailed
     now.arrived = now.began = now.left = finish
 
 
 @inlined_kernel
-def keeps_limits(rules: Rules, vessel: int, now: Any) -> bool:
-    """Whether no limit is broken so far. Those of a trip count when the trip is over."""
-    is_within = now.late + now.overload + now.overrange + now.misplaced == 0
-    return is_within & (now.sailed < np.inf) & (now.site_count <= rules.vessels[vessel].max_sites)
+def _add_excess(before: Any, now: Any, excess: Use, misplaced: bool) -> None:
+    now.overload, now.overrange = before.overload + excess.catch, before.overrange + excess.miles
+    now.late, now.misplaced = before.late + excess.hours, before.misplaced + misplaced
+
+
+@inlined_kernel
+def keeps_limits(now: Any) -> bool:
+    """Whether no limit is broken so far. Those of a trip or the voyage count when it is over."""
+    return now.late + now.overload + now.overrange + now.misplaced == 0
 
 
 @inner_kernel
@@ -239,6 +272,7 @@ def walk(
     first: int,
     last: int,
     warps: bool,
+    notes: Notes | None,
 ) -> None:
     """Fill in the log of the `count` activities that it names, from entry `first` to `last`.
 
@@ -246,16 +280,16 @@ def walk(
     """
     if first == 0:
         set_out(rules, vessel, log[0])
-    own = rules.vessels[vessel]
     entry = reached = max(first, 1)
     while entry <= last:
         before, now = log[entry - 1], log[entry]
+        turn_to(notes, entry)
         if entry == reached:
             now.held_until, now.holds = not_before[now.node] if entry <= count else 0.0, 0
             reached += 1
         cause, excess = 0, 0.0  # the entry that could be held back, and by how much
         if entry > count:
-            conclude(rules, vessel, before, now, count == 0)
+            conclude(rules, vessel, before, now, count == 0, notes)
         else:
             activity, opens = rules.nodes[now.node], now.held_until
             position[activity.site] = entry
@@ -264,14 +298,15 @@ def walk(
                 if not (0 < cause < entry and rules.nodes[log[cause].node].site == activity.after):
                     cause = 0
                 opens = max(opens, log[cause].left + activity.min_gap if cause else 0.0)
-            advance(rules, vessel, before, now, now.node, opens, warps)
-            now.misplaced += activity.after != NO_SITE and not cause
+            advance(rules, vessel, before, now, now.node, opens, warps, notes)
+            now.misplaced += forbid(notes, Limit.ORDER, activity.after != NO_SITE and not cause)
             if cause:
-                excess = over(now.began - log[cause].left, activity.max_gap)
+                excess = check(notes, Limit.GAP, now.began - log[cause].left, activity.max_gap)
                 now.late += excess
         if entry > count or rules.nodes[now.node].kind >= PORT:
             cause, now.trip_entry = before.trip_entry, entry
-            excess = over(now.arrived - before.trip_began, own.max_trip_duration)
+            trip = Use(0.0, 0.0, now.arrived - before.trip_began)
+            excess = trip_excess(None, rules.vessels[vessel], trip).hours
 
         entry += 1
         if cause and excess and now.waited - log[cause].waited + SLACK >= excess:
@@ -298,6 +333,7 @@ def merge(rules: Rules, now: Any, following: Any, rest: Any, tail: Any) -> None:
 
 
 @lean_kernel
-def _walk_exactly(rules: Rules, vessel: int, log: Records, position: Ints, zeros: Floats) -> bool:
-    walk(rules, vessel, log, len(log) - 2, position, zeros, 0, len(log) - 1, False)
-    return keeps_limits(rules, vessel, log[-1])
+def walk_with_notes(
+    rules: Rules, vessel: int, log: Records, position: Ints, zeros: Floats, notes: Notes
+) -> None:
+    walk(rules, vessel, log, len(log) - 2, position, zeros, 0, len(log) - 1, False, notes)

@@ -21,18 +21,19 @@ from fleetroute.solver.bound.route_cover import cover_bound
 from fleetroute.solver.greedy import greedy
 from fleetroute.solver.problem import Problem, make_problem
 from fleetroute.solver.sea import calm_sea
-from fleetroute.solver.search.run import kernel_of, warm_up_engine
+from fleetroute.solver.search.run import engine_type, is_plain, without_allowances
+from fleetroute.solver.solution import evaluate
 
 _helpers: list[subprocess.Popen[bytes]] = []
 
 
-def begin_compiling(*, is_plain: bool) -> None:
+def begin_compiling(*, plainly: bool) -> None:
     """Have the search compiled meanwhile, if it has to be and there is a core to spare."""
-    if _helpers or not can_compile_apart(kernel_of(is_plain)):
+    if _helpers or not can_compile_apart(engine_type(plainly).anneal):
         return
     # It is given this process's path, so that it finds the same copy of the package.
     code = (
-        f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as w; w.compile_all({is_plain})"
+        f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as w; w.compile_all({plainly})"
     )
     quiet = subprocess.DEVNULL
     with suppress(OSError):
@@ -41,17 +42,32 @@ def begin_compiling(*, is_plain: bool) -> None:
         atexit.register(_helpers[0].kill)
 
 
-def compile_all(is_plain: bool) -> None:
-    warm_up_greedy(False)
-    warm_up_bound()
-    warm_up_engine(is_plain)
-    warm_up_cover()
+def compile_all(plainly: bool) -> None:
+    greedy_rule(False)
+    lower_bound()
+    _engine(plainly, False)
+    route_cover()
 
 
-def wait_for_compiling() -> None:
+def search(problem: Problem) -> None:
+    lower_bound()
     if _helpers and _helpers[0].poll() is None:
         with progress.stage("Compiling the fleet search (first run only)"):
             _helpers[0].wait()
+    for plainly in {is_plain(problem), is_plain(without_allowances(problem))}:
+        _engine(plainly, problem.sea is not None)
+
+
+@cache
+def _engine(plainly: bool, has_sea: bool) -> None:
+    kind, toy = engine_type(plainly), _toy(has_sea)
+    engine = kind(toy, evaluate(toy, [[1], [2]]))
+    with (
+        progress.stage("Preparing the search in a forecast")
+        if has_sea
+        else announce_compiling(kind.anneal, "the fleet search")
+    ):
+        kind.anneal(engine.new_chain(np.ones(1, np.uint64)), 0)
 
 
 def _toy(has_sea: bool = False) -> Problem:
@@ -60,23 +76,23 @@ def _toy(has_sea: bool = False) -> Problem:
 
 
 @cache
-def warm_up_greedy(has_sea: bool) -> None:
+def greedy_rule(has_sea: bool) -> None:
     greedy(_toy(has_sea))
 
 
 @cache
-def warm_up_exact(has_sea: bool) -> None:
+def exact_method(has_sea: bool) -> None:
     with announce_compiling(exact._fill_tours, "the exact method"):
         exact.exact(_toy(has_sea))
 
 
 @cache
-def warm_up_bound() -> None:
+def lower_bound() -> None:
     with announce_compiling(spanning_forest._prim, "the lower bound"):
         LowerBound(_toy()).tighten(2)
 
 
 @cache
-def warm_up_cover() -> None:
+def route_cover() -> None:
     with announce_compiling(settle_labels, "the proof"):
         cover_bound(_toy(), 2, 0.0, 1.0)

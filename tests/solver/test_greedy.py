@@ -8,10 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fleetroute.errors import InputError
-from fleetroute.solver.greedy import greedy, greedy_all_orders, search_orders
+from fleetroute.solver.greedy import greedy, greedy_all_orders
 from fleetroute.solver.problem import make_problem
 from fleetroute.solver.solution import evaluate
 from fleetroute.solver.solve import solve
+from fleetroute.solver.steps import Settings
 from tests.solver.cases import on_a_line, plain_rank, random_problem, sail
 
 SEEDS = st.integers(0, 2**32)
@@ -72,9 +73,9 @@ def test_rounding_does_not_break_a_limit_met_exactly():
 
 def test_another_order_escapes_the_local_minimum():
     problem = on_a_line([0, 3], [2, -5])
-    assert solve(problem, method="greedy").solution.tmax == 8
+    assert solve(problem, Settings(method="greedy")).solution.tmax == 8
     for method in ("greedy-all-orders", "auto"):
-        outcome = solve(problem, method=method)
+        outcome = solve(problem, Settings(method=method))
         assert (outcome.solution.tmax, outcome.greedy_tmax) == (5, 8)
 
 
@@ -86,23 +87,16 @@ def test_hopeless_search_is_refused_unless_the_vessels_are_alike():
     assert greedy_all_orders(alike).rank == greedy(alike).rank
 
 
-def test_search_on_a_budget_is_no_worse_than_the_rule():
-    rng = np.random.default_rng(0)
-    problem = on_a_line(rng.random(20), rng.random(100), max_sites=5)
-    assert search_orders(problem, max_work=0).rank == greedy(problem).rank
-    assert search_orders(problem, max_work=1e6).rank < greedy(problem).rank
-
-
 def test_even_share_binds_the_greedy_rule_but_not_auto():
     problem = on_a_line([0, 9], [1, 2, 3, 4])
     problem.distance[1, :] = problem.distance[:, 1] = np.inf  # the second vessel is in a lake
-    assert solve(problem, method="greedy").solution.site_count == 2
-    outcome = solve(problem, method="auto")
+    assert solve(problem, Settings(method="greedy")).solution.site_count == 2
+    outcome = solve(problem, Settings())
     assert (outcome.solution.site_count, outcome.greedy_tmax) == (4, None)
-    assert solve(problem, method="auto", sites_per_vessel=3).solution.site_count == 3
+    assert solve(problem, Settings(sites_per_vessel=3)).solution.site_count == 3
 
 
 def test_no_reachable_site_gives_an_empty_plan():
     problem = make_problem([[0, np.inf], [np.inf, 0]], sites=[1], start=[0])
-    outcome = solve(problem, method="auto")
+    outcome = solve(problem, Settings())
     assert (outcome.solution.rank, outcome.lower_bound) == ((0, 0, 0), 0)

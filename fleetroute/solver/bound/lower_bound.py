@@ -2,11 +2,10 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from fleetroute.common.arrays import Floats, Ints
+from fleetroute.common.arrays import Floats
 from fleetroute.solver.bound.relaxation import calendar_bound, relaxed
 from fleetroute.solver.bound.route_cover import cover_bound, suits
 from fleetroute.solver.bound.single_site import (
@@ -58,8 +57,6 @@ class LowerBound:
         self._alone = np.sort(alone)
         self._farthest_first = problem.sites[np.argsort(-alone, kind="stable")]
         self._outer = farthest_finish(self.problem, *self._ways)  # for plans with every site
-        self.promising_tours: Callable[[], Iterable[tuple[int, Ints]]] = list
-        """Those that `cover` came upon, by vessel. They keep only the rules that it models."""
         self._covered = 0, 0.0  # a number of sites, and a bound for plans with so many
         self._service = np.sort(problem.service[self.problem.sites])
         self._relaxation = Relaxation(self.problem)
@@ -86,10 +83,7 @@ class LowerBound:
     def cover(self, site_count: int, tmax: float, *, deadline: float = math.inf) -> None:
         """Work toward the Tmax of a plan with `site_count` sites, if the problem is small."""
         if (known := self.tmax(site_count)) < tmax and suits(self.problem, site_count):
-            bound, self.promising_tours = cover_bound(
-                self.problem, site_count, known, tmax, deadline
-            )
-            self._covered = site_count, bound
+            self._covered = site_count, cover_bound(self.problem, site_count, known, tmax, deadline)
 
     def _bound_outer_sites(self, deadline: float) -> None:
         """Leave out the near sites, so that a vessel must sail far to be of any help.

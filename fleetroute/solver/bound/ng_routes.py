@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.compiled import inlined_kernel, lean_kernel
+from fleetroute.solver.limits import SLACK
 from fleetroute.solver.rules import Real, Records, Whole, record
-from fleetroute.solver.timing import SLACK
 
 NEIGHBOURS = 7  # remembered at a site, besides itself
 MEMORIES = 1 << NEIGHBOURS

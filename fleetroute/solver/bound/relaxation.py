@@ -8,7 +8,7 @@ from fleetroute.solver.problem import ANY_TIME, Problem
 def relaxed(problem: Problem) -> Problem:
     """A problem of points, in which no plan takes longer or sails farther between sites."""
     distance, twin, harbours = problem.distance, problem.twin, np.r_[problem.ports, problem.calls]
-    if problem.has_lines:
+    if "line" in problem.rules:
         distance = np.minimum(distance, distance[twin])
         np.minimum(distance, distance[:, twin], out=distance)
     if len(harbours):  # a leg is the cheapest route, which a way through ports may undercut

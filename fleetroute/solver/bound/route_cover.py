@@ -8,18 +8,17 @@ program that finds good ones, by column generation, has no part in the proof.
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
-from fleetroute.common.arrays import Floats, Ints
+from fleetroute.common.arrays import Floats
 from fleetroute.common.compiled import in_threads
 from fleetroute.solver.bound.ng_routes import LabelStore, Voyages, memory_table, settle_labels
 from fleetroute.solver.bound.single_site import shorten_ways
+from fleetroute.solver.limits import SLACK
 from fleetroute.solver.problem import ANY_VESSEL, NO_END, Problem
-from fleetroute.solver.timing import SLACK
 
 MOST_SITES, MOST_SITES_A_VESSEL = 120, 16  # beyond these it seldom ends within its budget
 # The gaps that are tried in turn. Showing that a gap cannot be proved is quick.
@@ -29,7 +28,6 @@ MOST_WORK = 3e8  # labels times sites, and the simplex's like; about 5 ns each
 WORK_PER_PIVOT = 8000
 LABEL_ROOM = 600_000
 COLUMNS_PER_PRICING = 12
-PROMISING = 150  # tours of each kind
 SMOOTHING = 0.6  # the weight of earlier prizes, which keeps them from swinging
 TOLERANCE = 1e-7
 
@@ -38,7 +36,6 @@ class _Kind(NamedTuple):
     """Vessels that are alike."""
 
     voyages: Voyages
-    first_vessel: int
     vessels: int
     last_hour: float
     store: LabelStore
@@ -51,11 +48,8 @@ def suits(problem: Problem, site_count: int) -> bool:
 
 def cover_bound(
     problem: Problem, site_count: int, known: float, tmax: float, deadline: float = math.inf
-) -> tuple[float, Callable[[], Iterator[tuple[int, Ints]]]]:
-    """A bound for plans of `site_count` sites, from one that is `known` up to a plan's `tmax`.
-
-    Also gives a way to list the tours, by vessel, that its prizes say a better plan would use.
-    """
+) -> float:
+    """A bound for plans of `site_count` sites, from one that is `known` up to a plan's `tmax`."""
     cover = _Cover(problem, site_count, known, deadline)
     covered = tmax
     for gap in GAPS:
@@ -68,7 +62,7 @@ def cover_bound(
             covered = limit
         elif cover.bound == before:
             break
-    return cover.bound, lambda: cover.promising_tours(tmax)
+    return cover.bound
 
 
 class _Cover:
@@ -78,9 +72,8 @@ class _Cover:
         self.bound, self._deadline, self._work = known, deadline, 0.0
         self._kinds, self._site_count = _kinds(problem), site_count
         self._finish: list[float] = []
-        self._routes: list[tuple[int, list[int]]] = []
         count, inf = len(problem.sites), highspy.kHighsInf
-        self._sites, self._nodes, self._prizes = count, problem.sites, np.ones(count)
+        self._sites = count
         self._lp = lp = highspy.Highs()
         for option, value in ("output_flag", False), ("presolve", "off"), ("simplex_strategy", 4):
             lp.setOptionValue(option, value)
@@ -91,9 +84,7 @@ class _Cover:
             lp.addRow(lower, upper, 0, [], [])
         for site in range(count):
             lp.addCol(0, 0, 1, 2, [site, count], [-1, 1])
-            lp.addCol(
-                1, 0, inf, 1, [site], [1]
-            )  # covers it at a fleet's price, so there is an answer
+            lp.addCol(1, 0, inf, 1, [site], [1])  # at a fleet's price, so there is an answer
         rows = count + 1 + np.arange(len(self._kinds))
         lp.addCol(1, 0, inf, len(rows), rows, [-kind.vessels for kind in self._kinds])
         self._first_route = lp.getNumCol()
@@ -113,44 +104,17 @@ class _Cover:
             duals = np.array(self._lp.getSolution().row_dual)
             prizes, costs = duals[: self._sites].clip(0), -duals[self._sites + 1 :]
             smooth = SMOOTHING * smooth + (1 - SMOOTHING) * prizes
-            self._prizes = smooth
             # Cheap pricing first. The exact one is worth its time once that finds no cover.
             added, may_prove = self._price(smooth, prizes, costs, limit, is_exact=False)
             if may_prove:
                 added += self._price(smooth, prizes, costs, limit, is_exact=True)[0]
             for is_exact in False, True:
                 if not added and self.bound < limit:
-                    smooth, added = (
-                        prizes,
-                        self._price(prizes, prizes, costs, limit, is_exact=is_exact)[0],
-                    )
+                    smooth = prizes
+                    added, _ = self._price(prizes, prizes, costs, limit, is_exact=is_exact)
             if not added:
                 break
         return False
-
-    def promising_tours(self, limit: float) -> Iterator[tuple[int, Ints]]:
-        """The linear program's own routes, and those that collect most at its last prizes."""
-        for vessel, route in self._routes:
-            if len(set(route)) == len(route):
-                yield vessel, self._nodes[route]
-        for kind in self._kinds:
-            wanted = np.flatnonzero(np.isfinite(kind.voyages.first))
-            seen: set[frozenset[int]] = set()
-            prizes = self._prizes + 0.05 * self._prizes.mean()
-            count = settle_labels(
-                kind.voyages, prizes, wanted, min(limit, kind.last_hour), True, kind.store
-            )
-            for label in np.argsort(-kind.store.labels["prize"][: max(count, 0)])[
-                : 5 * PROMISING
-            ].tolist():
-                sites = kind.store.sites_of(label)
-                if (
-                    len(own := frozenset(sites)) == len(sites)
-                    and own not in seen
-                    and len(seen) < PROMISING
-                ):
-                    seen.add(own)
-                    yield kind.first_vessel, self._nodes[sites]
 
     def _price(
         self, prizes: Floats, duals: Floats, costs: Floats, limit: float, *, is_exact: bool
@@ -199,7 +163,6 @@ class _Cover:
                 0, 0, highspy.kHighsInf, len(visits), list(visits), list(visits.values())
             )
             self._finish.append(finish[label])
-            self._routes.append((self._kinds[number].first_vessel, store.sites_of(label)))
             if len(seen) == COLUMNS_PER_PRICING:
                 break
         return len(seen)
@@ -223,29 +186,17 @@ def _kinds(problem: Problem) -> list[_Kind]:
         )
         owner = vessel if vessel in problem.only_vessel[sites] else ANY_VESSEL
         voyage = problem.start, problem.end, problem.speed, problem.depart, problem.max_duration
-        alike.setdefault((*(field[vessel] for field in voyage), owner, max_count), []).append(
-            vessel
-        )
+        kind = *(field[vessel] for field in voyage), owner, max_count
+        alike.setdefault(kind, []).append(vessel)
     kinds = []
     for (*_, max_count), (vessel, *others) in alike.items():
         speed, depart = problem.speed[vessel], problem.depart[vessel]
         serves = np.isin(problem.only_vessel[sites], (ANY_VESSEL, vessel)) & bool(max_count)
         first = np.where(serves, depart + distance[starts[vessel], own] / speed, np.inf)
-        last = (
-            distance[own, ends[vessel]] / speed
-            if problem.end[vessel] != NO_END
-            else np.zeros(count)
-        )
+        last = np.where(problem.end[vessel] == NO_END, 0.0, distance[own, ends[vessel]] / speed)
         counted = max_count if max_count < min(count, 2 * MOST_SITES_A_VESSEL) else 0
         voyages = Voyages(between / speed, first, last, *windows, onward, int(counted))
         last_hour = depart + problem.max_duration[vessel] + 2 * SLACK
-        kinds.append(
-            _Kind(
-                voyages,
-                vessel,
-                1 + len(others),
-                last_hour,
-                LabelStore.of(count, int(counted), LABEL_ROOM),
-            )
-        )
+        store = LabelStore.of(count, int(counted), LABEL_ROOM)
+        kinds.append(_Kind(voyages, 1 + len(others), last_hour, store))
     return kinds

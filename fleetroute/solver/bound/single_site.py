@@ -10,9 +10,9 @@ import numpy as np
 
 from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.compiled import lean_kernel
+from fleetroute.solver.limits import SLACK
 from fleetroute.solver.problem import ANY_VESSEL, NO_END, Problem
 from fleetroute.solver.solution import ROUNDING
-from fleetroute.solver.timing import SLACK
 
 MAX_CELLS = 2e7  # of the matrix, read in each direction; past that, vessels share their sweeps
 ROW_CELL_S = 3e-9  # to sweep a cell of the matrix along its row

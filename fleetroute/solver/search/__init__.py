@@ -1,9 +1,5 @@
 """The search: simulated annealing over ruin-and-recreate steps and exchanges of segments.
 
-`plain` serves jobs whose only limit is N a vessel, and `general` all others. They share the energy,
-the stages and the budget.
+It is written once, for a `Chain`. Only the tours and their prices differ: `plain` serves jobs whose
+only limit is N a vessel, and `general` all others.
 """
-
-from fleetroute.solver.search.run import is_plain, search, warm_up
-
-__all__ = ["is_plain", "search", "warm_up"]

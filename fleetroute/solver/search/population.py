@@ -23,11 +23,11 @@ class Population:
 
     def best(self) -> Best | None:
         """The best plan so far. There is none while every plan has broken a limit."""
-        found = [
-            Best._make([missing, *chain.status[["best_tmax", "best_distance"]].item(), chain])
-            for chain in self.chains
-            if (missing := self.engine.best_missing(chain))
-        ]
+        found = []
+        for chain in self.chains:
+            has_best, *figures = chain.status[["has_best", "best_tmax", "best_distance"]].item()
+            if has_best:
+                found.append(Best._make([tuple(chain.levels["best"].tolist()), *figures, chain]))
         if not found:
             return None
         missing, tmax = min(best[:2] for best in found)

@@ -6,8 +6,6 @@ from fleetroute.solver.bound.relaxation import relaxed
 from fleetroute.solver.bound.route_cover import cover_bound
 from fleetroute.solver.exact import exact
 from fleetroute.solver.problem import make_problem
-from fleetroute.solver.search.seen_tours import SeenTours
-from fleetroute.solver.solution import evaluate
 from tests.solver import mixed_cases
 from tests.solver.cases import awkward_problem, brute_force
 
@@ -24,7 +22,7 @@ def test_never_above_brute_force_under_any_limits():
         problem = awkward_problem(seed)
         for count, (tmax, _) in brute_force(problem).items():
             if count and tmax:
-                bound = cover_bound(relaxed(problem), count, 0.0, 1.5 * tmax)[0]
+                bound = cover_bound(relaxed(problem), count, 0.0, 1.5 * tmax)
                 assert bound <= tmax + 1e-9, (seed, count)
                 met += bound > 0.99 * tmax
     assert met > 60
@@ -35,7 +33,7 @@ def test_never_above_brute_force_with_lines_ports_and_days(seed):
     problem = mixed_cases.mixed_problem(seed, sites=3)
     *counts, tmax, _ = mixed_cases.best_rank(problem)
     if count := -sum(counts):
-        assert cover_bound(relaxed(problem), count, 0.0, 1.5 * tmax)[0] <= tmax + 1e-9
+        assert cover_bound(relaxed(problem), count, 0.0, 1.5 * tmax) <= tmax + 1e-9
 
 
 def test_it_comes_close_to_the_optimum_where_the_forest_does_not():
@@ -56,15 +54,3 @@ def test_with_no_time_the_bound_is_still_the_farthest_site_s():
     problem = scattered(0, 300, end=[0, 1, 2], speed=[1, 2, 0.5])
     farthest = (2 * problem.distance[:3, 3:] / problem.speed[:, None]).min(axis=0).max()
     assert LowerBound(problem, deadline=0.0).tmax(300) >= farthest - 1e-9
-
-
-def test_the_best_cover_puts_good_tours_of_different_plans_together():
-    problem = scattered(0, 12, max_sites=4)
-    best, poor = exact(problem), evaluate(problem, np.reshape(problem.sites, (3, 4)))
-    seen, rng = SeenTours(problem), np.random.default_rng(0)
-    seen.try_tours(
-        (vessel % 3, rng.choice(problem.sites, 4, replace=False)) for vessel in range(30)
-    )
-    assert seen.best_cover(best, 60.0) is None
-    seen.try_tours(enumerate(best.tours))
-    assert seen.best_cover(poor, 60.0).tmax == pytest.approx(best.tmax)

@@ -8,7 +8,7 @@ import pytest
 
 from fleetroute.solver.greedy import greedy
 from fleetroute.solver.problem import make_problem
-from fleetroute.solver.search import search
+from fleetroute.solver.search.run import search
 from fleetroute.solver.solution import evaluate
 from tests.solver.cases import awkward_problem, best_rank, checked_rank
 

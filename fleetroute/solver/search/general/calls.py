@@ -3,18 +3,17 @@
 import numpy as np
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
-from fleetroute.solver.rules import PORT
-from fleetroute.solver.search.general.state import NOWHERE, GeneralChain
-from fleetroute.solver.search.general.tours import (
+from fleetroute.solver.limits import Use
+from fleetroute.solver.search.chain import NOWHERE, uniform
+from fleetroute.solver.search.general.logs import (
+    GeneralChain,
     close_up,
     has_room,
     insert,
     leg,
     refresh,
-    strike_out,
-    trip_price,
 )
-from fleetroute.solver.search.rng import uniform
+from fleetroute.solver.search.general.prices import trip_price
 
 MOST_ADDED = 3  # to a route in one step
 BLINK_CHANCE = 0.1
@@ -37,28 +36,19 @@ def mend_trips(chain: GeneralChain) -> None:
             refresh(chain, number, gap + 1)
 
 
-@inner_kernel
-def strike_out_call(chain: GeneralChain, number: int, position: int) -> None:
-    """Strike out the activity if it is a call that need not be made."""
-    node = chain.order[number, position]
-    is_activity = 0 < position <= chain.routes[number].count and node != NOWHERE
-    if is_activity and chain.rules.nodes[node].kind == PORT:
-        strike_out(chain, number, position)
-
-
 @inlined_kernel
 def _best_call(chain: GeneralChain, number: int) -> tuple[float, int, int]:
     """About how much energy the best call would save, with its gap and its port."""
     rules, status, route = chain.rules, chain.status[0], chain.routes[number]
-    order, log, speed = chain.order[number], chain.log[number], rules.vessels[number].speed
-    best = -np.inf, 0, NOWHERE
+    order, log, vessel = chain.order[number], chain.log[number], rules.vessels[number]
+    best, speed = (-np.inf, 0, NOWHERE), vessel.speed
     for index in range(route.trip_count):
         trip = chain.trips[number, index]
-        broken = trip_price(chain, number, trip.load, trip.distance, trip.duration)
+        broken = trip_price(status, route, vessel, Use(trip.load, trip.distance, trip.duration))
         for gap in range(trip.first, trip.last if broken > 0 else 0):
             here, direct = log[gap], leg(chain, order[gap], order[gap + 1])
             loads = here.load, trip.load - here.load
-            if broken - trip_price(chain, number, max(loads), 0.0, 0.0) <= best[0]:
+            if broken - trip_price(status, route, vessel, Use(max(loads), 0.0, 0.0)) <= best[0]:
                 continue
             elapsed = here.left - here.trip_began
             # A wait for what follows can be spent in port.
@@ -69,17 +59,14 @@ def _best_call(chain: GeneralChain, number: int) -> tuple[float, int, int]:
                 detour = inward + onward - direct
                 delay = max(detour / speed + rules.nodes[port].service - waits, 0.0)
                 gain = broken - route.slope * delay - status.distance_weight * detour
-                if (
-                    gain <= best[0]
-                    or not rules.serves[number, port]
-                    or port in (order[gap], order[gap + 1])
-                ):
+                is_barred = not rules.serves[number, port] or port in (order[gap], order[gap + 1])
+                if gain <= best[0] or is_barred:
                     continue
-                gain -= trip_price(
-                    chain, number, loads[0], here.trip_sailed + inward, elapsed + inward / speed
-                )
                 rest = trip.distance - here.trip_sailed - direct + onward
-                gain -= trip_price(chain, number, loads[1], rest, rest_duration + onward / speed)
+                first = Use(loads[0], here.trip_sailed + inward, elapsed + inward / speed)
+                second = Use(loads[1], rest, rest_duration + onward / speed)
+                gain -= trip_price(status, route, vessel, first)
+                gain -= trip_price(status, route, vessel, second)
                 if gain > best[0] and uniform(chain) >= BLINK_CHANCE:
                     best = gain, gap, int(port)
     return best

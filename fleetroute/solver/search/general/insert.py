@@ -9,27 +9,23 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
+from fleetroute.solver.limits import Use, minus, over, plus, trip_excess, voyage_excess
 from fleetroute.solver.problem import NO_SITE
 from fleetroute.solver.rules import SITE
-from fleetroute.solver.search.general.state import NOWHERE, GeneralChain
-from fleetroute.solver.search.general.tours import (
-    energy_of,
+from fleetroute.solver.search.chain import NOWHERE, below, rescore, uniform
+from fleetroute.solver.search.general.logs import (
+    GeneralChain,
     has_room,
     insert,
     leg,
-    priced,
     refresh,
-    rescore,
     touch,
-    urgency,
 )
-from fleetroute.solver.search.rng import below, uniform
-from fleetroute.solver.timing import advance, over, travel, work_time
+from fleetroute.solver.search.general.prices import energy_of, priced, urgency
+from fleetroute.solver.search.ruin import BLINK_CHANCE, NEIGHBOURS_TRIED, WIDE_SEARCH_BUDGET
+from fleetroute.solver.timing import advance, travel, work_time
 
-NEIGHBOURS_TRIED = 8
-BLINK_CHANCE = 0.02  # of passing over the best place
 FEW_TASKS = 24  # up to here, every gap is tried
-WIDE_SEARCH_BUDGET = 12  # gaps tried, on average, for a task that fits beside no neighbour
 LOOK_AHEAD = 10  # activities that are timed anew, where there are days, gaps or foul weather
 GAPS_AFTER = 10  # tried after the site that a site must follow
 
@@ -46,11 +42,8 @@ class Change(NamedTuple):
     """What an insertion does to a route."""
 
     finish: float
-    distance: float  # added, as are the rest
-    delay: float  # to its trip
-    late: float
-    overload: float
-    overrange: float
+    added: Use  # to its trip
+    broken: Use  # more than before
     strain: float
 
 
@@ -64,29 +57,24 @@ def best_place(chain: GeneralChain, task: int, with_harbours: bool, only_route: 
         last = chain.routes[only_route].count
     if only_route != NOWHERE:
         is_wide = own_route == NOWHERE or last - first <= FEW_TASKS
-        best = _best_of(
-            chain, task, only_route, first, last if is_wide else first + GAPS_AFTER, best
-        )
+        end = last if is_wide else first + GAPS_AFTER
+        best = _best_of(chain, task, only_route, first, end, best)
         if is_wide:
             return best
 
-    if len(chain.by_group) > FEW_TASKS:
+    if len(chain.tasks) > FEW_TASKS:
         tried = 0
         for rank in range(chain.near.shape[1]):
             neighbour = chain.near[task, rank]
             number, position = chain.route_of[neighbour], chain.position[neighbour]
             if number == NOWHERE or (only_route != NOWHERE and only_route != number):
                 continue
-            best = _best_of(
-                chain, task, number, max(position - 1, first), min(position, last), best
-            )
-            tried += 1
-            if tried >= NEIGHBOURS_TRIED and (
-                not best.breaks_more or tried >= 2 * NEIGHBOURS_TRIED
-            ):
+            low, high = max(position - 1, first), min(position, last)
+            best, tried = _best_of(chain, task, number, low, high, best), tried + 1
+            if tried >= NEIGHBOURS_TRIED * (1 + best.breaks_more):
                 break
-    is_wide = best.number == NOWHERE or len(chain.by_group) <= FEW_TASKS
-    is_wide |= best.breaks_more and below(chain, len(chain.by_group)) < WIDE_SEARCH_BUDGET
+    is_wide = best.number == NOWHERE or len(chain.tasks) <= FEW_TASKS
+    is_wide |= best.breaks_more and below(chain, len(chain.tasks)) < WIDE_SEARCH_BUDGET
     for number in range(len(chain.routes) if is_wide or with_harbours else 0):
         if only_route in (NOWHERE, number):
             end = min(chain.routes[number].count, last)
@@ -99,39 +87,36 @@ def best_place(chain: GeneralChain, task: int, with_harbours: bool, only_route: 
 @inner_kernel
 def put(chain: GeneralChain, place: Insertion) -> None:
     number, gap, node = place.number, place.gap, place.node
-    route, activity = chain.routes[number], chain.rules.nodes[node]
+    route = chain.routes[number]
     touch(chain, number)
     if chain.status[0].is_timed:
         insert(chain, number, gap, node)
         refresh(chain, number, gap + 1)
         return
-    change, trip = (
-        _change(chain, number, gap, node),
-        chain.trips[number, chain.trip_at[number, gap]],
-    )
+    finish, added, broken, _ = _change(chain, number, gap, node)
+    trip = chain.trips[number, chain.trip_at[number, gap]]
     insert(chain, number, gap, node)
-    trip.load += activity.catch
-    trip.distance += change.distance
-    trip.duration += change.delay
-    route.finish, route.is_stale = change.finish, True
-    route.distance += change.distance
-    route.late += change.late
-    route.overload += change.overload
-    route.overrange += change.overrange
+    trip.load, trip.distance, trip.duration = plus(
+        Use(trip.load, trip.distance, trip.duration), added
+    )
+    route.finish, route.is_stale = finish, True
+    route.distance, route.caught = route.distance + added.miles, route.caught + added.catch
+    before = Use(route.overload, route.overrange, route.late)
+    route.overload, route.overrange, route.late = plus(before, broken)
     rescore(chain, number)
 
 
 @inlined_kernel
 def _allowed_gaps(chain: GeneralChain, task: int) -> tuple[int, int, int]:
     """The route that holds the task's group, and the first and last gap that keep their order."""
-    own, number, first, last = chain.tasks[task], NOWHERE, 0, chain.order.shape[1]
-    for rank in range(own.group_first, own.group_end):
-        other = chain.by_group[rank]
+    own, number, first, last = chain.groups[task], NOWHERE, 0, chain.order.shape[1]
+    for rank in range(own.first, own.end):
+        other = chain.tasks[rank]
         if chain.route_of[other] != NOWHERE:
             number = chain.route_of[other]
             if own.rank < rank < own.followers_end:
                 last = min(last, chain.position[other] - 1)
-            elif rank < own.rank < chain.tasks[other].followers_end:
+            elif rank < own.rank < chain.groups[other].followers_end:
                 first = max(first, chain.position[other])
     return number, first, last if number == NOWHERE else min(last, chain.routes[number].count)
 
@@ -162,8 +147,8 @@ def _best_of(
             if rate * detour >= best.energy:
                 continue
             change = _change(chain, number, gap, node)
-            broken = priced(status, route, change.late, change.overload, change.overrange)
-            added = energy_of(status, route, change.finish, route.distance + change.distance)
+            broken = priced(status, route, change.broken)
+            added = energy_of(status, route, change.finish, route.distance + change.added.miles)
             added += broken + status.balance_weight * change.strain - energy
             if added < best.energy and (best.number == NOWHERE or uniform(chain) >= BLINK_CHANCE):
                 breaks_more = broken > 1e-9 or change.finish > max(status.ceiling, route.finish)
@@ -175,36 +160,21 @@ def _best_of(
 def _change(chain: GeneralChain, number: int, gap: int, node: int) -> Change:
     rules, route, order = chain.rules, chain.routes[number], chain.order[number]
     vessel, activity = rules.vessels[number], rules.nodes[node]
-    trip, before, after = (
-        chain.trips[number, chain.trip_at[number, gap]],
-        order[gap],
-        order[gap + 1],
-    )
+    before, after = order[gap], order[gap + 1]
     detour = leg(chain, before, node) + leg(chain, node, after) - leg(chain, before, after)
     if chain.status[0].is_timed:
         finish, delay, late, strained = _retimed(chain, number, gap, node)
     else:
         delay, late, strained = detour / vessel.speed + work_time(rules, number, node), 0.0, 0.0
         finish = max(route.finish, vessel.depart) + delay
-    added = detour + activity.line
-    late += _more(route.finish - vessel.depart, finish - route.finish, vessel.max_duration)
-    late += _more(trip.duration, delay, vessel.max_trip_duration)
-    overrange = _more(route.distance, added, vessel.max_range)
-    overrange += _more(trip.distance, added, vessel.max_trip_range)
-    return Change(
-        finish,
-        added,
-        delay,
-        late,
-        _more(trip.load, activity.catch, vessel.capacity),
-        overrange,
-        strained,
-    )
-
-
-@inlined_kernel
-def _more(amount: float, added: float, limit: float) -> float:
-    return over(amount + added, limit) - over(amount, limit)
+    added = Use(activity.catch, detour + activity.line, delay)
+    own = chain.trips[number, chain.trip_at[number, gap]]
+    trip = Use(own.load, own.distance, own.duration)
+    voyage = Use(route.caught, route.distance, route.finish - vessel.depart)
+    longer = plus(voyage, Use(added.catch, added.miles, finish - route.finish))
+    was = plus(trip_excess(None, vessel, trip), voyage_excess(None, vessel, voyage))
+    now = plus(trip_excess(None, vessel, plus(trip, added)), voyage_excess(None, vessel, longer))
+    return Change(finish, added, plus(minus(now, was), Use(0.0, 0.0, late)), strained)
 
 
 @inlined_kernel
@@ -224,10 +194,10 @@ def _retimed(
         now, activity = trial[position], rules.nodes[node]
         since = _left(chain, number, gap, activity.after) if activity.after != NO_SITE else np.inf
         opens = max(since + activity.min_gap if since < np.inf else 0.0, chain.pins[node])
-        advance(rules, number, before, now, node, opens, True)
+        advance(rules, number, before, now, node, opens, True, None)
         now.late += over(now.began - since, activity.max_gap)
         if status.has_days:
-            strained += urgency(chain, before, now) * now.left
+            strained += urgency(status, before, now) * now.left
         if position > gap:
             old = log[position]
             delays += now.left - old.left
@@ -238,15 +208,12 @@ def _retimed(
         if position > min(route.count, gap + look_ahead) or rules.nodes[node].kind != SITE:
             break
     arrived = now.left + travel(rules, number, now.node, node, now.left)[1]
-    old_arrived, tail = (
-        max(log[position].arrived, log[position - 1].left),
-        chain.tails[number, position],
-    )
+    old_arrived = max(log[position].arrived, log[position - 1].left)
+    tail = chain.tails[number, position]
     if status.has_days and gap + 1 < position <= route.count:
         arrived = old_arrived + delays / (position - gap - 1)  # any one delay may hold a night
-    late = (
-        now.late - log[position - 1].late + _more(old_arrived, arrived - old_arrived, tail.latest)
-    )
+    late = now.late - log[position - 1].late
+    late += over(arrived, tail.latest) - over(old_arrived, tail.latest)
     delay, rest = arrived - old_arrived, strains[position - 1]
     strained += delay * (strains[route.count].urgency - rest.urgency) - rest.so_far
     return max(min(arrived, tail.latest) + tail.duration, tail.finish), delay, late, strained

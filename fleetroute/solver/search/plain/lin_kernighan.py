@@ -7,13 +7,21 @@ route is then scored in full, and restored if it is no better.
 """
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
-from fleetroute.solver.search.plain.state import DEEPEST, PlainChain
-from fleetroute.solver.search.plain.tours import index_route, restore_route, save_route
-from fleetroute.solver.search.rng import below, uniform
+from fleetroute.solver.search.chain import below, tend_route, uniform
+from fleetroute.solver.search.plain.links import PlainChain, index_route, read_tour, save_route
 
+SHORTEST_POLISHED, SITES_PER_TRY = 40, 24
+DEEPEST = 16  # reversals in one try
 NEIGHBOURS_TRIED = 10
 TOURNAMENT = 8  # legs drawn for each try, of which the longest is dropped
 NO_CHOICE = -1
+
+
+@tend_route.register
+def _tend_route(chain: PlainChain, number: int, share: float) -> None:
+    index_route(chain, number)
+    if chain.routes[number].count >= SHORTEST_POLISHED:
+        polish(chain, number, chain.routes[number].count // SITES_PER_TRY)
 
 
 @inner_kernel
@@ -33,11 +41,9 @@ def polish(chain: PlainChain, number: int, tries: int) -> bool:
         gain += _walk(chain, number, order[cut + side], order[cut + 1 - side])
     if gain == 0:
         return False
-    for position in range(route.count + 1):
-        chain.nodes[order[position]].next = order[position + 1]
-    index_route(chain, number)
+    read_tour(chain, number, order)
     if chain.status[0].broken_count > broken_before or route.energy > old_energy:
-        restore_route(chain, number, 0)
+        read_tour(chain, number, chain.scratch[0])
         return False
     return True
 
@@ -75,12 +81,12 @@ def _choose(
 ) -> tuple[int, int]:
     """The near site to join the loose end to, and the neighbour that this frees from it."""
     best, most = (NO_CHOICE, NO_CHOICE), -1e300
-    for rank in range(min(NEIGHBOURS_TRIED, chain.near.shape[1])):
+    for rank in range(1, min(1 + NEIGHBOURS_TRIED, chain.near.shape[1])):
         partner = int(chain.near[loose, rank])
         added = chain.distance[loose, partner]
         if added >= open_gain:
             break
-        is_used = chain.nodes[partner].route != number or partner == loose
+        is_used = chain.route_of[partner] != number or partner == loose
         for level in range(depth):
             is_used |= chain.flips[level, 2] == partner
         if is_used:
@@ -101,7 +107,7 @@ def _choose(
 @inlined_kernel
 def _position(chain: PlainChain, node: int, depth: int) -> int:
     """Where a node would be after the first `depth` reversals, which are not made until kept."""
-    position = int(chain.nodes[node].position)
+    position = int(chain.position[node])
     for level in range(depth):
         position = _mirrored(chain, position, level)
     return position
@@ -131,5 +137,5 @@ def _reverse(chain: PlainChain, number: int, low: int, high: int) -> None:
     order = chain.order[number]
     while low < high:
         order[low], order[high] = order[high], order[low]
-        chain.nodes[order[low]].position, chain.nodes[order[high]].position = low, high
+        chain.position[order[low]], chain.position[order[high]] = low, high
         low, high = low + 1, high - 1

@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 from fleetroute.solver.problem import make_problem
-from fleetroute.solver.search.general.anneal import anneal
-from fleetroute.solver.search.general.segment_moves import Span, _bridge
-from fleetroute.solver.search.general.setup import GeneralEngine
+from fleetroute.solver.search.general.exchange import Span, _bridge
+from fleetroute.solver.search.general.general_engine import GeneralEngine
 from fleetroute.solver.solution import evaluate
 
 
@@ -27,7 +26,7 @@ def test_a_reversal_is_priced_exactly_where_the_ways_back_differ():
     )
     before = evaluate(problem, [tour])
     chain = GeneralEngine(problem, before).new_chain(np.ones(1, np.uint64))
-    anneal(chain, 0)
+    GeneralEngine.anneal(chain, 0)
     for i, j in combinations(range(len(tour) + 1), 2):
         after = evaluate(problem, [np.r_[tour[:i], twin[tour[i:j]][::-1], tour[j:]]])
         assert added_by_reversing(chain, i, j) == pytest.approx(after.distance - before.distance)

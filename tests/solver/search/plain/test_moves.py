@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 from fleetroute.solver.problem import make_problem
-from fleetroute.solver.search.plain import insert, lin_kernighan, ruin_recreate, segment_moves
-from fleetroute.solver.search.plain.anneal import anneal
-from fleetroute.solver.search.plain.setup import PlainEngine
+from fleetroute.solver.search import chain as hooks
+from fleetroute.solver.search import ruin
+from fleetroute.solver.search.plain import lin_kernighan, refill
+from fleetroute.solver.search.plain import reconnect as moves
+from fleetroute.solver.search.plain.plain_engine import PlainEngine
 from fleetroute.solver.solution import evaluate
 
 TOURS = [list(range(8)), list(range(8, 14))]
@@ -17,31 +19,31 @@ TOURS = [list(range(8)), list(range(8, 14))]
 
 @numba.njit
 def reconnect(chain, i, j, k):
-    return segment_moves.reconnect(chain, 0, i, j, k, 0.0)
+    return moves.reconnect(chain, 0, i, j, k, 0.0)
 
 
 @numba.njit
 def exchange(chain, i, j, k, m):
-    return segment_moves.exchange(chain, (0, i, j), (1, k, m), 0.0)
+    return hooks.exchange(chain, hooks.Span(0, i, j), hooks.Span(1, k, m), 0.0)
 
 
 @numba.njit
 def remove_strings(chain, seed):
-    ruin_recreate.remove_strings(chain, seed)
+    ruin.remove_strings(chain, seed, 30)
 
 
 @numba.njit
 def best_place(chain, site):
-    return insert.best_place(chain, site, True, False)
+    return refill.best_place(chain, site, True, False)
 
 
 def start(seed, tours=TOURS, **limits):
     """Asymmetric distances, one open route and one closed. The energy is the distance."""
     distance = np.random.default_rng(seed).uniform(1, 9, (16, 16))
     problem = make_problem(distance, sites=range(14), start=[14, 15], end=[-1, 15], **limits)
-    chain = PlainEngine(problem, evaluate(problem, tours)).chain
+    chain = PlainEngine(problem, evaluate(problem, tours)).new_chain(np.uint64([seed]))
     chain.status[["softness", "distance_weight"]] = (1.0, 1.0)
-    anneal(chain, 0)
+    PlainEngine.anneal(chain, 0)
     return problem, chain
 
 
@@ -86,7 +88,7 @@ def test_remove_strings_pools_what_it_takes_and_keeps_the_sums():
     for seed in range(14):
         problem, chain = start(seed)
         remove_strings(chain, seed)
-        pooled = chain.pool["node"][: chain.status["pooled_count"][0]].tolist()
+        pooled = chain.pool["task"][: chain.status["pooled_count"][0]].tolist()
         left = tours_of(chain)
         assert seed in pooled and sorted(pooled + left[0] + left[1]) == list(range(14))
         assert chain.routes["distance"].sum() == pytest.approx(evaluate(problem, left).distance)
@@ -122,8 +124,9 @@ def test_polish_untangles_a_shuffled_circle(end):
     problem = make_problem(distance, sites=range(1, 60), start=[0], end=[end])
     shuffled = np.random.default_rng(0).permutation(np.arange(1, 60))
     setup = PlainEngine(problem, evaluate(problem, [shuffled]))
-    setup.chain.status[["softness", "distance_weight"]] = (1.0, 1.0)
-    anneal(setup.chain, 0)
-    assert polish_first_route(setup.chain, 5000)
-    tour = setup.original[tours_of(setup.chain)[0]].tolist()
+    chain = setup.new_chain(np.uint64([1]))
+    chain.status[["softness", "distance_weight"]] = (1.0, 1.0)
+    PlainEngine.anneal(chain, 0)
+    assert polish_first_route(chain, 5000)
+    tour = setup.original[tours_of(chain)[0]].tolist()
     assert tour in (list(range(1, 60)), list(range(59, 0, -1)))

@@ -1,94 +1,63 @@
 """Moves of whole segments. Each is priced from the logs' sums, and if it passes, made and walked.
 
-The segment (i, j) of a route is what lies between its gaps i and j. Reversing one turns its lines.
+Reversing a segment turns its lines.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
-from fleetroute.solver.search.general.state import NOWHERE, GeneralChain
-from fleetroute.solver.search.general.tours import energy_of, has_room, judge, leg, touch
-from fleetroute.solver.search.rng import below, uniform
-from fleetroute.solver.timing import over
+from fleetroute.solver.limits import Use, voyage_excess
+from fleetroute.solver.search.chain import (
+    Span,
+    below,
+    exchange,
+    move_within,
+    rescore,
+    tend_route,
+    trip_end,
+    uniform,
+)
+from fleetroute.solver.search.general.logs import GeneralChain, has_room, judge, leg, touch
+from fleetroute.solver.search.general.prices import adapt_prices, energy_of, priced
+from fleetroute.solver.search.neighbours import choose_segments, gap_beside, span
 
-NEAR_SHARE, NEAR_POWER, TAIL_POWER = 0.2, 2, 16  # mostly one of the nearest fifth
-REVERSE_CHANCE = 0.4  # within a route
-# One draw picks the kind of move, so each of these includes the chances before it.
-SWAP_HEADS_OR_TAILS, SWAP_TRIP_ENDS, SWAP_AS_MANY, SWAP_UP_TO_A_NEAR_SITE = 0.15, 0.35, 0.45, 0.8
-LENGTH_POWER = 4  # short segments are the likelier
+REVERSE_CHANCE = 0.55  # within a route
+WHOLE_TAIL_CHANCE = 0.02  # of a reversal that goes on to the end
 
 
-class Span(NamedTuple):
-    number: int
-    i: int
-    j: int
+@tend_route.register
+def _tend_route(chain: GeneralChain, number: int, share: float) -> None:
+    if chain.status[0].has_lines:
+        turn_lines(chain, number)
+    adapt_prices(chain.status[0], chain.routes[number], len(chain.routes), share)
+    rescore(chain, number)
 
 
-@inner_kernel
-def move_segments(chain: GeneralChain, allowed: float) -> bool:
-    """Try one move that makes a task the neighbour of a near one. Says whether it was made."""
-    task = chain.by_group[below(chain, len(chain.by_group))]
-    other = _near(chain, task)
-    number, rival = chain.route_of[task], chain.route_of[other]
-    if min(number, rival) == NOWHERE:
-        return False
-    is_forward, is_ours_forward = below(chain, 2), below(chain, 2)
-    cut, rival_cut = chain.position[task] - 1 + is_ours_forward, chain.position[other] - is_forward
-    if number == rival and uniform(chain) < REVERSE_CHANCE:
-        rival_cut = chain.position[other] - 1 + is_ours_forward
-        return reverse(chain, _span(number, cut, rival_cut), allowed)
-
-    count, rival_count, choice = (
-        chain.routes[number].count,
-        chain.routes[rival].count,
-        uniform(chain),
-    )
-    if choice < SWAP_HEADS_OR_TAILS:
-        far, rival_far = count * is_ours_forward, rival_count * is_forward
-    elif choice < SWAP_TRIP_ENDS:
-        far = _trip_end(chain, number, cut, is_ours_forward)
-        rival_far = _trip_end(chain, rival, rival_cut, is_forward)
-    else:
-        longest = rival_count - rival_cut if is_forward else rival_cut
-        length = 1 + int(uniform(chain) ** LENGTH_POWER * longest)
-        rival_far, far = rival_cut + (length if is_forward else -length), cut
-        partner = _near(chain, chain.order[rival, rival_far + 1 - is_forward])
-        if choice < SWAP_AS_MANY:
-            far = min(max(cut + length * (2 * is_ours_forward - 1), 0), count)
-        elif choice < SWAP_UP_TO_A_NEAR_SITE and chain.route_of[partner] == number:
-            far = chain.position[partner] - below(chain, 2)
-    return exchange(chain, _span(number, cut, far), _span(rival, rival_cut, rival_far), allowed)
+@move_within.register
+def _move_within(chain: GeneralChain, number: int, gap: int, other: int, allowed: float) -> bool:
+    choice = uniform(chain)
+    if choice < REVERSE_CHANCE:
+        far = chain.routes[number].count if choice < WHOLE_TAIL_CHANCE else gap_beside(chain, other)
+        return reverse(chain, span(number, gap, far), allowed)
+    ours, theirs = choose_segments(chain, number, gap, other)
+    return exchange(chain, ours, theirs, allowed)
 
 
 @inner_kernel
-def swap_tours(chain: GeneralChain, allowed: float) -> bool:
-    """Try giving two vessels each other's sites. This also brings an idle vessel into use."""
-    a, b = below(chain, len(chain.routes)), below(chain, len(chain.routes))
-    count = chain.routes[b].count
-    theirs = _span(b, below(chain, count + 1) * below(chain, 2), count)
-    if a == b:
-        return reverse(chain, theirs, allowed)
-    return exchange(chain, _span(a, 0, chain.routes[a].count), theirs, allowed)
-
-
-@inner_kernel
-def reverse(chain: GeneralChain, span: Span, allowed: float) -> bool:
-    number, i, j = span
+def reverse(chain: GeneralChain, segment: Span, allowed: float) -> bool:
+    number, i, j = segment
     if i == j:
         return False
-    detour = _bridge(chain, span, span, True) - _bridge(chain, span, span, False)
+    detour = _bridge(chain, segment, segment, True) - _bridge(chain, segment, segment, False)
     if _least_change(chain, number, detour, 0.0, 0.0) > allowed:
         return False
     touch(chain, number)
-    _copy(chain, span, True, number, i)
+    _copy(chain, segment, True, number, i)
     return judge(chain, allowed)
 
 
-@inner_kernel
-def exchange(chain: GeneralChain, ours: Span, theirs: Span, allowed: float) -> bool:
-    """Swap two segments, of which one may be empty, each the better way round."""
+@exchange.register
+def _exchange(chain: GeneralChain, ours: Span, theirs: Span, allowed: float) -> bool:
     if ours.number == theirs.number and ours.i > theirs.i:
         ours, theirs = theirs, ours
     a, b, growth = ours.number, theirs.number, (theirs.j - theirs.i) - (ours.j - ours.i)
@@ -112,11 +81,11 @@ def exchange(chain: GeneralChain, ours: Span, theirs: Span, allowed: float) -> b
     touch(chain, b)
     end = _copy(chain, theirs, turn_theirs, a, ours.i)
     if a == b:
-        _copy(chain, ours, turn_ours, a, _copy(chain, _span(a, ours.j, theirs.i), False, a, end))
+        _copy(chain, ours, turn_ours, a, _copy(chain, span(a, ours.j, theirs.i), False, a, end))
     else:
-        _copy(chain, _span(a, ours.j, chain.routes[a].count + 1), False, a, end)
+        _copy(chain, span(a, ours.j, chain.routes[a].count + 1), False, a, end)
         end = _copy(chain, ours, turn_ours, b, theirs.i)
-        _copy(chain, _span(b, theirs.j, chain.routes[b].count + 1), False, b, end)
+        _copy(chain, span(b, theirs.j, chain.routes[b].count + 1), False, b, end)
         chain.routes[a].count += growth
         chain.routes[b].count -= growth
     return judge(chain, allowed)
@@ -147,20 +116,7 @@ def turn_lines(chain: GeneralChain, number: int) -> bool:
     return judge(chain, 0.0)
 
 
-@inlined_kernel
-def _span(number: int, one: int, other: int) -> Span:
-    return Span(number, min(one, other), max(one, other))
-
-
-@inlined_kernel
-def _near(chain: GeneralChain, node: int) -> int:
-    """One of the node's nearest tasks, the nearer the likelier."""
-    draw, count = uniform(chain), chain.near.shape[1]
-    share = NEAR_SHARE * draw**NEAR_POWER + (1 - NEAR_SHARE) * draw**TAIL_POWER
-    return chain.near[chain.rules.nodes[node].site, min(1 + int(share * count), count - 1)]
-
-
-@inlined_kernel
+@trip_end.register
 def _trip_end(chain: GeneralChain, number: int, gap: int, is_forward: int) -> int:
     trip = chain.trips[number, chain.trip_at[number, gap]]
     return trip.last - 1 if is_forward else trip.first
@@ -191,9 +147,9 @@ def _better_way(chain: GeneralChain, old: Span, new: Span) -> tuple[bool, float]
 
 
 @inlined_kernel
-def _work(chain: GeneralChain, span: Span) -> tuple[float, float]:
+def _work(chain: GeneralChain, segment: Span) -> tuple[float, float]:
     """The segment's distance on lines, and its time at work."""
-    before, last = chain.log[span.number, span.i], chain.log[span.number, span.j]
+    before, last = chain.log[segment.number, segment.i], chain.log[segment.number, segment.j]
     return last.on_lines - before.on_lines, last.worked - before.worked
 
 
@@ -206,16 +162,17 @@ def _least_change(
     finish = max(route.finish, vessel.depart) + detour / vessel.speed + work
     if status.has_foul_weather:  # another order may spare all the waiting
         finish -= chain.log[number, route.count + 1].waited
-    late = route.late_price * over(finish - vessel.depart, vessel.max_duration)
-    energy = energy_of(status, route, finish, route.distance + detour + lines)
-    return energy + late + status.balance_weight * route.strain - route.energy
+    distance = route.distance + detour + lines
+    broken = voyage_excess(None, vessel, Use(0.0, distance, finish - vessel.depart))
+    energy = energy_of(status, route, finish, distance) + priced(status, route, broken)
+    return energy + status.balance_weight * route.strain - route.energy
 
 
 @inner_kernel
-def _copy(chain: GeneralChain, span: Span, is_reversed: bool, number: int, gap: int) -> int:
+def _copy(chain: GeneralChain, segment: Span, is_reversed: bool, number: int, gap: int) -> int:
     """Write a saved segment into a route after a gap. Gives the gap at its end."""
-    saved = chain.saved[span.number]
-    for step in range(span.j - span.i):
-        node = saved[span.j - step if is_reversed else span.i + 1 + step]
+    saved = chain.saved[segment.number]
+    for step in range(segment.j - segment.i):
+        node = saved[segment.j - step if is_reversed else segment.i + 1 + step]
         chain.order[number, gap + 1 + step] = chain.rules.nodes[node].twin if is_reversed else node
-    return gap + span.j - span.i
+    return gap + segment.j - segment.i

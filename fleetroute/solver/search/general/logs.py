@@ -1,79 +1,137 @@
-"""Changing routes, and scoring them. A step touches routes, and is then kept or undone."""
+"""Routes as rows of nodes with their logs. A step touches routes, and is then kept or undone."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
+from fleetroute.solver.limits import Use
 from fleetroute.solver.problem import NO_END
-from fleetroute.solver.rules import PORT, SITE
+from fleetroute.solver.rules import PORT, SITE, Real, Records, Rules, Whole, record
+from fleetroute.solver.search.chain import (
+    NOWHERE,
+    ROUTE_FIELDS,
+    STATUS_FIELDS,
+    energy_change,
+    newly_touched,
+    read_order,
+    rescore,
+    total_excess,
+    write_tour,
+)
 from fleetroute.solver.search.energy import steepness
-from fleetroute.solver.search.general.state import NOWHERE, GeneralChain
-from fleetroute.solver.timing import merge, over, walk
+from fleetroute.solver.search.general.prices import energy_of, excess, priced, urgency
+from fleetroute.solver.search.ruin import add_to_pool, is_pooled
+from fleetroute.solver.timing import merge, walk
 
-SITE_URGENCY = 0.5  # hours added to the work of each, since a site also takes up a day's count
+ROUTE = record(
+    **ROUTE_FIELDS,
+    site_count=Whole,
+    trip_count=Whole,
+    misplaced=Whole,
+    has_ports=Whole,
+    is_stale=Whole,  # its sums are right, but its log is not
+    saved_count=Whole,
+    caught=Real,
+    strain=Real,
+    # The amounts by which it breaks limits, and what a unit of each costs:
+    late=Real,
+    overload=Real,
+    overrange=Real,
+    late_price=Real,
+    load_price=Real,
+    range_price=Real,
+    saved_excess=Real,
+)
+STATUS = record(
+    **STATUS_FIELDS,
+    is_timed=Whole,  # a vessel may have to wait or meet a current, so sums do not give its finish
+    has_foul_weather=Whole,
+    has_holds=Whole,  # `walk` may hold an activity back for a later one
+    has_days=Whole,
+    has_order=Whole,
+    has_lines=Whole,
+    is_directed=Whole,  # a reversed segment has another length
+    has_lost_call=Whole,  # in the present step
+    strain_weight=Real,
+    load_time=Real,  # the time that a unit of load is like, and one of distance
+    pace=Real,
+    sure_share=Real,  # of a detour's time, which no wait or current makes up for
+)
+STRAIN = record(so_far=Real, urgency=Real)  # sums from the start; see `prices.urgency`
+TRIP = record(first=Whole, last=Whole, load=Real, distance=Real, duration=Real)
+# The sites that `after` joins are a group. In `tasks` each site comes just before all
+# that must follow it, so both a group and a site's followers are ranges of that array.
+GROUP = record(rank=Whole, followers_end=Whole, first=Whole, end=Whole)
+
+
+class GeneralChain(NamedTuple):
+    """A `Chain`, and from `rules` on, its own. Those up to `ports` are shared too."""
+
+    distance: Floats
+    tasks: Ints
+    near: Ints
+    traits: Records
+    status: Records
+    random: NDArray[np.uint64]
+    routes: Records
+    levels: Records
+    route_of: Ints
+    position: Ints
+    pool: Records
+    touched: Ints
+    order: Ints
+    best: Ints
+    rules: Rules
+    groups: Records  # by task
+    ports: Ints
+    pins: Floats  # by node: within a step, the day before which a site is not to begin
+    # By route and position:
+    saved: Ints  # the order from before the present step
+    trip_at: Ints  # the trip of each gap
+    trips: Records
+    log: Records
+    tails: Records
+    strains: Records
+    longer_back: Floats  # what sailing each leg so far in reverse would add, if `is_directed`
+    # Scratch, by position:
+    trial: Records
+    choices: Ints
 
 
 @inlined_kernel
 def leg(chain: GeneralChain, origin: int, goal: int) -> float:
-    return 0.0 if goal == NO_END else chain.rules.distance[origin, goal]
+    return 0.0 if goal == NO_END else chain.distance[origin, goal]
 
 
-@inlined_kernel
-def energy_of(status: Any, route: Any, finish: float, distance: float) -> float:
-    """Without the price of broken limits."""
-    above = route.late_price * max(finish - status.ceiling, 0.0)
-    return steepness(status, route, finish)[0] + status.distance_weight * distance + above
-
-
-@inlined_kernel
-def urgency(chain: GeneralChain, before: Any, now: Any) -> float:
-    """The energy of each hour that passes before an activity is done, where there are days.
-
-    The finish then moves in jumps of a night, which gives no hint of the way to a better plan. The
-    mean hour at which work is done moves smoothly. Its share of the energy is the route's *strain*.
-    """
-    work = now.worked - before.worked + SITE_URGENCY
-    return (now.site_count > before.site_count) * chain.status[0].strain_weight * work
-
-
-@inlined_kernel
-def priced(status: Any, route: Any, late: float, overload: float, overrange: float) -> float:
-    return (
-        route.late_price * late
-        + route.load_price * status.load_time * overload
-        + route.range_price * status.pace * overrange
-    )
-
-
-@inlined_kernel
-def excess(status: Any, route: Any) -> float:
-    """All that the route breaks, as a time."""
-    late = route.late + max(route.finish - status.ceiling, 0.0)
-    return late + status.load_time * route.overload + status.pace * route.overrange
-
-
-@inlined_kernel
-def trip_price(
-    chain: GeneralChain, number: int, load: float, distance: float, duration: float
-) -> float:
-    vessel = chain.rules.vessels[number]
-    late, overrange = (
-        over(duration, vessel.max_trip_duration),
-        over(distance, vessel.max_trip_range),
-    )
-    return priced(
-        chain.status[0], chain.routes[number], late, over(load, vessel.capacity), overrange
-    )
-
-
-@inlined_kernel
-def rescore(chain: GeneralChain, number: int) -> None:
+@rescore.register
+def _rescore(chain: GeneralChain, number: int) -> None:
     status, route = chain.status[0], chain.routes[number]
     route.energy = energy_of(status, route, route.finish, route.distance)
     route.energy += status.balance_weight * route.strain
-    route.energy += priced(status, route, route.late, route.overload, route.overrange)
+    route.energy += priced(status, route, Use(route.overload, route.overrange, route.late))
     route.slope = steepness(status, route, route.finish)[1]
+
+
+@total_excess.register
+def _total_excess(chain: GeneralChain) -> float:
+    total = 0.0
+    for number in range(len(chain.routes)):
+        total += excess(chain.status[0], chain.routes[number]) + chain.routes[number].misplaced
+    return total
+
+
+@read_order.register
+def _read_order(chain: GeneralChain, number: int) -> None:
+    refresh(chain, number, 0)
+
+
+@write_tour.register
+def _write_tour(chain: GeneralChain, number: int, row: Ints) -> None:
+    for position in range(chain.routes[number].count + 2):
+        row[position] = chain.order[number, position]
 
 
 @inner_kernel
@@ -87,7 +145,7 @@ def refresh(chain: GeneralChain, number: int, first: int) -> None:
     for position in range(max(first, 1), count + 1):
         log[position].node = order[position]
         chain.route_of[rules.nodes[order[position]].site] = number
-    walk(rules, number, log, count, chain.position, chain.pins, first, count + 1, True)
+    walk(rules, number, log, count, chain.position, chain.pins, first, count + 1, True, None)
 
     trip = chain.trip_at[number, first - 1] if first else 0
     trips[0].first = 0
@@ -104,7 +162,7 @@ def refresh(chain: GeneralChain, number: int, first: int) -> None:
     if status.has_days:
         strains = chain.strains[number]
         for position in range(max(first, 1), count + 1):
-            weight = urgency(chain, log[position - 1], log[position])
+            weight = urgency(status, log[position - 1], log[position])
             strains[position].so_far = strains[position - 1].so_far + weight * log[position].left
             strains[position].urgency = strains[position - 1].urgency + weight
         route.strain = strains[count].so_far
@@ -117,6 +175,7 @@ def refresh(chain: GeneralChain, number: int, first: int) -> None:
     end = log[count + 1]
     route.trip_count, route.site_count, route.misplaced = trip, end.site_count, end.misplaced
     route.finish, route.distance, route.is_stale = end.left, end.sailed, False
+    route.caught = end.caught
     route.late, route.overload, route.overrange = end.late, end.overload, end.overrange
     rescore(chain, number)
 
@@ -131,14 +190,10 @@ def refresh(chain: GeneralChain, number: int, first: int) -> None:
 @inlined_kernel
 def touch(chain: GeneralChain, number: int) -> None:
     """Remember a route before the present step first changes it."""
-    status, route = chain.status[0], chain.routes[number]
-    if not route.is_touched:
-        route.is_touched, route.saved_count = True, route.count
-        route.saved_energy, route.saved_excess = route.energy, excess(status, route)
-        for position in range(route.count + 2):
-            chain.saved[number, position] = chain.order[number, position]
-        chain.touched[status.touched_count] = number
-        status.touched_count += 1
+    if newly_touched(chain, number):
+        route = chain.routes[number]
+        route.saved_count, route.saved_excess = route.count, excess(chain.status[0], route)
+        write_tour(chain, number, chain.saved[number])
 
 
 @inlined_kernel
@@ -174,24 +229,8 @@ def strike_out(chain: GeneralChain, number: int, position: int) -> None:
     if activity.kind != PORT:
         chain.route_of[activity.site] = NOWHERE
         chain.levels[activity.level].missing += 1
-        add_to_pool(chain, activity.site)
-
-
-@inlined_kernel
-def is_pooled(chain: GeneralChain, task: int) -> bool:
-    found = False
-    for slot in range(chain.status[0].pooled_count):
-        found |= chain.pool[slot].task == task
-    return found
-
-
-@inlined_kernel
-def add_to_pool(chain: GeneralChain, task: int) -> None:
-    status = chain.status[0]
-    if not is_pooled(chain, task):
-        entry = chain.pool[status.pooled_count]
-        entry.task, entry.is_pending = task, True
-        status.pooled_count += 1
+        if not is_pooled(chain, activity.site):
+            add_to_pool(chain, activity.site, NOWHERE)
 
 
 @inner_kernel
@@ -210,21 +249,10 @@ def close_up(chain: GeneralChain) -> None:
 
 
 @inlined_kernel
-def energy_change(chain: GeneralChain) -> float:
-    change = 0.0
-    for slot in range(chain.status[0].touched_count):
-        route = chain.routes[chain.touched[slot]]
-        change += route.energy - route.saved_energy
-    return change
-
-
-@inlined_kernel
 def is_misplaced(chain: GeneralChain) -> bool:
     misplaced = 0
     for slot in range(chain.status[0].touched_count):
-        number = chain.touched[slot]
-        misplaced += chain.routes[number].misplaced
-        misplaced += chain.routes[number].site_count > chain.rules.vessels[number].max_sites
+        misplaced += chain.routes[chain.touched[slot]].misplaced
     return misplaced > 0
 
 
