@@ -7,8 +7,8 @@ from fleetroute.errors import FleetrouteError, InputError, NoAnswerError
 from fleetroute.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from fleetroute.api import check, distances, evaluate, plan, replan, route
     from fleetroute.assignment import Assignment, assign
+    from fleetroute.planner import check, distances, evaluate, plan, replan, route
     from fleetroute.public_plan import Plan
 
 __all__ = [
@@ -32,7 +32,7 @@ _LATE = {
     "assign": "fleetroute.assignment",
     "Plan": "fleetroute.public_plan",
     **dict.fromkeys(
-        ["check", "distances", "evaluate", "plan", "replan", "route"], "fleetroute.api"
+        ["check", "distances", "evaluate", "plan", "replan", "route"], "fleetroute.planner"
     ),
 }
 

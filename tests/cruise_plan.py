@@ -11,13 +11,12 @@ on 27 March 2027, and the clocks go forward at hour 19. Work hours are 07:00 to 
 import math
 from functools import cache
 
+from fleetroute.assembly import build_plan
 from fleetroute.job.job import build_job
 from fleetroute.job.problem import fleet_problem
-from fleetroute.public_plan import Plan
 from fleetroute.read.area import load_area
-from fleetroute.result.build import build_plan
 from fleetroute.solver.solution import evaluate
-from fleetroute.solver.solve import Outcome
+from fleetroute.solver.steps import Outcome
 
 NM_PER_DEGREE = 6_378_137 * math.pi / 180 / 1852  # along the equator
 CRUISE = {
@@ -51,7 +50,7 @@ CRUISE = {
 
 def plan_of_tours(job, tours):
     problem = fleet_problem(job)
-    return Plan(**vars(build_plan(job, problem, Outcome(evaluate(problem, tours), 0.0, None))))
+    return build_plan(job, problem, Outcome(evaluate(problem, tours), 0.0, None))
 
 
 @cache

@@ -14,8 +14,9 @@ import pytest
 import shapely
 
 import fleetroute
-from fleetroute.planner import distance_matrix, plan_passage
-from fleetroute.read.area import ChartSettings, Position, load_area
+from fleetroute.planner import distances, plan_passage
+from fleetroute.read.area import ChartSettings, Position
+from fleetroute.read.area.load import passage_area
 
 ROOT = Path(__file__).resolve().parent.parent
 GEOD = pyproj.Geod(ellps="WGS84")
@@ -180,15 +181,16 @@ def test_same_job_gives_the_same_files(island, tmp_path):
 def test_passage_goes_round_the_island_but_not_into_its_lake(island):
     chart, origin = ChartSettings(land=island), Position(*HARBOUR)
     by_the_corners_nm = GEOD.line_length([-0.2, 0, 0.5, 0.7], [0, 0.25, 0.25, 0]) / 1852
-    distance_nm = plan_passage(origin, Position(0.0, 0.7), chart).total_distance_nm
+    distance_nm = plan_passage(passage_area(origin, Position(0.0, 0.7), chart)).total_distance_nm
     assert by_the_corners_nm < distance_nm < by_the_corners_nm + 0.5
     with pytest.raises(fleetroute.NoAnswerError, match="no way by sea"):
-        plan_passage(origin, Position(*LAKE), chart)
+        plan_passage(passage_area(origin, Position(*LAKE), chart))
 
 
 def test_matrix_has_a_row_for_each_start_and_site(island):
     job = area({"V0": (0.1, -0.2), "inland": INLAND}, [HARBOUR, HARBOUR], land=island)
-    names, distance_nm, warnings = distance_matrix(load_area(job))
+    table = distances(job)
+    names, distance_nm, warnings = list(table.index), table.to_numpy(), table.attrs["warnings"]
     assert names == ["V0 (start)", "V1", "V0", "inland"]
     nm = GEOD.inv(-0.2, 0, -0.2, 0.1)[2] / 1852
     assert distance_nm[1] == pytest.approx([0, 0, nm, np.inf])

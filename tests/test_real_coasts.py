@@ -10,8 +10,9 @@ from fleetroute.chart.chart import open_chart
 from fleetroute.chart.sources import coastline
 from fleetroute.chart.sources.enc.cell import read_cell
 from fleetroute.chart.sources.enc.updates import find_cells
-from fleetroute.planner import distance_matrix, plan_passage
-from fleetroute.read.area import ChartSettings, Position, load_area
+from fleetroute.planner import distances, plan_passage
+from fleetroute.read.area import ChartSettings, Position
+from fleetroute.read.area.load import passage_area
 
 
 def rows_of(path):
@@ -25,7 +26,8 @@ def test_distances_lie_in_their_bands_and_routes_are_safe(coast, shared, route_f
     sites = rows_of(folder / f"{coast}_sites.csv")
     vessels = [{"name": f"V{n}", "start": [sites[n]["lat"], sites[n]["lon"]]} for n in range(3)]
     area = {"sites": sites, "vessels": vessels, "chart": {"clearance_m": 200}}
-    names, distance_nm, _ = distance_matrix(load_area(area))
+    table = distances(area)
+    names, distance_nm = list(table.index), table.to_numpy()
     bands = rows_of(folder / f"{coast}_expected.csv")
     assert len(bands) == 300
     for band in bands:
@@ -39,7 +41,9 @@ def test_distances_lie_in_their_bands_and_routes_are_safe(coast, shared, route_f
 
 
 def passage(origin, destination, **chart):
-    return plan_passage(Position(*origin), Position(*destination), ChartSettings(**chart))
+    return plan_passage(
+        passage_area(Position(*origin), Position(*destination), ChartSettings(**chart))
+    )
 
 
 def test_hard_passages_pass_the_checker(shared, route_faults, tmp_path):

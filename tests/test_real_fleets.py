@@ -279,7 +279,7 @@ def test_interrupted_search_gives_a_sound_plan_with_a_warning(tmp_path, monkeypa
         assert (settings["seed"], settings["iterations"]) == (5, 77)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("fleetroute.solver.search.search", press_ctrl_c)
+    monkeypatch.setattr("fleetroute.solver.steps.search", press_ctrl_c)
     sites = [site(f"S{number}", number / 64) for number in range(-20, 21)]
     job = area(sites, [vessel(), vessel("B")], solver={"seed": 5, "iterations": 77})
     record = record_of(job, tmp_path)

@@ -9,9 +9,9 @@ from typing import Annotated
 
 import typer
 
-from fleetroute.cli import check, download, evaluate, forecast, paths, plan, replan, sites
-from fleetroute.cli.console import silence, tell
+from fleetroute.cli import check, download, forecast, paths, planning, sites
 from fleetroute.cli.options import EXIT_NO_RESULT, TakesPositions
+from fleetroute.common.console import silence, tell
 from fleetroute.errors import FleetrouteError
 from fleetroute.version import __version__
 
@@ -28,15 +28,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(plan.plan)
+app.command()(planning.plan)
 app.command()(download.download)
-app.command()(replan.replan)
-app.command()(evaluate.evaluate)
+app.command()(planning.replan)
+app.command()(planning.evaluate)
 app.command()(forecast.forecast)
 app.command(cls=TakesPositions, epilog="Example: fleetroute route -33.89,18.44 -34.19,18.46")(
-    plan.route
+    planning.route
 )
-app.command()(plan.matrix)
+app.command()(planning.matrix)
 app.command()(check.check)
 app.command()(paths.paths)
 app.command()(sites.sites)

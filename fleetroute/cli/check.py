@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from fleetroute.cli.console import format_table, printable, tell, warn
 from fleetroute.cli.options import (
+    EXIT_INCOMPLETE,
     ChartOption,
     ClearanceOption,
     LanesOption,
@@ -14,8 +14,7 @@ from fleetroute.cli.options import (
     chart_settings,
     check_folder,
 )
-
-EXIT_VIOLATION = 1
+from fleetroute.common.console import format_table, printable, showing_progress, tell, warn
 
 
 def check(
@@ -35,7 +34,6 @@ def check(
     Exits with status 1 if a leg crosses land or another obstacle, is inside the clearance,
     or breaks the rule of a traffic scheme.
     """
-    from fleetroute.cli.progress_bars import showing_progress
     from fleetroute.read.route_file import read_routes
 
     settings = chart_settings(chart, clearance_m, seamarks=seamarks, lanes=lanes)
@@ -64,4 +62,4 @@ def check(
         page = write_findings_map(verdict, opened, out, title=route_file.name, checked=checked)
         tell(f"The map is {page}")
     if verdict.violations:
-        raise typer.Exit(EXIT_VIOLATION)
+        raise typer.Exit(EXIT_INCOMPLETE)

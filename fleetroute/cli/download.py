@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fleetroute.cli.console import printable, tell, warn
 from fleetroute.cli.options import AreaArgument, check_folder
+from fleetroute.common.console import printable, showing_progress, tell, warn
 
 if TYPE_CHECKING:
     from fleetroute.download.answers import Answers
@@ -34,7 +34,6 @@ def download(
 
     This is the only command that uses the network.
     """
-    from fleetroute.cli.progress_bars import showing_progress
     from fleetroute.download.files import AreaToCover
     from fleetroute.download.server import Server
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fleetroute.cli.console import printable, warn
+from fleetroute.common.console import printable, warn
 from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
 

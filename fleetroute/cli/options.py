@@ -1,4 +1,4 @@
-"""What the commands share: arguments, exit statuses and the report of a plan."""
+"""What the commands share: arguments and exit statuses."""
 
 import re
 from collections.abc import Callable
@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 from typer.core import TyperCommand
 
-from fleetroute.cli.console import tell, warn
+from fleetroute.common.messages import parsed
 from fleetroute.errors import InputError
 
 if TYPE_CHECKING:
     from fleetroute.read.area import ChartSettings
-    from fleetroute.result.plan import PlanData
 
 EXIT_INCOMPLETE = 1
 EXIT_NO_RESULT = 2
@@ -58,10 +57,7 @@ class TakesPositions(TyperCommand):
 
 
 def parse_argument(name: str, text: str, parse: Callable[[str], T]) -> T:
-    try:
-        return parse(text.strip())
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+    return parsed(name, text.strip(), parse)
 
 
 ForecastOption = Annotated[
@@ -116,23 +112,3 @@ def check_folder(folder: Path) -> Path:
         if path.exists() and not path.is_dir():
             raise InputError(f"{path} is a file, so nothing can be put in it. Give another --out.")
     return folder
-
-
-def insist_on_every_site(result: "PlanData") -> None:
-    if result.unvisited:
-        tell(f"Sites left unvisited: {len(result.unvisited):,}, which --strict does not allow.")
-        raise typer.Exit(EXIT_INCOMPLETE)
-
-
-def report(result: "PlanData", folder: Path, *, open_map: bool) -> None:
-    from fleetroute.cli.summary import format_plan
-
-    print(format_plan(result), flush=True)
-    warn(result.warnings)
-    page = folder / "map.html"
-    tell(f"Wrote the plan to {folder}. The map is {page}")
-    if open_map:
-        import webbrowser
-
-        if not webbrowser.open(page.resolve().as_uri()):
-            tell("Warning: no browser was found. Open the map yourself.")

@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from fleetroute.common.console import showing_progress
+
 
 def paths(
     matrix_file: Annotated[
@@ -28,7 +30,6 @@ def paths(
 
     Weights may be negative. A negative cycle that the source can reach is named.
     """
-    from fleetroute.cli.progress_bars import showing_progress
     from fleetroute.cli.summary import format_routes, format_steps
     from fleetroute.network.labelled_paths import PathProblem
 

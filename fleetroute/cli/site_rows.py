@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from fleetroute.cli.console import printable
+from fleetroute.common.console import printable
 from fleetroute.read.sites.job_columns import JOB_PARSERS
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES
 from fleetroute.read.sites.site import Site

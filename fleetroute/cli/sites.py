@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fleetroute.cli.console import tell, warn
 from fleetroute.cli.options import check_folder, parse_argument
+from fleetroute.common.console import showing_progress, tell, warn
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_ROWS
 
@@ -75,7 +75,6 @@ def init(
 ) -> None:
     """Write a commented area file to start from. No file is ever overwritten."""
     from fleetroute.cli.init_template import example_area, starter_area
-    from fleetroute.cli.progress_bars import showing_progress
     from fleetroute.read.sites.site_file import read_site_file, with_hints
 
     if out.exists() or out.is_symlink():

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from fleetroute.cli.console import format_table, printable
+from fleetroute.common.console import format_table, printable
 from fleetroute.common.geodesy import METRES_PER_NM
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.result.narrows_text import named, saving_text, width_text

@@ -1,7 +1,8 @@
 """How messages quote a user's values and list many problems."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
 
 from fleetroute.errors import InputError
 
@@ -9,6 +10,8 @@ from fleetroute.errors import InputError
 DIRECTION_CONTROLS = r"\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069"
 _MOST_LISTED = 10
 _LONGEST_QUOTE = 60
+
+T = TypeVar("T")
 
 
 def quoted(value: object) -> str:
@@ -32,3 +35,11 @@ def refuse_all(problems: Sequence[str]) -> None:
     """Raise one error for all the problems, if there are any, so that one edit can mend them."""
     if problems:
         raise InputError(first_few(problems, "\n"))
+
+
+def parsed(subject: str, value: object, parse: Callable[[Any], T]) -> T:
+    """The value as `parse` reads it. An error is said to be of the subject."""
+    try:
+        return parse(value)
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from None

@@ -8,7 +8,6 @@ import numpy as np
 
 from fleetroute.common.geodesy import distance_m
 from fleetroute.evaluation.order import Visit
-from fleetroute.job.broken_limits import broken_limits
 from fleetroute.job.job import Job
 from fleetroute.solver.problem import NO_END
 from fleetroute.solver.rules import Rules
@@ -120,13 +119,12 @@ class _Choice:
         return [*tour[:first], *(self.twin[node] for node in tour[first:stop]), *tour[stop:]]
 
     def rank(self, tour: Tour) -> Rank:
-        timed = timetable(self.rules, self.vessel, np.array(tour, np.int32))
-        broken = 0 if timed.feasible else len(broken_limits(self.rules, self.vessel, timed))
-        return broken, round(timed.finish, _DECIMALS), round(timed.distance, _DECIMALS)
+        timed = timetable(self.rules, self.vessel, tour)
+        return len(timed.breaches), round(timed.finish, _DECIMALS), round(timed.distance, _DECIMALS)
 
     def misfit(self, tour: Tour) -> Rank:
         """First, how many rows there are from the first whose hour does not hold."""
-        left_h = timetable(self.rules, self.vessel, np.array(tour, np.int32)).log["left"][1:-1]
+        left_h = timetable(self.rules, self.vessel, tour).log["left"][1:-1]
         is_off = np.abs(left_h - [visit.leave_h for visit in self.visits]) > 10.0**-HOURS
         return int(np.logical_or.accumulate(is_off).sum()), *self.rank(tour)
 

@@ -4,18 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fleetroute.assembly import build_plan
 from fleetroute.common import progress
 from fleetroute.common.messages import quoted
-from fleetroute.evaluation.breaches import breach_sentences, name_at
 from fleetroute.evaluation.directions import choose_tour, node_of
 from fleetroute.evaluation.order import Order, Visit
+from fleetroute.explain.breaches import breach_sentences, name_at
 from fleetroute.job.job import Job
-from fleetroute.result.build import build_plan
-from fleetroute.result.plan import GIVEN, GivenOrder, PlanData
+from fleetroute.public_plan import Plan
+from fleetroute.result.plan import GIVEN, GivenOrder
 from fleetroute.solver.problem import Problem
 from fleetroute.solver.rules import Rules, rules_of
 from fleetroute.solver.solution import Solution, evaluate
-from fleetroute.solver.solve import Outcome
+from fleetroute.solver.steps import Outcome
 from fleetroute.solver.timing import NEVER, timetable
 
 _LEFT_OUT = "is not in the order; add a row for it"
@@ -27,10 +28,6 @@ class TimedOrder:
     broken: tuple[str, ...]
     impossible: dict[int, str]  # by node: why a row could not be sailed at all
     warnings: tuple[str, ...]
-
-    @property
-    def tours(self) -> list[list[int]]:
-        return [tour.tolist() for tour in self.solution.tours]
 
 
 def time_order(job: Job, problem: Problem, order: Order) -> TimedOrder:
@@ -48,22 +45,24 @@ def time_order(job: Job, problem: Problem, order: Order) -> TimedOrder:
                 for node, why in passed_over.items()
             ]
         solution = evaluate(problem, tours)
-        broken += breach_sentences(job, rules, solution)
+        broken += breach_sentences(job, solution)
     return TimedOrder(solution, tuple(broken), impossible, order.warnings)
 
 
-def order_as_plan(job: Job, problem: Problem, timed: TimedOrder) -> PlanData:
+def order_as_plan(job: Job, problem: Problem, timed: TimedOrder) -> Plan:
     """Nothing was searched, so nothing is claimed of how good it is."""
     visited = set(timed.solution.visited.tolist())
     reasons = {n: timed.impossible.get(n, _LEFT_OUT) for n in job.site_nodes if n not in visited}
-    calm_tmax = evaluate(problem._replace(sea=None), timed.tours).tmax if problem.sea else None
+    calm_tmax = (
+        evaluate(problem._replace(sea=None), timed.solution.tours).tmax if problem.sea else None
+    )
     outcome = Outcome(timed.solution, lower_bound=0.0, greedy_tmax=None, calm_tmax=calm_tmax)
     plan = build_plan(job, problem, outcome, reasons=reasons)
     warnings = (*timed.warnings, *plan.warnings)
     return replace(plan, method=GIVEN, broken=timed.broken, warnings=warnings)
 
 
-def compared_with(plan: PlanData, timed: TimedOrder) -> PlanData:
+def compared_with(plan: Plan, timed: TimedOrder) -> Plan:
     given = GivenOrder(timed.solution.tmax, timed.solution.site_count, timed.broken)
     return replace(plan, given_order=given, warnings=(*timed.warnings, *plan.warnings))
 
@@ -76,7 +75,7 @@ def _sailable_tour(
     while True:
         kept = [visit for visit in visits if node_of(job, visit) not in passed_over]
         tour = choose_tour(job, rules, vessel, kept)
-        began_h = timetable(rules, vessel, np.array(tour, np.int32)).log["began"][1:-1]
+        began_h = timetable(rules, vessel, tour).log["began"][1:-1]
         if not (is_never := began_h >= NEVER / 2).any():
             return tour, passed_over
         passed_over[node_of(job, kept[is_never.argmax()])] = (

@@ -14,7 +14,6 @@ from fleetroute.common.arrays import Floats
 from fleetroute.common.messages import quoted, refuse_all
 from fleetroute.errors import InputError
 from fleetroute.forecast import Forecast, open_forecast
-from fleetroute.job.barriers import find_barriers
 from fleetroute.limits import MAX_FORECAST_H, MAX_FORECAST_POSITIONS
 from fleetroute.network.build import Network, build_network
 from fleetroute.read.area import Area, Call, Port, Position, Site
@@ -26,6 +25,7 @@ class UsedLimits(NamedTuple):
 
     hours: float = 0.0
     sailed_nm: float = 0.0
+    caught: float = 0.0
     catch: float = 0.0  # in the hold
     sites: int = 0
     trip_h: float = 0.0
@@ -120,15 +120,6 @@ class Job:
             return "has points with no way by sea between them"
         return self._why_orphaned(self.site(node))
 
-    def why_cut_off(self, nodes: Sequence[int]) -> dict[int, str]:
-        """A clause for each of the nodes, which are afloat, that no start has a way to."""
-        starts = sorted(set(self.start_nodes))
-        goals = [node for node in nodes if np.isinf(self.distance_nm[starts, node]).all()]
-        return {
-            node: f"lies in water that is cut off from every start{barrier}"
-            for node, barrier in zip(goals, self.barriers_between(starts, goals), strict=True)
-        }
-
     def _why_orphaned(self, site: Site) -> str | None:
         if not (follower := self.followers.get(site.name)):
             return None
@@ -149,12 +140,6 @@ class Job:
             yield f"The start of {quoted(vessel.name)}", start
             if end not in (NO_END, start):
                 yield f"The end of {quoted(vessel.name)}", end
-
-    def barriers_between(self, starts: Sequence[int], goals: Sequence[int]) -> list[str]:
-        """For each goal that the starts cannot reach: " by" and what bars it, or nothing."""
-        snapped = self.network.snapped
-        found = find_barriers(self.chart, *([snapped[n] for n in own] for own in (starts, goals)))
-        return [barriers and f" by {barriers}" for barriers in found]
 
     def labels(self) -> list[str]:
         """Distinct names for the starts, and then the sites."""

@@ -5,45 +5,59 @@ from typing import Any
 
 import numpy as np
 
-from fleetroute.common.arrays import Floats
-from fleetroute.common.messages import refuse_all
+from fleetroute.errors import InputError
 from fleetroute.job.calendar import work_calendar
-from fleetroute.job.duties import missed_duties
 from fleetroute.job.job import Job, UsedLimits
 from fleetroute.job.sea.build import sea_fields
 from fleetroute.read.area import Area, Call, Site
-from fleetroute.solver.exact import ALWAYS_SITES
-from fleetroute.solver.problem import ANY_TIME, ANY_VESSEL, NO_SITE, Problem, make_problem
+from fleetroute.solver import exact, greedy
+from fleetroute.solver.problem import (
+    ALLOWANCES,
+    ANY_TIME,
+    ANY_VESSEL,
+    COLUMNS,
+    NO_SITE,
+    RULES,
+    Problem,
+    make_problem,
+)
+from fleetroute.solver.steps import Settings
 from fleetroute.solver.warm_up import begin_compiling
 
-# With any of these, the job needs the general search.
-KEYS_OF_RULES = {
-    "work_hours", "sites_per_day", "ports", "max_hours", "max_range_nm", "capacity", "max_trip_h",
-    "max_trip_nm", "earliest", "latest", "assigned_to", "line", "after", "priority",
-}  # fmt: skip
+
+def rules_in(area: Area) -> set[str]:
+    """The rules that its keys ask for. This needs no chart, unlike `Problem.rules`."""
+    rules = {
+        key
+        for own in (area, *area.vessels, *area.sites)
+        for key in own.model_fields_set & RULES
+        if getattr(own, key) != type(own).model_fields[key].default
+    }
+    return rules if len({site.priority for site in area.sites}) > 1 else rules - {"priority"}
 
 
 def prepare_solver(area: Area) -> None:
-    """On a first run, start compiling the search that the job is likely to need."""
-    is_plain = seems_plain(area)
-    if area.solver.method == "auto" and not (is_plain and len(area.sites) <= ALWAYS_SITES):
-        begin_compiling(is_plain=is_plain)
+    """Refuse a method that cannot keep the rules. On a first run, start compiling the search."""
+    rules, method = rules_in(area), area.solver.method
+    if method != "auto" and (unkept := sorted(rules - greedy.KEEPS)):
+        raise InputError(
+            f"{area.method_place}: the method {method} cannot keep `{'` or `'.join(unkept)}`. "
+            f"Use the method auto, or leave {'those' if unkept[1:] else 'that'} out."
+        )
+    if method == "auto" and not (rules <= exact.KEEPS and len(area.sites) <= exact.ALWAYS_SITES):
+        begin_compiling(plainly=not rules - {"forecast"})
 
 
-def seems_plain(area: Area) -> bool:
-    return all(
-        getattr(own, key) == type(own).model_fields[key].default
-        for own in (area, *area.vessels, *area.sites)
-        for key in own.model_fields_set & KEYS_OF_RULES
-    )
+def solver_settings(area: Area) -> Settings:
+    return Settings(**dict(area.solver), sites_per_vessel=area.sites_per_vessel)
 
 
 def fleet_problem(job: Job) -> Problem:
-    """The job in nautical miles, knots and hours. Refuses an end or a call that is out of reach."""
+    """The job in nautical miles, knots and hours."""
     nm, ports = job.distance_nm, job.usable_ports
     # A row of the solver's matrix begins where its activity is left.
     exits = [job.points(node)[-1] for node in range(len(nm))]
-    problem = make_problem(
+    return make_problem(
         nm[exits] if job.line_nodes else nm,
         sites=[node for node in job.open_sites if not job.why_unusable(node)],
         ports=ports,
@@ -54,32 +68,25 @@ def fleet_problem(job: Job) -> Problem:
         **_day_fields(job, by_node),
         **sea_fields(job),
     )
-    refuse_all(list(missed_duties(job, problem)))
-    return problem
 
 
 def _vessel_fields(job: Job) -> dict[str, Any]:
     area, vessels = job.area, job.area.vessels
     spent = UsedLimits._make(zip(*job.spent, strict=True))
-
-    def left(limits: list[float], used: Any) -> Floats:
-        return np.maximum(np.subtract(limits, used), 0.0)
-
-    return {
+    allowed = {}
+    for name, column in ALLOWANCES.items():
+        given = np.array([getattr(vessel, column.rule) for vessel in vessels])
+        allowed[name] = (given - getattr(spent, column.spent, 0.0)).clip(min=0.0)
+    return allowed | {
         "start": job.free_nodes,
         "end": job.end_nodes,
         "speed": [vessel.speed_kn for vessel in vessels],
         "work_speed": [vessel.work_speed_kn or vessel.speed_kn for vessel in vessels],
         "depart": [area.clock.hours(vessel.depart or 0.0) for vessel in vessels],
-        "max_duration": left([vessel.max_hours for vessel in vessels], spent.hours),
-        "max_range": left([vessel.max_range_nm for vessel in vessels], spent.sailed_nm),
-        "max_sites": left([area.sites_per_vessel or math.inf] * len(vessels), spent.sites),
-        "capacity": (capacity := [vessel.capacity for vessel in vessels]),
-        "max_trip_duration": (trip_h := [vessel.max_trip_h for vessel in vessels]),
-        "max_trip_range": (trip_nm := [vessel.max_trip_nm for vessel in vessels]),
-        "load": np.minimum(spent.catch, capacity),
-        "trip_duration": np.minimum(spent.trip_h, trip_h),
-        "trip_range": np.minimum(spent.trip_nm, trip_nm),
+        "max_sites": np.subtract(area.sites_per_vessel or math.inf, spent.sites).clip(min=0),
+        "load": np.minimum(spent.catch, allowed["capacity"]),
+        "trip_duration": np.minimum(spent.trip_h, allowed["max_trip_duration"]),
+        "trip_range": np.minimum(spent.trip_nm, allowed["max_trip_range"]),
         "sites_today": spent.sites_today,
     }
 
@@ -88,13 +95,12 @@ def _node_fields(job: Job) -> dict[str, Any]:
     area, clock = job.area, job.area.clock
     numbers = {vessel.name: number for number, vessel in enumerate(area.vessels)}
     nodes = {job.site(node).name: node for node in job.open_sites}
-    blank = make_problem(np.zeros((1, 1)), sites=[], start=[0])
     fields: dict[str, Any] = {"twin": np.arange(len(job.given))}
 
     def fill(own: list[int], **values: Any) -> None:
         for name, value in values.items():
             if name not in fields:
-                fields[name] = getattr(blank, name).repeat(len(job.given))
+                fields[name] = np.full(len(job.given), COLUMNS[name].default)
             fields[name][own] = value
 
     def window(activity: Site | Call) -> dict[str, float]:

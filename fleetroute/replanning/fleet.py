@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fleetroute.common.geodesy import METRES_PER_NM
+from fleetroute.common.messages import refuse_all
 from fleetroute.job.calendar import work_calendar
-from fleetroute.job.job import Follower, Job, UsedLimits, place_on_chart
+from fleetroute.job.job import Follower, Job, UsedLimits, place_on_chart, unusable_harbours
 from fleetroute.replanning.dead_reckoning import SAME_PLACE_M
 from fleetroute.replanning.in_hand import ROUNDED_H, InHand, in_hand
 from fleetroute.replanning.old_plan import SPARE_H, SPARE_NM
+from fleetroute.replanning.positions import stranded
 from fleetroute.replanning.state import ReplanState
 from fleetroute.result.plan import PortCall, Stop, VesselHistory
 
@@ -27,7 +29,16 @@ class VesselState:
     rest_h: float  # when it was done, should it sail no more
 
 
-def with_begun_legs(now: ReplanState, job: Job) -> Job:
+def resume(now: ReplanState) -> tuple[Job, list[VesselState]]:
+    """What is left of the job on its chart, from where each vessel is free. Refuses one aground."""
+    job = place_on_chart(now.rest_of_area())
+    refuse_all(list(stranded(job, now)) or list(unusable_harbours(job)))
+    job = _with_begun_legs(now, job)
+    fleet = [_vessel_state(now, job, number) for number in range(len(now.area.vessels))]
+    return _resumed_job(now, job, fleet), fleet
+
+
+def _with_begun_legs(now: ReplanState, job: Job) -> Job:
     """A vessel that is on a line goes on to its next point, whatever the lanes.
 
     Which point that is shows only on the chart, so the job is placed anew if a lane is in the way.
@@ -44,7 +55,7 @@ def with_begun_legs(now: ReplanState, job: Job) -> Job:
     return job
 
 
-def vessel_state(now: ReplanState, job: Job, number: int) -> VesselState:
+def _vessel_state(now: ReplanState, job: Job, number: int) -> VesselState:
     """`job` is the rest of the area on its chart."""
     vessel, work = now.area.vessels[number], in_hand(now, job, number)
     held_h, begun_line = now.held_until_h.get(vessel.name), work.begun_line if work else None
@@ -66,7 +77,7 @@ def vessel_state(now: ReplanState, job: Job, number: int) -> VesselState:
     spent = UsedLimits(
         hours=max(free_h - departed_h - SPARE_H, 0.0),
         sailed_nm=max(sailed_nm - SPARE_NM, 0.0),
-        catch=sum(stop.catch for stop in stops),
+        caught=sum(stop.catch for stop in stops),
         sites=len(stops),
         sites_today=_sites_today(job, stops, free_h),
     )
@@ -77,7 +88,7 @@ def vessel_state(now: ReplanState, job: Job, number: int) -> VesselState:
     return VesselState(used, work, free_h, tuple(stops), spent, rest_h)
 
 
-def resumed_job(now: ReplanState, job: Job, fleet: Sequence[VesselState]) -> Job:
+def _resumed_job(now: ReplanState, job: Job, fleet: Sequence[VesselState]) -> Job:
     """The job as it is when each vessel is free."""
     vessels = tuple(
         vessel.model_copy(update={"depart": state.free_h})
@@ -110,7 +121,7 @@ def _with_trip(
     voyage: UsedLimits, stops: Sequence[Stop], last_call: PortCall | None, free_h: float
 ) -> UsedLimits:
     if not last_call:
-        return voyage._replace(trip_h=voyage.hours, trip_nm=voyage.sailed_nm)
+        return voyage._replace(catch=voyage.caught, trip_h=voyage.hours, trip_nm=voyage.sailed_nm)
     since = [stop for stop in stops if stop.leave_h > last_call.arrive_h + ROUNDED_H]
     trip_nm = voyage.sailed_nm - last_call.sailed_nm
     has_left = bool(since) or trip_nm > 0

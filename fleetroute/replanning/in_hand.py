@@ -11,15 +11,15 @@ from fleetroute.common.geodesy import METRES_PER_NM, distance_m, length_m
 from fleetroute.job.calendar import work_calendar
 from fleetroute.job.job import Job, WorkInHand
 from fleetroute.read.area import Vessel
+from fleetroute.replanning.arguments import MOST_JUMP_M
 from fleetroute.replanning.dated_calls import call_hours, matching_call
 from fleetroute.replanning.dead_reckoning import SAME_PLACE_M, line_parts
 from fleetroute.replanning.old_plan import OldCall, OldStop
 from fleetroute.replanning.state import ReplanState, call_fields, stop_fields
-from fleetroute.replanning.validate import MOST_JUMP_M
-from fleetroute.result.build import pauses_within
-from fleetroute.result.nights import tour_nights
 from fleetroute.result.plan import Activity, BegunLine, PortCall, Stop
+from fleetroute.result.voyages import pauses_within, tour_nights
 from fleetroute.solver.problem import make_problem
+from fleetroute.solver.rules import rules_of
 from fleetroute.solver.timing import DAY, timetable
 
 ROUNDED_H = 1e-6  # the last digit of plan.json
@@ -118,7 +118,7 @@ def _timed(
         calendar=days.of_site[0],
         shifts=days.shifts,
     )
-    times = timetable(problem, 0, problem.sites)
+    times = timetable(rules_of(problem), 0, problem.sites)
     began_h, left_h = times.log[["began", "left"]][1].tolist()
     pauses = pauses_within(problem, 1, began_h, left_h)
     leave_h = left_h if pauses else begin_h + (left_h - began_h)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from fleetroute.job.job import Job
 from fleetroute.replanning.dated_calls import matching_call
@@ -11,7 +12,9 @@ from fleetroute.replanning.old_plan import OldCall
 from fleetroute.replanning.state import ReplanState, call_fields, ends_of
 from fleetroute.replanning.warnings import replan_warnings
 from fleetroute.result.plan import Handover, PlanData, PortCall, VesselPlan
-from fleetroute.solver.solve import Outcome
+from fleetroute.solver.steps import Outcome
+
+AnyPlan = TypeVar("AnyPlan", bound=PlanData)
 
 
 def old_tours(now: ReplanState, job: Job) -> list[list[int]]:
@@ -41,8 +44,8 @@ def _old_tour(now: ReplanState, job: Job, number: int, nodes: Mapping[str, int])
 
 
 def merge_with_past(
-    rest: PlanData, now: ReplanState, fleet: Sequence[VesselState], outcome: Outcome
-) -> PlanData:
+    rest: AnyPlan, now: ReplanState, fleet: Sequence[VesselState], outcome: Outcome
+) -> AnyPlan:
     voyages = tuple(_resumed(*pair, now.at_h) for pair in zip(rest.vessels, fleet, strict=True))
     ended_h = [stop.leave_h for stop in now.done] + [call.leave_h for call in now.done_calls]
     tmax_h = max([voyage.finish_h for voyage in voyages] + ended_h)

@@ -9,10 +9,10 @@ from fleetroute.common.geodesy import METRES_PER_NM, WGS84, distance_m, unwrap
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.job.job import Job
 from fleetroute.read.area import Position
+from fleetroute.replanning.arguments import MOST_JUMP_M
 from fleetroute.replanning.dead_reckoning import SAME_PLACE_M, apart_m, place
 from fleetroute.replanning.old_plan import OldVesselPlan
 from fleetroute.replanning.state import ReplanState
-from fleetroute.replanning.validate import MOST_JUMP_M
 
 OFF_PLAN_NM = 2.0
 QUAY_M = 100.0  # how far ashore the chart may put a vessel that lies alongside

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
-from fleetroute.common.messages import first_few, nearest, quoted, refuse_all
+from fleetroute.common.messages import first_few, nearest, parsed, quoted, refuse_all
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_TABLE_BYTES
 from fleetroute.read.area import Area
@@ -19,13 +19,6 @@ _TITLES = ("site", "name")
 _OTHER_KINDS = ("start", "port", "night", "end", "done_call")  # of the rows of a schedule.csv
 _SAMPLE_ROWS = 20
 _MOST_HINTS = 10  # finding the nearest name is slow
-
-
-def parsed(subject: str, value: object, parse: Callable[[Any], T]) -> T:
-    try:
-        return parse(value)
-    except InputError as error:
-        raise InputError(f"{subject}: {error}") from None
 
 
 def by_vessel(

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from fleetroute import cli
-from fleetroute.cli.console import printable
+from fleetroute.common.console import printable
 from fleetroute.write.plotters.names import file_stems
 
 EARLY_CTRL_C = """

@@ -68,22 +68,6 @@ def check_positions(area: Area, document: Document) -> None:
         )
 
 
-def check_method(area: Area, place: str) -> None:
-    """The greedy methods refuse the rules that they cannot keep."""
-    rules = {
-        "`ports`": bool(area.ports),
-        "`calls`": any(vessel.calls for vessel in area.vessels),
-        "`after`": any(site.after for site in area.sites),
-        "`priority`": len({site.priority for site in area.sites}) > 1,
-    }
-    used = [rule for rule, is_used in rules.items() if is_used]
-    if used and area.solver.method != "auto":
-        raise InputError(
-            f"{place}: the method {area.solver.method} cannot keep {' or '.join(used)}. "
-            f"Use the method auto, or leave {'those' if used[1:] else 'that'} out."
-        )
-
-
 def clock_warnings(area: Area) -> list[str]:
     """Readings of the dates that follow the rules, but may not be what was meant."""
     clock, zone, warnings = area.clock, area.clock.zone, []

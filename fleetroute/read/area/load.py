@@ -1,6 +1,7 @@
 """From an area file, or a dict of the same shape, to an `Area`."""
 
 from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -12,7 +13,6 @@ from fleetroute.common.messages import first_few, quoted, refuse_all
 from fleetroute.errors import InputError
 from fleetroute.read.area.cross_checks import (
     check_clock,
-    check_method,
     check_port_row,
     check_ports,
     check_positions,
@@ -30,12 +30,15 @@ from fleetroute.read.area.schema import (
     Port,
     Section,
     SiteFile,
+    SolverSettings,
+    Vessel,
 )
 from fleetroute.read.files.yaml import Document, read_yaml
 from fleetroute.read.sites.records import NoSitesError, frame_records, inline_records
 from fleetroute.read.sites.site import Site
 from fleetroute.read.sites.site_file import ReadOptions, read_site_file
 from fleetroute.read.sites.site_list import SiteList, read_with_units
+from fleetroute.read.values.positions import Position
 
 SectionT = TypeVar("SectionT", bound=Section)
 
@@ -66,11 +69,11 @@ def area_of(document: Document, *, tell: Callable[[str], None]) -> Area:
     area = Area.model_construct(**given)
     check_ports(area, document)
     check_positions(area, document)
-    check_method(area, document.place("solver", "method"))
+    place = document.place("solver", "method")
     warnings = (*site_warnings, *port_warnings, *clock_warnings(area))
     if not area.forecast:  # what files hold is known only once they are opened
         warnings += tuple(weather_warnings(area.vessels, ()))
-    return area.model_copy(update={"warnings": warnings})
+    return area.model_copy(update={"warnings": warnings, "method_place": place})
 
 
 def load_chart_settings(path: str | PathLike[str]) -> ChartSettings:
@@ -98,6 +101,32 @@ def chart_with(
         settings = load_chart_settings(source)
     checked = validated({"clearance_m": settings.clearance_m, **typed})
     return settings.overlaid({key: getattr(checked, key) for key in typed})
+
+
+def passage_area(
+    origin: Position,
+    destination: Position,
+    chart: ChartSettings,
+    forecast: Sequence[str | PathLike[str]] = (),
+    depart: datetime | None = None,
+    speed_kn: float | None = None,
+) -> Area:
+    """A single passage, as a job of one vessel and one site."""
+    if forecast and depart is None:
+        raise InputError(
+            "A forecast needs the date and time of departure. Give it as in "
+            "--depart 2027-05-21T06:00, or as `depart` from Python."
+        )
+    vessel = Vessel.model_construct(name="Vessel", start=origin)
+    area = Area.model_construct(
+        name="Passage",
+        vessels=(vessel.model_copy(update={"speed_kn": speed_kn or vessel.speed_kn}),),
+        sites=(Site(name="Destination", lat=destination.lat, lon=destination.lon),),
+        chart=chart,
+        depart=depart,
+        solver=SolverSettings(method="greedy"),
+    )
+    return with_forecast(area, forecast)
 
 
 def with_forecast(area: Area, files: Sequence[str | PathLike[str]]) -> Area:

@@ -352,3 +352,4 @@ class Area(AreaFile):
     sites: tuple[Site, ...]
     ports: tuple[Port, ...] = ()
     warnings: tuple[str, ...] = ()
+    method_place: str = "solver.method"  # how a message names that key

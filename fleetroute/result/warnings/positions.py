@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from fleetroute.chart.describe import Surroundings
 from fleetroute.common.messages import first_few, quoted
+from fleetroute.explain.barriers import why_cut_off
 from fleetroute.job.job import Job
 from fleetroute.water.inshore import standoff_m
 
@@ -45,7 +46,7 @@ def _ports(job: Job, nodes: Sequence[int]) -> list[Subject]:
 
 def _unusable_port_warnings(job: Job) -> list[str]:
     nodes, snapped = sorted({*job.port_nodes} - {*job.usable_ports}), job.network.snapped
-    cut_off = job.why_cut_off([node for node in nodes if not snapped[node].problem])
+    cut_off = why_cut_off(job, [node for node in nodes if not snapped[node].problem])
     found = [
         f"{subject} is not used: it {snapped[node].problem or cut_off[node]}. "
         "Give it a position in the fleet's water."

@@ -74,14 +74,6 @@ def calling(**keys):
         (calling(earliest=30, latest=20), "is before earliest"),
         (calling(latest=5), "before 'V' departs"),
         (calling(latest="2027-03-01T06:00"), r"calls\[0\].latest: .* none to count from"),
-        (calling() | {"solver": {"method": "greedy"}}, "cannot keep `ports` or `calls`"),
-        (
-            {
-                "sites": [site(), site("B", after="A", priority=1)],
-                "solver": {"method": "greedy-all-orders"},
-            },
-            "`after` or `priority`",
-        ),
     ],
 )
 def test_bad_input_is_refused(keys, message):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetroute.common.arrays import Floats, Ints
-from fleetroute.job.broken_limits import Limit, broken_limits
+from fleetroute.solver.limits import SLACK, Limit
 from fleetroute.solver.problem import NO_END
 from fleetroute.solver.rules import CALL, PORT, Rules
-from fleetroute.solver.timing import SLACK, timetable
+from fleetroute.solver.timing import timetable
 
 MOST_TRIALS = 5_000  # tours that are timed for one vessel
 _NO_CALL_MENDS = (Limit.NO_WAY, Limit.LATEST, Limit.RANGE, Limit.HOURS)
@@ -84,8 +84,7 @@ class _Search:
 
     def _broken(self, tour: list[int]) -> list[tuple[Limit, int]]:
         self.trials += 1
-        timed = timetable(self.rules, self.vessel, np.array(tour, np.int32))
-        broken = [] if timed.feasible else broken_limits(self.rules, self.vessel, timed)
+        broken = timetable(self.rules, self.vessel, tour).breaches
         return [(breach.limit, breach.entry) for breach in broken]
 
 

@@ -1,4 +1,4 @@
-from fleetroute.cli.console import format_table
+from fleetroute.common.console import format_table
 
 
 def test_columns_line_up_whatever_the_names_hold():

@@ -3,18 +3,17 @@
 from collections.abc import Iterator
 
 from fleetroute.common.messages import quoted
-from fleetroute.job.broken_limits import Breach, Limit, broken_limits
-from fleetroute.job.duties import call_text
+from fleetroute.explain.duties import call_text
+from fleetroute.explain.wording import cause, remedies, share_of_sites
 from fleetroute.job.job import Job
-from fleetroute.job.limit_wording import EASED_BY_CALLS, cause, remedies, share_of_sites
-from fleetroute.solver.rules import Rules
+from fleetroute.solver.limits import OF_A_TRIP, Breach, Limit
 from fleetroute.solver.solution import Solution
 
 
-def breach_sentences(job: Job, rules: Rules, solution: Solution) -> Iterator[str]:
+def breach_sentences(job: Job, solution: Solution) -> Iterator[str]:
     for vessel, timed in enumerate(solution.timetables):
         tour = solution.tours[vessel].tolist()
-        for breach in broken_limits(rules, vessel, timed):
+        for breach in timed.breaches:
             yield _sentence(job, vessel, tour, breach)
     for node, (vessel, _) in job.call_nodes.items():
         if node not in solution.tours[vessel]:
@@ -47,7 +46,7 @@ def _sentence(job: Job, vessel: int, tour: list[int], breach: Breach) -> str:
     if node is not None and limit in (Limit.ASSIGNED, Limit.ORDER):
         return f"{who} {_misplaced(job, node, limit)}."
     where = "" if node is None else f", at {name_at(job, node)}"
-    if limit in EASED_BY_CALLS:
+    if limit in OF_A_TRIP:
         calls = [each for each in tour[: entry - 1] if job.port(each)]
         since = name_at(job, calls[-1]) if calls else "its start"
         until = "its finish" if node is None else name_at(job, node)

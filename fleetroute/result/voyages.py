@@ -1,93 +1,37 @@
-"""From tours of nodes to a plan with names, hours and tracks."""
+"""From a tour of nodes to a voyage with names, hours and a track."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
-from fleetroute.chart.checked import checked_line
 from fleetroute.chart.traffic.rule import Conduct
 from fleetroute.chart.traffic.traffic import Traffic
 from fleetroute.common.arrays import Floats, Ints
-from fleetroute.common.geodesy import length_m
+from fleetroute.common.geodesy import METRES_PER_NM, length_m
 from fleetroute.job.job import Job
 from fleetroute.network.legs import Leg
-from fleetroute.result.narrows import SailedLeg, narrows_taken
-from fleetroute.result.nights import tour_nights
-from fleetroute.result.passages import passages
+from fleetroute.result.narrows import SailedLeg
 from fleetroute.result.plan import (
     Activity,
     Approach,
     FairwayPart,
-    ForecastEffect,
     LanePart,
+    Passage,
     Place,
-    PlanData,
     PortCall,
     Stop,
-    Unvisited,
     VesselPlan,
 )
-from fleetroute.result.unvisited import unvisited_reasons
-from fleetroute.result.warnings import plan_warnings
 from fleetroute.solver.problem import ANY_TIME, NO_END, Problem
+from fleetroute.solver.sea import trace
 from fleetroute.solver.solution import Solution
-from fleetroute.solver.solve import Outcome
 from fleetroute.solver.timing import Timetable
 
 
-def build_plan(
-    job: Job,
-    problem: Problem,
-    outcome: Outcome,
-    in_hand: Mapping[int, Activity] | None = None,
-    *,
-    reasons: Mapping[int, str] | None = None,
-) -> PlanData:
-    """`in_hand` has the hours of the job's work in hand, by vessel. That comes before its tour.
-
-    `reasons` says why sites are unvisited, by node, where that was not the solver's choice.
-    """
-    solution, in_hand = outcome.solution, in_hand or {}
-    if reasons is None:
-        reasons = unvisited_reasons(job, problem, solution)
-    legs = _legs_by_vessel(job, solution)
-    voyages = tuple(
-        _voyage(job, problem, solution, vessel, [each.leg for each in own], in_hand.get(vessel))
-        for vessel, own in enumerate(legs)
-    )
-    all_legs = [sailed for own in legs for sailed in own]
-    narrows = narrows_taken(job, all_legs)
-    places = [*(voyage.lonlat for voyage in voyages), *job.given[job.start_nodes, np.newaxis]]
-    return PlanData(
-        name=job.area.name,
-        method=job.area.solver.method,
-        depart=job.area.clock.start,
-        tmax_h=solution.tmax,
-        optimal=outcome.optimal,
-        lower_bound_h=outcome.lower_bound,
-        greedy_tmax_h=outcome.greedy_tmax,
-        total_distance_nm=sum(voyage.distance_nm for voyage in voyages),
-        vessels=voyages,
-        unvisited=tuple(_unvisited(job, reasons)),
-        warnings=plan_warnings(job, voyages, all_legs, narrows, interrupted=outcome.interrupted),
-        timezone=job.area.clock.zone,
-        narrows=narrows,
-        checked=checked_line(job.chart, job.area.chart, places, is_job=True),
-        _chart=job.chart,
-        _plotter=job.area.plotter,
-        _area=job.area,
-        forecast=ForecastEffect(
-            job.forecast.names, outcome.calm_tmax, outcome.retimed_tmax, job.forecast
-        )
-        if job.forecast
-        else None,
-    )
-
-
-def _place(job: Job, node: int) -> Place:
+def place_of(job: Job, node: int) -> Place:
     lon, lat = job.given[node].tolist()
     snapped = job.network.snapped[node]
     if not snapped.moved_m:
@@ -95,7 +39,7 @@ def _place(job: Job, node: int) -> Place:
     return Place(snapped.lat, snapped.lon, float(snapped.moved_m), lat, lon)
 
 
-def _legs_by_vessel(job: Job, solution: Solution) -> list[list[SailedLeg]]:
+def legs_by_vessel(job: Job, solution: Solution) -> list[list[SailedLeg]]:
     """The network is asked once for all legs, so that it can share the work among them."""
     wanted = [list(_pairs(job, vessel, tour)) for vessel, tour in enumerate(solution.tours)]
     legs = iter(job.network.legs([pair for own in wanted for pair, _ in own]))
@@ -118,7 +62,7 @@ def _pairs(job: Job, vessel: int, tour: Ints) -> Iterator[tuple[tuple[int, int],
         yield (here, end), ""
 
 
-def _voyage(
+def voyage_of(
     job: Job,
     problem: Problem,
     solution: Solution,
@@ -127,7 +71,7 @@ def _voyage(
     in_hand: Activity | None,
 ) -> VesselPlan:
     timetable, end = solution.timetables[vessel], job.end_nodes[vessel]
-    start, depart_h = _place(job, job.start_nodes[vessel]), float(problem.depart[vessel])
+    start, depart_h = place_of(job, job.start_nodes[vessel]), float(problem.depart[vessel])
     rows = list(accumulate(len(leg.line) - 1 for leg in legs))
     activities: list[Activity] = []
     ahead_nm = 0.0
@@ -145,7 +89,7 @@ def _voyage(
     return VesselPlan(
         name=job.area.vessels[vessel].name,
         start=start,
-        end=None if end == NO_END else _place(job, end),
+        end=None if end == NO_END else place_of(job, end),
         speed_kn=float(problem.speed[vessel]),
         depart_h=depart_h,
         finish_h=max(timetable.finish, in_hand.leave_h if in_hand else 0.0),
@@ -156,7 +100,7 @@ def _voyage(
         fairways=_fairways(legs),
         lanes=tuple(_lanes(job.chart.traffic, track)),
         _nights=tour_nights(problem, timetable),
-        _passages=(*[None] * bool(in_hand), *passages(job, problem, vessel, timetable, ahead_nm)),
+        _passages=(*[None] * bool(in_hand), *_passages(job, problem, vessel, timetable, ahead_nm)),
     )
 
 
@@ -192,7 +136,7 @@ def _activities(
         points, line_nm = job.points(node), float(problem.line[node])
         own_rows = [next(rows) for _ in points]
         shared: dict[str, Any] = {
-            **vars(_place(job, node)),
+            **vars(place_of(job, node)),
             "arrive_h": float(now["arrived"]),
             "wait_h": float(now["began"] - now["arrived"]),
             "leave_h": float(now["left"]),
@@ -206,7 +150,7 @@ def _activities(
         shared["_load"] = float(now["load"])
         if points[1:]:
             shared["_inner_rows"] = tuple(row - own_rows[0] for row in own_rows[1:-1])
-            last = _place(job, points[-1])
+            last = place_of(job, points[-1])
             shared |= {"end_lat": last.lat, "end_lon": last.lon, "line_nm": line_nm}
         site, pauses = job.site(node), pauses_within(problem, node, now["began"], now["left"])
         yield Stop(**shared, site=site.name, catch=site.catch, extra=site.extra, pauses=pauses)
@@ -230,7 +174,39 @@ def _track(legs: Sequence[Leg]) -> Floats:
     return np.vstack([legs[0].line[:1], *(leg.line[1:] for leg in legs)])
 
 
-def _unvisited(job: Job, reasons: Mapping[int, str]) -> Iterator[Unvisited]:
-    for node, reason in reasons.items():
-        site = job.site(node)
-        yield Unvisited(**vars(_place(job, node)), site=site.name, reason=reason, extra=site.extra)
+def tour_nights(problem: Problem, timetable: Timetable) -> tuple[tuple[float, float], ...]:
+    """From and to, in hours. Daylight differs by site, so that of the next site to leave counts."""
+    activities = timetable.log[1:-1]
+    bound = activities[problem.calendar[activities["node"]] != ANY_TIME]
+    turns_h = [0.0, *bound["left"][:-1], timetable.finish]
+    nights: list[tuple[float, float]] = []
+    for number, calendar in enumerate(problem.calendar[bound["node"]]):
+        between = np.r_[-np.inf, problem.shifts[calendar].ravel(), np.inf].reshape(-1, 2)
+        between = between.clip(turns_h[number], turns_h[number + 1])
+        nights += map(tuple, between[between[:, 1] - between[:, 0] > 1e-6].tolist())
+    return tuple(nights)
+
+
+def _passages(
+    job: Job, problem: Problem, vessel: int, timetable: Timetable, ahead_nm: float
+) -> Iterator[Passage | None]:
+    """The leg to each activity and to the end, or None where it has no length."""
+    if problem.sea is None or job.forecast is None:
+        return
+    for before, now in pairwise(timetable.log):
+        origin, goal = int(before["node"]), int(now["node"])
+        left_h, arrived_h = float(before["left"]), float(now["arrived"])
+        if goal == NO_END or not problem.distance[origin, goal] or arrived_h <= left_h:
+            yield None
+            continue
+        start = [left_h, 0.0, *problem.sea.xy[problem.sea.ways["left_at"][origin]]]
+        log = np.vstack(
+            [start, trace(problem.sea, int(problem.hull[vessel]), origin, goal, left_h)]
+        )
+        # The timetable's hours lie between those of two departures, and so differ by a hair.
+        hours = np.interp(log[:, 0], log[[0, -1], 0], [left_h, arrived_h])
+        leg_nm = np.interp(log[:, 1], log[[0, -1], 1], [0.0, problem.distance[origin, goal]])
+        lonlat = job.network.plane.unproject(log[:, 2:] * METRES_PER_NM)
+        met = job.forecast.along(lonlat, hours)
+        sailed_nm = ahead_nm + before["sailed"] + leg_nm
+        yield Passage(hours, sailed_nm, lonlat, met.wave_height_m, met.wind_kn)

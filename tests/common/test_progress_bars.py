@@ -3,13 +3,13 @@ import queue
 
 from rich.console import Console
 
-from fleetroute.cli.progress_bars import log_slow_stage, progress_bars
+from fleetroute.common.console import log_slow_stage, progress_bars
 from fleetroute.common.progress import stage, watching
 
 
 def test_a_log_gets_a_line_for_a_slow_stage_only(monkeypatch):
     lines = queue.Queue()
-    monkeypatch.setattr("fleetroute.cli.progress_bars.tell", lines.put)
+    monkeypatch.setattr("fleetroute.common.console.tell", lines.put)
     with log_slow_stage("Quick", after_s=3600) as update:
         update(0.5, "half")
     with log_slow_stage("Slow", after_s=0):

@@ -1,56 +1,49 @@
 """Whether each vessel could make its dated calls and reach its end, if it had no site."""
 
 import math
-from collections.abc import Iterator
 
-import numpy as np
-
-from fleetroute.common.messages import first_few, quoted
-from fleetroute.job.bare_tour import bare_tour
-from fleetroute.job.broken_limits import Limit, broken_limits
+from fleetroute.common.messages import first_few, quoted, refuse_all
+from fleetroute.explain.bare_tour import bare_tour
+from fleetroute.explain.barriers import barriers_between
+from fleetroute.explain.wording import cause, remedies, rounded_up
 from fleetroute.job.job import Job
-from fleetroute.job.limit_wording import cause, remedies, rounded_up
 from fleetroute.read.area.clock import shown
-from fleetroute.solver.problem import NO_END, Problem
+from fleetroute.solver.limits import Limit
+from fleetroute.solver.problem import Problem
 from fleetroute.solver.rules import Rules, rules_of
-from fleetroute.solver.timing import SLACK, timetable
+from fleetroute.solver.timing import timetable
 
 
-def missed_duties(job: Job, problem: Problem) -> Iterator[str]:
-    """A complaint for each vessel that could not."""
+def refuse_missed_duties(job: Job, problem: Problem) -> None:
     rules = rules_of(problem)
-    for number in range(len(job.area.vessels)):
-        if why := (
-            _why_end_is_missed(job, rules, number)
-            or _why_port_is_missed(job, number)
-            or _why_no_order_fits(job, rules, number)
-        ):
-            yield why
+    complaints = (
+        _why_end_is_missed(job, rules, number)
+        or _why_port_is_missed(job, number)
+        or _why_no_order_fits(job, rules, number)
+        for number in range(len(job.area.vessels))
+    )
+    refuse_all([why for why in complaints if why])
 
 
 def _why_end_is_missed(job: Job, rules: Rules, number: int) -> str | None:
     vessel, spent = job.area.vessels[number], job.spent[number]
     start, end = job.free_nodes[number], job.end_nodes[number]
-    if end == NO_END:
-        return None
-    range_nm, hours = vessel.max_range_nm - spent.sailed_nm, vessel.max_hours - spent.hours
-    so_far = " with what it has used" if any(spent) else ""
-    direct_nm = job.distance_nm[start, end]
+    broken = {each.limit: each.needed for each in timetable(rules, number, []).breaches}
     cannot = f"Vessel {quoted(vessel.name)} cannot reach its end"
-    if math.isinf(direct_nm):
-        if barrier := job.barriers_between([start], [end])[0]:
+    so_far = " with what it has used" if any(spent) else ""
+    if Limit.NO_WAY in broken:
+        if barrier := barriers_between(job, [start], [end])[0]:
             return f"{cannot}: it is cut off from its start{barrier}. Give another end."
         return f"{cannot}: there is no way by sea from its start. Check both positions."
-    if direct_nm > max(range_nm, 0.0) + SLACK:
+    if miles := broken.get(Limit.RANGE):
         return (
-            f"{cannot}: that is {rounded_up(direct_nm + spent.sailed_nm)} nm by sea{so_far}, "
+            f"{cannot}: that is {rounded_up(miles + spent.sailed_nm)} nm by sea{so_far}, "
             f"and its max_range_nm is {vessel.max_range_nm:g}. Raise that, or give a nearer end."
         )
-    direct = timetable(rules, number, np.empty(0, np.int32))
-    if (direct_h := direct.finish - direct.log["left"][0]) > max(hours, 0.0) + SLACK:
+    if hours := broken.get(Limit.HOURS):
         so_far += " in this forecast" if rules.sea else ""
         return (
-            f"{cannot}: that takes {rounded_up(direct_h + spent.hours)} h at "
+            f"{cannot}: that takes {rounded_up(hours + spent.hours)} h at "
             f"{vessel.speed_kn:g} kn{so_far}, and its max_hours is {vessel.max_hours:g}. "
             "Raise that, or give a nearer end."
         )
@@ -62,7 +55,7 @@ def _why_port_is_missed(job: Job, number: int) -> str | None:
     for node in _calls_of(job, number):
         problem = job.network.snapped[node].problem
         if not problem and math.isinf(job.distance_nm[start, node]):
-            problem = f"is cut off from its start{job.barriers_between([start], [node])[0]}"
+            problem = f"is cut off from its start{barriers_between(job, [start], [node])[0]}"
         if problem:
             lon, lat = job.given[node].tolist()
             return (
@@ -80,18 +73,15 @@ def _why_no_order_fits(job: Job, rules: Rules, number: int) -> str | None:
     tour, is_hopeless = bare_tour(rules, number)
     if not is_hopeless:
         return None
-    limit, entry, needed, allowed = broken_limits(rules, number, timetable(rules, number, tour))[0]
+    limit, entry, needed, allowed = timetable(rules, number, tour).breaches[0]
     why = cause(job, number, limit, needed, allowed, activity="call")
     is_of_voyage = limit in (Limit.RANGE, Limit.HOURS)
     made = [call_text(job, node) for node in tour[: entry - 1].tolist() if node in calls]
     if entry <= len(tour) and tour[entry - 1] in calls:
         duty, other_remedy = f"make its call {call_text(job, tour[entry - 1])}", "remove the call"
     elif calls and is_of_voyage:
-        duty, other_remedy = (
-            f"make its call{'s' * (len(made) > 1)} {first_few(made)}",
-            "remove a call",
-        )
-        made = []
+        duty = f"make its call{'s' * (len(made) > 1)} {first_few(made)}"
+        other_remedy, made = "remove a call", []
     else:
         duty, other_remedy = "reach its end", "give a nearer end"
     if made:

@@ -1,9 +1,9 @@
 import numpy as np
 
-from fleetroute.job.broken_limits import Limit
-from fleetroute.result import blocking_limit
-from fleetroute.result.blocking_limit import blocking_limits
+from fleetroute.explain import trials
+from fleetroute.explain.trials import blocking_limits
 from fleetroute.solver.greedy import greedy
+from fleetroute.solver.limits import Limit
 from fleetroute.solver.problem import make_problem
 from fleetroute.solver.rules import rules_of
 from fleetroute.solver.timing import timetable
@@ -53,7 +53,7 @@ def test_a_site_has_an_obstacle_exactly_when_it_fits_in_no_gap():
 
 
 def test_the_likeliest_gaps_of_a_long_tour_hold_the_cheapest(monkeypatch):
-    monkeypatch.setattr(blocking_limit, "MOST_STEPS", 1)
+    monkeypatch.setattr(trials, "MOST_STEPS", 1)
     along = np.r_[np.arange(200.0), np.arange(199) + 0.5]
     problem = make_problem(
         abs(along[:, None] - along), sites=range(1, 399), start=[0], max_range=199

@@ -1,21 +1,48 @@
-"""Whether the old plan, the edited area, the hour and the holds belong together."""
+"""From the arguments of a replan to its state, if they belong together."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import datetime
+from os import PathLike
 
 from fleetroute import limits
 from fleetroute.common.geodesy import METRES_PER_NM
-from fleetroute.common.messages import quoted
+from fleetroute.common.messages import parsed, quoted
 from fleetroute.errors import InputError
 from fleetroute.read.area import Area, Site
-from fleetroute.read.area.clock import Clock, shown
-from fleetroute.read.values.times import Moment
+from fleetroute.read.area.clock import Clock, in_utc, shown
+from fleetroute.read.values.positions import parse_position
+from fleetroute.read.values.times import Moment, parse_moment
 from fleetroute.replanning.old_plan import OldPlan, OldSite, OldStop
-from fleetroute.replanning.state import moved_m
+from fleetroute.replanning.reports import by_vessel, done_sites
+from fleetroute.replanning.state import ReplanState, moved_m
 
 SAME_SITE_M = METRES_PER_NM
 FEW_MOVED = 2
 MOST_JUMP_M = 25.0
+
+
+def state_at(
+    area: Area,
+    old: OldPlan,
+    source: str,
+    at: float | str | datetime,
+    positions: Mapping[str, object] | None,
+    done: Iterable[str] | str | PathLike[str] | None,
+    hold: Mapping[str, object] | None,
+) -> ReplanState:
+    check_same_job(area, old, source=source)
+    clock = replace(area.clock, start=in_utc(old.depart)) if old.depart else area.clock
+    at_h = replan_hour(parsed("The hour of the replan", at, parse_moment), clock, old)
+    return ReplanState(
+        area,
+        old,
+        clock,
+        at_h,
+        positions=by_vessel(area, "position", positions, parse_position),
+        said_done=None if done is None else done_sites(done, area, old),
+        held_until_h=hold_hours(by_vessel(area, "hold", hold, parse_moment), clock, old, at_h),
+    )
 
 
 def check_same_job(area: Area, old: OldPlan, *, source: str) -> None:

@@ -7,12 +7,13 @@ from datetime import datetime
 import numpy as np
 
 from fleetroute.common.messages import quoted
-from fleetroute.job.broken_limits import Limit
+from fleetroute.explain.barriers import why_cut_off
+from fleetroute.explain.trials import Bundle, Trials
+from fleetroute.explain.wording import cause, remedies, share_of_sites
 from fleetroute.job.job import Job
-from fleetroute.job.limit_wording import cause, remedies, share_of_sites
 from fleetroute.read.area import Site
 from fleetroute.read.area.clock import shown
-from fleetroute.result.site_trials import Bundle, Trials
+from fleetroute.solver.limits import Limit
 from fleetroute.solver.problem import ANY_TIME, NO_SITE, Problem
 from fleetroute.solver.rules import Records
 from fleetroute.solver.solution import Solution
@@ -28,10 +29,10 @@ def unvisited_reasons(job: Job, problem: Problem, solution: Solution) -> dict[in
     if not nodes:
         return {}
     reasons = {node: why for node in nodes if (why := _why_closed(job, problem, node))}
-    reasons |= job.why_cut_off([node for node in nodes if not job.why_unusable(node)])
+    reasons |= why_cut_off(job, [node for node in nodes if not job.why_unusable(node)])
 
     # Each site by itself first, so that the one at fault among joined sites is the one blamed.
-    singly = Trials(problem._replace(after=np.full_like(problem.after, NO_SITE)))
+    singly = Trials(problem.without("after"))
     alone = _out_of_reach(job, singly, [(node,) for node in nodes if node not in reasons], reasons)
     bundles = []
     for bundle in _bundles(job, nodes):

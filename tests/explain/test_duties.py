@@ -3,6 +3,7 @@
 import pytest
 
 from fleetroute import InputError
+from fleetroute.explain.duties import refuse_missed_duties
 from fleetroute.job.job import build_job
 from fleetroute.job.problem import fleet_problem
 from fleetroute.read.area import load_area
@@ -12,7 +13,9 @@ PORTS = [site("Near", 0.2, hours=1), site("Far", 0.4)]
 
 
 def problem(vessel, ports=PORTS, **keys):
-    return fleet_problem(build_job(load_area(area([site("S", 0.1)], vessel, ports=ports, **keys))))
+    job = build_job(load_area(area([site("S", 0.1)], vessel, ports=ports, **keys)))
+    refuse_missed_duties(job, found := fleet_problem(job))
+    return found
 
 
 def calls(**latest):

@@ -4,10 +4,10 @@ import pytest
 
 import fleetroute
 from fleetroute import planner
+from fleetroute.explain.unvisited import unvisited_reasons
 from fleetroute.job.job import build_job
 from fleetroute.job.problem import fleet_problem
 from fleetroute.read.area import load_area
-from fleetroute.result.unvisited import unvisited_reasons
 from fleetroute.solver.solution import evaluate
 from tests.equator import area, island_chart, line, site
 
@@ -91,7 +91,8 @@ def test_lines_and_ports_by_an_island(tmp_path):
     assert "The port 'Quay' was moved" in told
     assert "The port 'Inland' is not used: it lies on land" in told
 
-    labels, miles, warnings = planner.distance_matrix(load_area(job))
+    table = planner.distances(job)
+    labels, miles, warnings = list(table.index), table.to_numpy(), table.attrs["warnings"]
     assert labels == ["Anna", "Bent", "Ashore", "Moved", "Straight"]
     assert miles[1, 0] == miles[0, 1] == pytest.approx(54.097, abs=1e-3)
     assert not any("port" in warning for warning in warnings)

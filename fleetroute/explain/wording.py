@@ -3,10 +3,11 @@
 import math
 
 from fleetroute.common.messages import quoted
-from fleetroute.job.broken_limits import Limit
 from fleetroute.job.job import Job
-from fleetroute.solver.timing import SLACK
+from fleetroute.solver.limits import OF_A_TRIP, SLACK, Limit
+from fleetroute.solver.problem import ALLOWANCES
 
+# The remedy "raise KEY" ties a limit to that key of the vessel.
 _WORDING = {
     Limit.ASSIGNED: ("may not go there", "change assigned_to"),
     Limit.NO_WAY: ("has no way there by sea", "check the position"),
@@ -41,21 +42,20 @@ _WORDING = {
     ),
     Limit.HOURS: ("would be out {needed} h with a limit of {allowed} h", "raise max_hours"),
 }
-EASED_BY_CALLS = (Limit.CAPACITY, Limit.TRIP_RANGE, Limit.TRIP_HOURS)
+_SPENT = {f"raise {own.rule}": own for own in ALLOWANCES.values() if own.spent}
 
 
 def cause(
     job: Job, number: int, limit: Limit, needed: float, allowed: float, activity: str = "site"
 ) -> str:
     """As in "'Anna' would sail 80 nm with a range of 70 nm", counted over the whole voyage."""
-    vessel, spent = job.area.vessels[number], job.spent[number]
-    used, allowed = {
-        Limit.RANGE: (spent.sailed_nm, vessel.max_range_nm),
-        Limit.HOURS: (spent.hours, vessel.max_hours),
-        Limit.LAST_BEGIN: (0.0, round(allowed, 2)),
-    }.get(limit, (0.0, allowed))
-    return f"{quoted(vessel.name)} " + _WORDING[limit][0].format(
-        needed=rounded_up(used + needed),
+    vessel, (what, remedy) = job.area.vessels[number], _WORDING[limit]
+    if own := _SPENT.get(remedy):
+        needed, allowed = needed + getattr(job.spent[number], own.spent), getattr(vessel, own.rule)
+    elif limit == Limit.LAST_BEGIN:
+        allowed = round(allowed, 2)
+    return f"{quoted(vessel.name)} " + what.format(
+        needed=rounded_up(needed),
         allowed=f"{allowed:g}",
         sites=share_of_sites(job),
         activity=activity,
@@ -65,7 +65,7 @@ def cause(
 
 def remedies(job: Job, number: int, limit: Limit) -> list[str]:
     found = [_WORDING[limit][1]]
-    if limit not in EASED_BY_CALLS:
+    if limit not in OF_A_TRIP:
         return found
     if not job.usable_ports:
         return [*found, "add ports to unload at" if limit == Limit.CAPACITY else "add ports"]

@@ -1,22 +1,82 @@
-"""Whether a vessel could add sites to its tour, and if not, which limit is in the way.
+"""What stops each vessel from doing the sites that are left out: alone, and on top of its tour.
 
 A bundle is a site, or the sites that `after` joins, in order. It is put in a gap of the tour, which
 is a place before an activity or after the last, and the longer tour is timed.
 """
 
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+
 import numpy as np
 
 from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.compiled import announce_compiling, lean_kernel
-from fleetroute.job.broken_limits import BREACH, MOST_PER_ENTRY, Limit, note_breaches
-from fleetroute.job.limit_wording import EASED_BY_CALLS
-from fleetroute.solver.problem import NO_END, NO_SITE
-from fleetroute.solver.rules import PORT, Records, Rules
-from fleetroute.solver.timing import ENTRY, SLACK, timetable, walk
+from fleetroute.explain.bare_tour import bare_tour
+from fleetroute.solver.limits import BREACH, OF_A_TRIP, OF_TIME, Limit, Notes
+from fleetroute.solver.problem import NO_END, NO_SITE, Problem
+from fleetroute.solver.rules import PORT, Records, Rules, rules_of
+from fleetroute.solver.timing import ENTRY, timetable, walk_with_notes
 
 MOST_STEPS = 2e7  # activities that are timed for a fleet, past which only likely gaps are tried
 FEWEST_TRIALS = 2
 BUNDLES_AT_ONCE = 250  # to bound the memory
+
+Bundle = tuple[int, ...]
+
+
+class Trials:
+    """Tries bundles on the fleet's `tours`, or with none given, on tours that have no site."""
+
+    def __init__(self, problem: Problem, tours: Sequence[Ints] | None = None) -> None:
+        self._problem, self._rules, self._given = problem, rules_of(problem), tours
+
+    def breaches(self, bundles: Sequence[Bundle]) -> Records:
+        """By bundle and vessel."""
+        found = np.zeros((len(bundles), len(self._problem.start)), BREACH)
+        by_size = defaultdict(list)
+        for row, bundle in enumerate(bundles):
+            by_size[len(bundle)].append(row)
+        for rows in by_size.values():
+            alike = np.array([bundles[row] for row in rows], np.int32)
+            for vessel in range(found.shape[1]):
+                found[rows, vessel] = self._of_vessel(vessel, alike)
+        return found
+
+    def blamed_days(self, bundles: Sequence[Bundle], breaches: Records) -> list[list[str]]:
+        """By bundle: which of work_hours and sites_per_day keep it from fitting some vessel."""
+        problem, blamed = self._problem, list[list[str]]([] for _ in bundles)
+        rows = np.flatnonzero(np.isin(breaches["limit"], OF_TIME).any(axis=1)).tolist()
+        eased = {
+            "work_hours": problem.without("calendar"),
+            "sites_per_day": problem._replace(sites_per_day=2**30),
+        }
+        for key in (key for key in eased if key in problem.rules):
+            again = Trials(eased[key], self._given).breaches([bundles[row] for row in rows])
+            for row, limits in zip(rows, again["limit"], strict=True):
+                if Limit.NONE in limits:
+                    blamed[row].append(key)
+        return blamed
+
+    @cached_property
+    def _tours(self) -> Sequence[Ints]:
+        vessels = range(len(self._problem.start))
+        return self._given or [bare_tour(self._rules, vessel).tour for vessel in vessels]
+
+    def _of_vessel(self, vessel: int, bundles: Ints) -> Records:
+        rules = self._rules
+        found = blocking_limits(rules, vessel, self._tours[vessel], bundles)
+        if self._given:
+            return found
+        # The port that is nearest to a site may itself be several trips away.
+        far = np.flatnonzero(np.isin(found["limit"], (Limit.TRIP_RANGE, Limit.TRIP_HOURS)))
+        ports = _nearest_ports(rules, vessel, bundles[far, 0], is_before=True)
+        for port in set(ports.tolist()) - {NO_SITE}:
+            rows, (tour, is_hopeless) = far[ports == port], bare_tour(rules, vessel, via=[port])
+            if not is_hopeless:
+                again = blocking_limits(rules, vessel, tour, bundles[rows])
+                found[rows] = _best_of(np.column_stack([found[rows], again]))
+        return found
 
 
 def blocking_limits(rules: Rules, vessel: int, tour: Ints, bundles: Ints) -> Records:
@@ -25,25 +85,25 @@ def blocking_limits(rules: Rules, vessel: int, tour: Ints, bundles: Ints) -> Rec
     That is where the first broken limit comes last in `Limit`, and then is missed by least.
     """
     log = timetable(rules, vessel, tour).log
-    found = _blocked_anywhere(rules, vessel, log, bundles)
-    rows = np.flatnonzero(found["limit"] == Limit.NONE)
+    found = _timed(rules, vessel, tour, np.full(len(bundles), len(tour)), bundles)
+    rows = np.flatnonzero(found["limit"] > Limit.SITES)  # up to there, no other gap would help
     steps = max(len(rows), 1) * len(log) * len(rules.vessels)
     trial_count = max(int(MOST_STEPS / steps), FEWEST_TRIALS)
     for first in range(0, len(rows), BUNDLES_AT_ONCE):
         some = rows[first : first + BUNDLES_AT_ONCE]
         gaps, directed = _likeliest(rules, vessel, log, bundles[some], trial_count)
         tried = _with_calls(rules, vessel, tour, gaps.ravel(), directed.reshape(gaps.size, -1))
-        found[some] = best_of(tried.reshape(len(some), -1))
+        found[some] = _best_of(tried.reshape(len(some), -1))
     return found
 
 
-def best_of(breaches: Records) -> Records:
+def _best_of(breaches: Records) -> Records:
     """The mildest of each row."""
     order = np.lexsort((breaches["needed"] - breaches["allowed"], -breaches["limit"]))
     return breaches[np.arange(len(breaches)), order[:, 0]]
 
 
-def nearest_ports(rules: Rules, vessel: int, sites: Ints, *, is_before: bool) -> Ints:
+def _nearest_ports(rules: Rules, vessel: int, sites: Ints, *, is_before: bool) -> Ints:
     """Of those where the vessel may call, or NO_SITE if there are none."""
     ports = np.flatnonzero((rules.nodes["kind"] == PORT) & rules.serves[vessel])
     if not len(ports):
@@ -51,28 +111,6 @@ def nearest_ports(rules: Rules, vessel: int, sites: Ints, *, is_before: bool) ->
     legs = rules.distance.T if is_before else rules.distance
     nearest: Ints = ports[legs[np.ix_(sites, ports)].argmin(axis=1)].astype(np.int32)
     return nearest
-
-
-def _blocked_anywhere(rules: Rules, vessel: int, log: Records, bundles: Ints) -> Records:
-    """The limits that do not depend on the gap, and so need no timing."""
-    own, catch = rules.vessels[vessel], rules.nodes["catch"][bundles]
-    can_unload = ((rules.nodes["kind"] >= PORT) & rules.serves[vessel]).any()
-    demands = {
-        Limit.ASSIGNED: (~rules.serves[vessel, bundles].all(axis=1), 0),
-        Limit.NO_WAY: (np.isinf(rules.distance[own["start"], bundles]).any(axis=1), 0),
-        Limit.SITES: (log["site_count"][-1] + bundles.shape[1], own["max_sites"]),
-        Limit.CAPACITY: (
-            catch.max(axis=1) if can_unload else log["load"][-2] + catch.sum(axis=1),
-            own["capacity"],
-        ),
-    }
-    found = np.zeros(len(bundles), BREACH)
-    found["limit"] = Limit.NONE
-    for limit, (needed, allowed) in demands.items():
-        is_stopped = (found["limit"] == Limit.NONE) & (needed > allowed + SLACK)
-        for field, value in {"limit": int(limit), "needed": needed, "allowed": allowed}.items():
-            found[field] = np.where(is_stopped, value, found[field])
-    return found
 
 
 def _likeliest(
@@ -115,24 +153,24 @@ def _rough_costs(rules: Rules, vessel: int, log: Records, bundles: Ints) -> Floa
 def _with_calls(rules: Rules, vessel: int, tour: Ints, gaps: Ints, bundles: Ints) -> Records:
     """By trial, the breach as it is and, where they may help, with calls round its sites."""
     plain = _timed(rules, vessel, tour, gaps, bundles)
-    rows = np.flatnonzero(np.isin(plain["limit"], EASED_BY_CALLS))
+    rows = np.flatnonzero(np.isin(plain["limit"], OF_A_TRIP))
     sites = bundles[rows]
-    before = nearest_ports(rules, vessel, sites[:, 0], is_before=True)
+    before = _nearest_ports(rules, vessel, sites[:, 0], is_before=True)
     if not len(rows) or before[0] == NO_SITE:
         return plain
-    after = nearest_ports(rules, vessel, sites.ravel(), is_before=False).reshape(sites.shape)
+    after = _nearest_ports(rules, vessel, sites.ravel(), is_before=False).reshape(sites.shape)
     choices = [[before, sites], [sites, after[:, -1]], [before, sites, after[:, -1]]]
     if sites.shape[1] > 1:
         choices.append([before, np.dstack([sites, after]).reshape(len(rows), -1)])
     tried = [_timed(rules, vessel, tour, gaps[rows], np.column_stack(each)) for each in choices]
-    plain[rows] = best_of(np.column_stack([plain[rows], *tried]))
+    plain[rows] = _best_of(np.column_stack([plain[rows], *tried]))
     return plain
 
 
 def _timed(rules: Rules, vessel: int, tour: Ints, gaps: Ints, bundles: Ints) -> Records:
     log = np.zeros(len(tour) + bundles.shape[1] + 2, ENTRY)
     position, zeros = np.zeros(len(rules.nodes), np.int32), np.zeros(len(rules.nodes))
-    scratch = log, position, zeros, np.zeros(MOST_PER_ENTRY * len(log), BREACH)
+    scratch = log, position, zeros, Notes.for_log(log)
     given = (np.ascontiguousarray(each, np.int32) for each in (tour, gaps, bundles))
     first = np.zeros(len(gaps), BREACH)
     with announce_compiling(_first_breaches, "the reasons for unvisited sites"):
@@ -145,22 +183,22 @@ def _first_breaches(
     rules: Rules,
     vessel: int,
     given: tuple[Ints, ...],
-    scratch: tuple[Records, Ints, Floats, Records],
+    scratch: tuple[Records, Ints, Floats, Notes],
     first: Records,
 ) -> None:
     """For each bundle in its gap, the first limit that is broken, where it is broken by most."""
-    (tour, gaps, bundles), (log, position, zeros, found) = given, scratch
-    size, count = bundles.shape[1], len(log) - 2
+    (tour, gaps, bundles), (log, position, zeros, notes) = given, scratch
+    size = bundles.shape[1]
     for trial in range(len(gaps)):
         gap, worst = gaps[trial], first[trial]
         for place in range(len(tour)):
             log[1 + place + size * (place >= gap)].node = tour[place]
         for place in range(size):
             log[1 + gap + place].node = bundles[trial, place]
-        walk(rules, vessel, log, count, position, zeros, 0, count + 1, False)
+        walk_with_notes(rules, vessel, log, position, zeros, notes)
         worst.limit = Limit.NONE.value
-        for number in range(note_breaches(rules, vessel, log, count, position, found)):
-            now = found[number]
+        for number in range(notes.cursor[0]):
+            now = notes.breaches[number]
             is_window = Limit.GAP.value <= now.limit <= Limit.LATEST.value
             if is_window and not gap < now.entry <= gap + size:
                 now.limit = Limit.OTHER_WINDOWS.value

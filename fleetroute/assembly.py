@@ -1,0 +1,73 @@
+"""From the solver's outcome to the whole plan, with its voyages, reasons and warnings."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from fleetroute.chart.checked import checked_line
+from fleetroute.explain.unvisited import unvisited_reasons
+from fleetroute.job.job import Job
+from fleetroute.public_plan import Plan
+from fleetroute.result.narrows import narrows_taken
+from fleetroute.result.plan import Activity, ForecastEffect, Unvisited
+from fleetroute.result.voyages import legs_by_vessel, place_of, voyage_of
+from fleetroute.result.warnings import plan_warnings
+from fleetroute.solver.problem import Problem
+from fleetroute.solver.steps import Outcome
+
+
+def build_plan(
+    job: Job,
+    problem: Problem,
+    outcome: Outcome,
+    in_hand: Mapping[int, Activity] | None = None,
+    *,
+    reasons: Mapping[int, str] | None = None,
+) -> Plan:
+    """`in_hand` has the hours of the job's work in hand, by vessel. That comes before its tour.
+
+    `reasons` says why sites are unvisited, by node, where that was not the solver's choice.
+    """
+    solution, in_hand = outcome.solution, in_hand or {}
+    if reasons is None:
+        reasons = unvisited_reasons(job, problem, solution)
+    legs = legs_by_vessel(job, solution)
+    voyages = tuple(
+        voyage_of(job, problem, solution, vessel, [each.leg for each in own], in_hand.get(vessel))
+        for vessel, own in enumerate(legs)
+    )
+    all_legs = [sailed for own in legs for sailed in own]
+    narrows = narrows_taken(job, all_legs)
+    places = [*(voyage.lonlat for voyage in voyages), *job.given[job.start_nodes, np.newaxis]]
+    return Plan(
+        name=job.area.name,
+        method=job.area.solver.method,
+        depart=job.area.clock.start,
+        tmax_h=solution.tmax,
+        optimal=outcome.optimal,
+        lower_bound_h=outcome.lower_bound,
+        greedy_tmax_h=outcome.greedy_tmax,
+        total_distance_nm=sum(voyage.distance_nm for voyage in voyages),
+        vessels=voyages,
+        unvisited=tuple(_unvisited(job, reasons)),
+        warnings=plan_warnings(job, voyages, all_legs, narrows, interrupted=outcome.interrupted),
+        timezone=job.area.clock.zone,
+        narrows=narrows,
+        checked=checked_line(job.chart, job.area.chart, places, is_job=True),
+        _chart=job.chart,
+        _plotter=job.area.plotter,
+        _area=job.area,
+        forecast=ForecastEffect(
+            job.forecast.names, outcome.calm_tmax, outcome.retimed_tmax, job.forecast
+        )
+        if job.forecast
+        else None,
+    )
+
+
+def _unvisited(job: Job, reasons: Mapping[int, str]) -> Iterator[Unvisited]:
+    for node, reason in reasons.items():
+        site = job.site(node)
+        yield Unvisited(
+            **vars(place_of(job, node)), site=site.name, reason=reason, extra=site.extra
+        )
