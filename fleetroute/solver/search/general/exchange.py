@@ -19,9 +19,9 @@ from fleetroute.solver.search.chain import (
 )
 from fleetroute.solver.search.general.logs import GeneralChain, has_room, judge, leg, touch
 from fleetroute.solver.search.general.prices import adapt_prices, energy_of, priced
-from fleetroute.solver.search.neighbours import choose_segments, gap_beside, span
+from fleetroute.solver.search.neighbours import choose_segments, span
 
-REVERSE_CHANCE = 0.55  # within a route
+REVERSE_CHANCE = 0.4  # within a route
 WHOLE_TAIL_CHANCE = 0.02  # of a reversal that goes on to the end
 
 
@@ -35,10 +35,12 @@ def _tend_route(chain: GeneralChain, number: int, share: float) -> None:
 
 @move_within.register
 def _move_within(chain: GeneralChain, number: int, gap: int, other: int, allowed: float) -> bool:
-    choice = uniform(chain)
+    choice, position = uniform(chain), chain.position[other]
+    if choice < WHOLE_TAIL_CHANCE:
+        return reverse(chain, span(number, gap, chain.routes[number].count), allowed)
     if choice < REVERSE_CHANCE:
-        far = chain.routes[number].count if choice < WHOLE_TAIL_CHANCE else gap_beside(chain, other)
-        return reverse(chain, span(number, gap, far), allowed)
+        is_made = reverse(chain, span(number, gap, position), allowed)
+        return is_made or reverse(chain, span(number, gap, position - 1), allowed)
     ours, theirs = choose_segments(chain, number, gap, other)
     return exchange(chain, ours, theirs, allowed)
 
