@@ -13,6 +13,7 @@ _WORDING = {
     Limit.NO_WAY: ("has no way there by sea", "check the position"),
     Limit.ORDER: ("would not first do the site that it comes after", "change the order"),
     Limit.SITES: ("has its {sites}", "raise sites_per_vessel"),
+    Limit.QUOTA: ("would catch {needed} with a quota of {allowed}", "raise quota"),
     Limit.CAPACITY: ("would carry {needed} with a capacity of {allowed}", "raise capacity"),
     Limit.TRIP_RANGE: (
         "would sail {needed} nm in one trip with a limit of {allowed} nm",

@@ -23,6 +23,7 @@ class Limit(IntEnum):
     NO_WAY = auto()
     ORDER = auto()  # the site that it comes after is not done first
     SITES = auto()
+    QUOTA = auto()
     CAPACITY = auto()
     TRIP_RANGE = auto()
     NO_SHIFT = auto()  # `needed` is the hour of arrival
@@ -116,7 +117,7 @@ def trip_excess(notes: Notes | None, vessel: Any, use: Use) -> Use:
 @inlined_kernel
 def voyage_excess(notes: Notes | None, vessel: Any, use: Use) -> Use:
     return Use(
-        catch=0.0,
+        catch=check(notes, Limit.QUOTA, use.catch, vessel.quota),
         miles=check(notes, Limit.RANGE, use.miles, vessel.max_range),
         hours=check(notes, Limit.HOURS, use.hours, vessel.max_duration),
     )

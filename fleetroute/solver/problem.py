@@ -56,6 +56,7 @@ class Problem(NamedTuple):
     max_sites: Annotated[Ints, ByVessel(0)]
     max_duration: Annotated[Floats, ByVessel(inf, "max_hours", spent="hours")]
     max_range: Annotated[Floats, ByVessel(inf, "max_range_nm", spent="sailed_nm")]
+    quota: Annotated[Floats, ByVessel(inf, "quota", spent="caught")]
     # For each trip, from the start or a call to the next call or the finish:
     capacity: Annotated[Floats, ByVessel(inf, "capacity")]
     max_trip_duration: Annotated[Floats, ByVessel(inf, "max_trip_h")]

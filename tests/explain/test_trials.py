@@ -26,6 +26,7 @@ def random_problem(rng):
         max_trip_duration=rng.uniform(15, 60),
         max_trip_range=rng.uniform(15, 80),
         capacity=rng.uniform(3, 15),
+        quota=rng.uniform(3, 30),
         max_sites=rng.integers(3, 10),
         service=rng.uniform(0, 1, NODES),
         catch=rng.uniform(0, 3, NODES),

@@ -71,6 +71,8 @@ def mixed_problem(seed, *, sites=4, is_directed=False):
     if uses(0.2):
         rules |= {"calls": [CALL], "only_vessel": np.where(np.arange(nodes) == CALL, 0, -1)}
         rules["earliest"] = rules.get("earliest", np.zeros(nodes)) + 12 * (np.arange(nodes) == CALL)
+    if uses(0.3):
+        rules["quota"] = rng.integers(2, 8, vessels)
     return make_problem(sea[exits], sites=own, start=rng.integers(0, HARBOURS, vessels), **rules)
 
 
@@ -132,6 +134,7 @@ def sail(p, vessel, tour, held=None):
     is_whole = all(site in left for site in p.sites if p.after[site] in left)
     has_calls = vessel > 0 or all(call in tour for call in p.calls)
     fits = time <= p.max_duration[vessel] and len(left) <= p.max_sites[vessel]
+    fits &= sum(p.catch[site] for site in left) <= p.quota[vessel]
     return (time, sailed) if is_whole and has_calls and fits else None
 
 

@@ -37,6 +37,7 @@ def test_the_notes_and_the_sums_that_a_search_reads_agree():
             "distance": np.where(rng.random(MILES.shape) < 0.1, np.inf, MILES),
             "end": 0,
             "capacity": 2,
+            "quota": 3,
             "max_sites": 3,
             "max_range": 80,
             "max_duration": 12,

@@ -129,6 +129,7 @@ class Vessel(Section):
     max_hours: Annotated[float, BeforeValidator(parse_hours)] = math.inf
     max_range_nm: Annotated[float, BeforeValidator(parse_amount)] = math.inf
     capacity: Annotated[float, BeforeValidator(parse_amount)] = math.inf
+    quota: Annotated[float, BeforeValidator(parse_amount)] = math.inf
     depart: Annotated[Moment | None, BeforeValidator(parse_moment)] = None
     work_speed_kn: Annotated[float | None, BeforeValidator(parse_speed_kn)] = None
     max_trip_h: Annotated[float, BeforeValidator(parse_hours)] = math.inf
