@@ -65,7 +65,8 @@ def test_a_way_round_that_is_too_long_is_left_out_with_a_warning(covered, monkey
 
 def test_the_land_inside_the_way_round_is_the_first_to_go(covered, monkeypatch):
     monkeypatch.setattr(cover, "MAX_DOWNLOAD_KM2", 1_000_000)
-    land = shapely.box(-6, 0, 6, 12) | shapely.box(-0.1, -20, 0.1, 0)
+    # The way round the island is 5,200 km, and that round its spit 5,700 km.
+    land = shapely.box(-6, 0, 6, 12) | shapely.box(-0.1, -26, 0.1, 0)
     holds, _, warnings = covered((-0.2, -0.3), (-0.2, 0.3), land=land)
     assert (holds(12.1, 0), holds(6, 6.1), holds(6, 0), warnings) == (True, True, False, [])
 

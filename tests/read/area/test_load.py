@@ -35,6 +35,8 @@ def test_defaults(area_file):
         "max_snap_m": 2000,
         "avoid": (),
         "fairways": (),
+        "seamarks": (),
+        "lanes": True,
     }
     assert (area.solver.method, area.warnings) == ("auto", ())
     with pytest.raises(pydantic.ValidationError, match="frozen"):
@@ -192,7 +194,8 @@ def test_a_misspelt_chart_does_not_give_the_defaults(area_file):
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/area-file.md"])
-def test_the_documented_area_files_load(area_file, pytestconfig, page):
+def test_the_documented_area_files_load(area_file, tmp_path, pytestconfig, page):
+    (tmp_path / "area.seamarks.json").write_text('{"elements": []}')  # as `download` leaves it
     text = (pytestconfig.rootpath / page).read_text(encoding="utf-8")
     area = load_area(area_file(re.search("```yaml\n(.*?)```", text, re.DOTALL)[1]))
     assert (area.sites[0].name, area.warnings) == ("Skrova bank", ())
