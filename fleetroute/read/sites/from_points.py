@@ -1,13 +1,14 @@
 """The points and lines of a layer of features, as records."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.errors import InputError
 from fleetroute.read.files.vector.feature import Feature, FeatureLayer
 from fleetroute.read.sites.job_columns import JOB_ROLES
-from fleetroute.read.sites.other_columns import field_titles, used_titles
+from fleetroute.read.sites.other_columns import field_titles, role_of, used_titles
 from fleetroute.read.sites.records import Listing, NoSitesError, Record, UnreadLinesError
 from fleetroute.read.sites.table.position_cells import converted
 from fleetroute.read.sites.table.position_columns import Cells, Choices
@@ -16,6 +17,7 @@ from fleetroute.read.values.numbers import number_text, parse_number
 from fleetroute.read.values.positions import parse_position
 
 _READ_LINES = "put `lines: true` under `sites:`, beside `file:`"
+_MOST_GAP_DEG = 0.01  # more than a datum or rounding moves an attribute
 
 
 def layer_records(
@@ -59,11 +61,27 @@ def layer_records(
         raise
     return Listing(
         records,
-        [*layer.warnings, *warnings],
+        [*layer.warnings, *warnings, *_contradictions(records, titles)],
         has_unread_lines=has_unread_lines,
         source=layer.place,
         used=used,
     )
+
+
+def _contradictions(records: Sequence[Record], titles: dict[str, str]) -> list[str]:
+    """A warning of the first point that its own attributes put elsewhere."""
+    keys = {role: field for key, field in titles.items() if (role := role_of(key))}
+    for record in records if {"lat", "lon"} <= keys.keys() else ():
+        with suppress(InputError):
+            lat, lon = parse_position([record.fields["lat"], record.fields["lon"]])
+            own = parse_position([record.fields.get(keys[role]) for role in ("lat", "lon")])
+            gap_deg = max(abs(own.lat - lat), abs((own.lon - lon + 180) % 360 - 180))
+            if gap_deg > _MOST_GAP_DEG and not record.points:
+                return [
+                    f"{record.place}: the point at {lat:g}, {lon:g} was read, but its attributes "
+                    f"say {own.lat:g}, {own.lon:g}. If they are right, export them as a table."
+                ]
+    return []
 
 
 def _features(layer: FeatureLayer, reads_lines: bool) -> tuple[list[Feature], list[str]]:

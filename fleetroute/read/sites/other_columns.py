@@ -2,12 +2,20 @@
 
 import difflib
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.errors import InputError
 from fleetroute.read.sites.job_columns import job_role
-from fleetroute.read.sites.titles import name_rank, plan_role, read_title, word_set, words_of
+from fleetroute.read.sites.titles import (
+    faint_name_rank,
+    name_rank,
+    plan_role,
+    read_title,
+    word_set,
+    words_of,
+)
 from fleetroute.read.values.angles import SIDE_OF
 from fleetroute.read.values.numbers import parse_amount
 from fleetroute.read.values.times import parse_earliest, parse_hours, parse_latest
@@ -33,6 +41,7 @@ _ROLES |= {role: role for role in OPTIONAL_ROLES}
 _REMARKS = word_set("remarks")
 # A name has a letter, and is no date.
 _NAME = re.compile(r"(?!\d+[-/.: ]\w+[-/.: ]\d)(?=.*[^\W\d_]).{1,40}")
+_LEAST_DISTINCT = 0.9  # in a long list, some places share a name
 
 
 def role_of(title: str) -> str | None:
@@ -62,13 +71,9 @@ def field_titles(
         if role not in roles and (title := _only(role, tuple(titles.values()))):
             roles[role] = next(column for column in titles if titles[column] == title)
     free = {column: title for column, title in titles.items() if column not in roles.values()}
-    ranks = {i: rank for i, title in free.items() if (rank := name_rank(title)) is not None}
-    if "name" not in roles and ranks:
-        roles["name"] = min(ranks, key=ranks.__getitem__)
-    if "name" not in roles:
-        texts = [column for column, title in free.items() if _may_name(title, cells(column))]
-        if len(texts) == 1 and (texts == [0] or cells(texts[0])[1:]):
-            roles["name"] = texts[0]
+    name_column = None if "name" in roles else _name_column(free, cells, has_lines="line" in roles)
+    if name_column is not None:
+        roles["name"] = name_column
     # A line is named by its `line`, so that role wins a column that is also the name.
     fields = {roles[role]: role for role in sorted(roles, key=lambda role: role == "line")}
     taken = set(roles)
@@ -101,15 +106,50 @@ def used_titles(titles: Mapping[int, str], fields: Mapping[int, str]) -> dict[st
     }
 
 
-def _may_name(title: str, cells: Sequence[str]) -> bool:
-    """Whether each row has a short text of its own, under a title that means nothing else."""
-    if plan_role(title) or job_role(title) or read_title(title).axis in ("lat", "lon", "pair"):
-        return False
+def is_category(cells: Sequence[str]) -> bool:
+    """Whether the texts mostly repeat, and so do not tell the rows apart."""
+    counts = Counter(filter(None, cells))
+    most = max(counts.values(), default=0)
+    return 2 * len(counts) <= counts.total() or (most > 1 and 2 * most > counts.total())
+
+
+def _name_column(
+    titles: Mapping[int, str], cells: Callable[[int], Sequence[str]], *, has_lines: bool
+) -> int | None:
+    """The column with the best title, unless it is a category and another tells the rows apart."""
+    titled = _ranked(titles, name_rank)
+    if titled and (has_lines or not is_category(cells(titled[0]))):
+        return titled[0]
+    free = {column: title for column, title in titles.items() if not _has_meaning(title)}
+    texts = [column for column in free if _holds_names(cells(column))]
+    if not titled and texts == [0]:
+        return 0
+    only_text = texts if len(texts) == 1 else []
+    first_text = [0] if 0 in texts and cells(0)[2:] else []
+    for column in (*titled, *only_text, *_ranked(free, faint_name_rank), *first_text):
+        own = cells(column)
+        if not is_category(own) and len(set(own) - {""}) > max(1, len(own) / 2):
+            return column
+    return titled[0] if titled else None
+
+
+def _ranked(titles: Mapping[int, str], rank_of: Callable[[str], int | None]) -> list[int]:
+    ranks = {i: rank for i, title in titles.items() if (rank := rank_of(title)) is not None}
+    return sorted(ranks, key=ranks.__getitem__)
+
+
+def _has_meaning(title: str) -> bool:
+    is_position = read_title(title).axis in ("lat", "lon", "pair")
+    return bool(plan_role(title) or job_role(title) or is_position or _REMARKS & {*words_of(title)})
+
+
+def _holds_names(cells: Sequence[str]) -> bool:
+    """Whether nearly each row has a short text of its own."""
     texts = [cell for cell in cells if cell]
+    names = set(filter(_NAME.fullmatch, texts))
     return (
-        not _REMARKS & set(words_of(title))
-        and len(set(texts)) == len(texts) > len(cells) / 2
-        and all(map(_NAME.fullmatch, texts))
+        len(names) >= _LEAST_DISTINCT * len(texts)
+        and len(texts) > len(cells) / 2
         and not all(text.lower() in SIDE_OF for text in texts)
     )
 

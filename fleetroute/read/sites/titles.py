@@ -17,10 +17,12 @@ from typing import Any, NamedTuple
 
 from fleetroute.errors import InputError
 from fleetroute.read.values.angles import SIDE_OF
+from fleetroute.read.values.numbers import narrowed
 from fleetroute.read.values.times import parse_zone
 
 _TEXT = files(__package__).joinpath("title_words.toml").read_text(encoding="utf-8")
 _TABLE = tomllib.loads(_TEXT)
+_COMPASSES = _TABLE.pop("compasses")
 
 
 def _folded(text: str) -> str:
@@ -68,9 +70,13 @@ def _entries(text: str) -> list[str]:
 _AXES, _WEAK_AXES, _PARTS = map(word_meanings, ("axes", "weak_axes", "parts"))
 _UNITS, _PAIRS, _FILLERS = map(word_set, ("units", "pairs", "fillers"))
 _NAMES, _PLACES, _NUMBERS = map(word_set, ("names", "places", "numbers"))
+_PORTS, _VERSIONS, _MEASURES = map(word_set, ("ports", "versions", "measures"))
+_GLUED_NAME = re.compile(r"(.{3,})(name|navn|namn|naam)")
 _SIDES = {_folded(word): side for word, side in SIDE_OF.items() if word not in "alöе"}
 _SIDES |= word_meanings("sides")
 _LETTER_AXES = {"N": "n", "S": "n", "E": "e", "W": "e"}
+_QUADRANTS = {"NE", "NW", "SE", "SW"}
+_DEGREE_WORDS = {word for word, part in _PARTS.items() if part == "degrees"} - {"d"} | _UNITS
 _GLUED = re.compile(
     r"(start|end|beg|begin|mid|shoot|haul|set|stop|dec|dd|gps|site|stn|decimal|)"
     r"(latitude|longitude|lat|long|lon|ns|ew)(dd|dm|ddm|dms|deg|min|sec|dec|start|end|ns|ew|[nsew]|)"
@@ -99,9 +105,11 @@ class Title(NamedTuple):
 def read_title(title: str) -> Title:
     if len(title) > _LONGEST:
         return Title()
+    title = re.sub(r"(?i)\bö\b", "E", narrowed(title))  # unlike O, it is always east
     words = [piece for word in words_of(_FALSE_SIDES.sub(" ", title)) for piece in _unglued(word)]
     axes = {word: axis for word in words if (axis := _axis(word)) in ("lat", "lon")}
     weak = {word: _WEAK_AXES[word] for word in words if word in _WEAK_AXES and not axes}
+    weak = {} if _MEASURES & set(words) else weak
     axes = axes or weak or {word: _AXES[word] for word in words if word in _AXES}
     rest = [word for word in words if word not in axes]
     kinds = set(axes.values())
@@ -161,14 +169,52 @@ def meaning_of_o(title: str) -> str:
     return "W" if "longitud" in words else ""
 
 
+def compass_readings(north: str, east: str) -> set[str]:
+    """The hemispheres, such as NW, that two titles may be as bare points of the compass."""
+    words = [[w for w in words_of(title) if w not in _DEGREE_WORDS] for title in (north, east)]
+    if any(len(own) != 1 for own in words):
+        return set()
+    (first,), (second,) = words
+    readings = set()
+    for compass in _COMPASSES:
+        sides = dict(zip(_entries(compass), "NSEW", strict=True))
+        readings.add(sides.get(first, "") + sides.get(second, ""))
+    if read_title(east).side == "E" or not readings & _QUADRANTS:
+        readings = {read_title(north).side + read_title(east).side}
+    return readings & _QUADRANTS
+
+
+def is_bare_pair(title: str) -> bool:
+    """Whether the title is like `Location`, and not like `Location of port`."""
+    known = _PAIRS | _PLACES | _AXES.keys() | {"the", "geo", "wgs", "84"}
+    return all(word in known or _is_unit_word(word) for word in words_of(title))
+
+
 def name_rank(title: str) -> int | None:
     """How well the column would do for the sites' names, 0 being best."""
-    words = set(words_of(title)) - _FILLERS
-    if not words or not words <= _NAMES | _PLACES | _NUMBERS:
-        return None
-    if words & _NAMES:
-        return 0 if words <= _NAMES else 1
-    return 4 if words <= _NUMBERS else 3 if words & _NUMBERS else 2
+    words = _name_words(title)
+    if words and words <= _NAMES | _PLACES | _NUMBERS:
+        if words & _NAMES:
+            return 0 if words <= _NAMES else 1
+        return 5 if words <= _NUMBERS else 3 if words & _NUMBERS else 2
+    is_qualified_name = words & _NAMES and (
+        words & (_PLACES | _PORTS) or words <= _NAMES | _VERSIONS
+    )
+    return 4 if is_qualified_name or (words and words <= _PORTS) else None
+
+
+def faint_name_rank(title: str) -> int | None:
+    """The same for a name or number of anything, such as `Tow ID`."""
+    words = _name_words(title)
+    return 0 if words & _NAMES else 1 if words & _NUMBERS else None
+
+
+def _name_words(title: str) -> set[str]:
+    words: set[str] = set()
+    for word in words_of(title):
+        glued = word not in _PLACES and _GLUED_NAME.fullmatch(word)
+        words |= set(glued.groups()) if glued else {word}
+    return words - _FILLERS
 
 
 def _is_unit_word(word: str) -> bool:

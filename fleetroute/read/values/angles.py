@@ -1,6 +1,7 @@
 """One latitude or longitude, in any of the ways that people write it."""
 
 import re
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from fleetroute.common.messages import quoted
@@ -22,17 +23,18 @@ SIDE_OF = {word: side for side, words in _SIDE_WORDS.items() for word in words.s
 
 _MARKS = str.maketrans(
     dict.fromkeys("º˚⁰ᵒ∘◦*^度도", "°")
-    | dict.fromkeys("′’‘´`ʹʼ‛＇分분", "'")
-    | dict.fromkeys("″”“„ʺ˝¨＂秒초", '"')
-    | dict.fromkeys("−–—‐‑‒﹣－", "-")
+    | dict.fromkeys("′’‘´`ʹʼ‛分분", "'")
+    | dict.fromkeys("″”“„ʺ˝¨秒초", '"')
+    | dict.fromkeys("−–—‐‑‒﹣", "-")
     | dict.fromkeys("\u200b\u200e\u200f\ufeff")
-    | dict.fromkeys(",，", ".")
+    | dict.fromkeys(",", ".")
 )
 _RESPELLINGS = [
     (re.compile(pattern), plain)
     for pattern, plain in [
         (r"([сювз])\.? ?([шд])\.?", r"\1\2"),
         (r"''", '"'),
+        (r"。(?= ?[\d.]+ ?')", "°"),  # without minutes after it, it may be a decimal point
         (r"(?<=\d) ?(?:degrees?|deg|d|gr)\b\.?|(?<=\d)(?:deg|d|o)(?= ?\d)", "°"),
         # After "13m", a small s is for seconds. It is south everywhere else.
         (r"(?<=\d)m ?([\d.]+)s", r"'\1" + '"'),
@@ -52,6 +54,7 @@ _ANGLE = re.compile(
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+][0-9]+)?")
 # 51.46.35.11. With three groups, the last could be seconds or a fraction of a minute.
 _DOTTED = re.compile(r"(?<![\d.])(\d{1,3})\.(\d\d)\.(\d\d[.,]\d+)(?![\d.])")
+_ZEROED = bytes.maketrans(b"123456789", b"000000000")
 _LONGEST = 60
 
 
@@ -67,9 +70,30 @@ def scan_angle(text: str) -> Angle | None:
     """The pieces of the text, if it has the shape of an angle."""
     if len(text) > _LONGEST:
         return None
+    if not (notation := _notation(text.encode(errors="replace").translate(_ZEROED))):
+        return _scanned(text)
+    places, is_negative, side = notation
+    text = text.replace(",", ".")
+    return Angle(tuple([text[place] for place in places]), is_negative, side)
+
+
+@lru_cache(maxsize=1024)
+def _notation(shape: bytes) -> tuple[list[slice], bool, str] | None:
+    """Where the parts stand in every text of this shape, such as 00°00.0'N, and its sign and side.
+
+    A column has few shapes, so each is worked out once.
+    """
+    angle = _scanned(text := shape.decode())
+    numbers = list(re.finditer(_NUMBER, text.replace(",", ".")))
+    if not angle or angle.parts != tuple(number[0] for number in numbers):
+        return None
+    return [slice(*number.span()) for number in numbers], angle.is_negative, angle.side
+
+
+def _scanned(text: str) -> Angle | None:
     if text.count(".") > 1:
         text = _DOTTED.sub(r"\1 \2 \3", text)
-    text = " ".join(narrowed(text.translate(_MARKS)).split())
+    text = " ".join(narrowed(text).translate(_MARKS).split())
     if _PLAIN.fullmatch(text):
         return Angle((text.lstrip("+-"),), text[0] == "-", "")
     if re.search(r"\dm ?[\d.]+S$", text):  # a capital is the hemisphere
@@ -112,18 +136,20 @@ def to_degrees(angle: Angle, axis: Axis, *, is_packed: bool = False) -> float:
     parts = angle.parts
     if len(parts) == 1 and (is_packed or (angle.side and re.match("[0-9]{4}", parts[0]))):
         parts = _unpacked(parts[0])
-    if not all(part.isdigit() for part in parts[:-1]):
+    if len(parts) == 1:
+        return _sign(angle, axis) * float(parts[0]) + 0.0
+    if "." in parts[0] or "." in parts[-2]:
         raise InputError(
             "has a fraction before its last part. Write whole degrees before minutes, "
             "and whole minutes before seconds."
         )
-    degrees, *sixtieths = map(float, parts)
-    for power, (amount, unit) in enumerate(zip(sixtieths, ("minutes", "seconds"), strict=False), 1):
-        # Exactly 60 is what rounding makes of 59.9996.
-        if amount > 60 or (amount == 60 and any(sixtieths[power:])):
-            raise InputError(f"has {amount:g} {unit}. Give fewer than 60, or decimal degrees.")
-        degrees += amount / 60**power
-    return _sign(angle, axis) * degrees + 0.0
+    minutes, seconds = float(parts[1]), float(parts[2]) if parts[2:] else 0.0
+    # Exactly 60 is what rounding makes of 59.9996.
+    has_many_minutes = minutes > 60 or (minutes == 60 and seconds > 0)
+    if has_many_minutes or seconds > 60:
+        amount = f"{minutes:g} minutes" if has_many_minutes else f"{seconds:g} seconds"
+        raise InputError(f"has {amount}. Give fewer than 60, or decimal degrees.")
+    return _sign(angle, axis) * (float(parts[0]) + minutes / 60 + seconds / 3600) + 0.0
 
 
 def _unpacked(number: str) -> tuple[str, ...]:

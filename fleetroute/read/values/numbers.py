@@ -17,7 +17,9 @@ _GROUPED = re.compile(
     r"(?:(?!(?P=mark))(?P<point>[.,])(?P<decimals>[0-9]+))?"
 )
 _NARROW = str.maketrans(
-    dict.fromkeys("−–‐‑", "-")
+    dict.fromkeys("−–‐‑ーｰ", "-")
+    | dict.fromkeys("゜ﾟ\u309a", "°")  # what East Asian keyboards have for degrees and seconds
+    | dict.fromkeys("〃〝〞〟゛ﾞ", '"')
     | dict.fromkeys("\xa0\u2009\u202f\u3000", " ")
     | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
 )
@@ -34,7 +36,7 @@ def number_text(value: float) -> str:
 
 
 def narrowed(text: str) -> str:
-    """The text with full-width characters, minus signs and odd spaces as their ASCII forms."""
+    """The text with full-width characters, look-alike signs and odd spaces in plain forms."""
     return text if text.isascii() else text.translate(_NARROW)
 
 

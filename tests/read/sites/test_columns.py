@@ -92,6 +92,36 @@ def xlsx(sheets, formats=()):
         "Trạm,Vĩ độ,Kinh độ\nA,68.5,-8.25",
         "สถานี,ละติจูด,ลองจิจูด\nA,68.5,-8.25",
         "name,E,N\nA,-8.25,68.5",
+        "name,Lat,NS flag,Lon,EW flag\nA,68.5,N,8.25,W",
+        "name,Lat,Lon,depth,E/W indicator\nA,68.5,8.25,80,W",
+        "name,GPSLatitude,GPSLongitude,GPSLongitudeRef\nA,68.5,8.25,W",
+        "name,Lat,NS,Lon,EW\nA,68.5,Ｎ,8.25,Ｗ",
+        "name,Lat,Lon\nA,68゜30.0′N,8ﾟ15’00〃Ｗ",
+        "name,Lat,Lon\nA,68。30.0'N,ー8゜15｀",
+        "name,Position\nA,68ﾟ30′ ー8ﾟ15′",
+        "地点名,緯度（゜）,緯度（′）,西経（゜）,西経（′）\nA,68,30,8,15",
+        "name,Lat,Lon\nA,6830.0N,00815.0W",
+        "name,Lat,Lon,NS,Size\nA,68.5,-8.25,N,S\nB,68.5,-8.25,N,L",
+        "name,Lat dec,Lon dec,Lat,Lon\nA,68.50000712,-8.25000934,68°30.0000,-8°15.0000",
+        "name,N,V\nA,68.5,8.25",
+        "name,N,Ö\nA,68.5,-8.25",
+        "name,N,A\nA,68.5,-8.25",
+        "name,L,N\nA,-8.25,68.5",
+        "name,K,B\nA,68.5,8.25",
+        "name,NB,WL\nA,68.5,8.25",
+        "name,S,Z\nA,68.5,8.25",
+        "name,С,З\nA,68.5,8.25",
+        "name,북,서\nA,68.5,8.25",
+        "name,Nord,Vest\nA,68.5,8.25",
+        "name,Nord,Øst\nA,68.5,-8.25",
+        "name,STØRSTE_LENGDE,POS_LT,POS_LG\nA,21.55,68.5,-8.25",
+        "name,lat_port,lon_port,lat,lon\nA,60.1,5.2,68.5,-8.25",
+        "name,lat,lon,lat_error\nA,68.5,-8.25,0.1",
+        "name,Lat,Lon,Lat dec,Lon dec\nA,68°30.0000,-8°15.0000,68.50000712,-8.25000934",
+        'name,lat,lon,location\nA,68.5,-8.25,"(68.5, -8.3)"',
+        'name,lat,lon,port location\nA,68.5,-8.25,"60.1, 5.2"',
+        "name,lat,lon,WKT\nA,68.5,-8.25,POINT (530000 7600000)",
+        "name,lat,lon,X,Y\nA,68.5,-8.25,12.5,3.5",
         "name,N,W\nA,68.5,8.25",
         "name,N,E,Lat,Lon\nA,3.5,4.5,68.5,-8.25",
         "name,Lat,Lon,Lat dec,Lon dec\nA,68°30.0'N,8°15.0'W,68.5,-8.25",
@@ -148,6 +178,25 @@ def test_what_is_left_over_is_warned_of(read, content, warning):
     [
         ("name,Lat,p,Lon,q\nA,57,30.5,8,12.5", r"lat: \[Lat, p\], lon: \[Lon, q\]"),
         ("name,Lat a,Lat b,Lon a,Lon b\nA,57,30.5,8,12.5", r"lat: \[Lat a, Lat b\]"),
+        ("name,Lat,Lon,Kode\nA,57.5,8.5,W", r"(?s)lon: \[Lon, Kode\].*If not.*lat: Lat, lon: Lon"),
+        ("name,p,q,z,Lat,Lon\nA,S,W,1,57.5,8.5", r"lat: \[Lat, p\], lon: \[Lon, q\]"),
+        ("Lat,p,Lon,q\n" + "57.5,S,8.5,W\n" * 4 + "57.5,S,8.5,S", "line 6: .*marked S"),
+        ("name,Position,q\nA,57.5 8.5,W", "write the letters in the cells"),
+        ("name,Lat,Lon\nA,5718.20,11.98", "DDMM.mm"),
+        ("name,Lat,Lon\nA,5718.20N,11.98E", "DDMM.mm"),
+        ("name,Lat,Lon\nA,3512.5,139.4567", "DDMM.mm"),
+        ("name,Lat,Lon\nA,5718,1130", "DDMM.mm"),
+        ("name,Lat,Lon\nA,6355.1,1318.5\nB,6377.2,1320.5", "on a grid"),
+        ("name,Lat,Lon\nA,5718.2,1130.5\nB,5719.2,1131.5\nC,57.3,11.5", "not all rows"),
+        ("name,Lat,Lon\nA,502000.5,74000.5", "on a grid"),
+        ("name,Lat,Lon\nA,146.25,-16.55", "swapped"),
+        ("name,N,O\nA,57.5,8.5", "NE or NW"),
+        ("name,S,V\nA,50.5,14.5", "NE or SW"),
+        ("name,S,T\nA,35.15,12.55", "more than one way"),
+        ("name,lat,lon,lat_wgs84,lon_wgs84\nA,57.5,8.5,57.4993,8.4987", "more than one way"),
+        ('name,lat,lon,Position\nA,57.5,8.5,"57.5, 8.5"\nB,57.1,8.5,"57.6, 8.5"', "position: Pos"),
+        ("name,lat,lon,WKT\nA,57.5,8.5,POINT (-8.5 57.5)", "position: WKT"),
+        ("name,lat,lon,X,Y\nA,57.5,8.5,-8.5,57.5", "lat: Y, lon: X"),
         ("name,p,q\nA,18.5,162.5", "may be something else"),
         ("name,Temp,Depth\nA,18.55,162.55", "no latitude and longitude"),
         ("name,Lat,Lon,Lat dec,Lon dec\nA,57°30.000,8°15.000,57.5,8.2508", "more than one way"),
@@ -160,6 +209,83 @@ def test_what_is_left_over_is_warned_of(read, content, warning):
 def test_weak_evidence_is_asked_about(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("Lat,p,Lon,q\n33.5,S,1.25,W", "hemispheres were read from 'p' and 'q'"),
+        ("p,Lat,q,Lon\nS,33.5,W,1.25", "hemispheres were read"),
+        ("Lon,Lat,q,p\n1.25,33.5,W,S", "hemispheres were read"),
+        ("Lat,Min,p,Lon,Min,q\n33,30,S,1,15,W", "hemispheres were read"),
+        ("Lat,Lon\n-3330.00,-0115.0", "as a GPS gives them"),
+        ("Lat,Lon\n-3330.0,-115.0", "as a GPS gives them"),
+        ("Lat,NS,Lon,EW\n3330.0,S,115.0,W", "as a GPS gives them"),
+        ("Lat (S),Lon (W)\n3330.0,115.0", "as a GPS gives them"),
+        ("name,Position\nA,-3330.0 -115.0", "as a GPS gives them"),
+    ],
+)
+def test_what_only_the_cells_show_is_read_with_a_warning(read, content, warning):
+    found = read(content)
+    assert (found.sites[0].lat, found.sites[0].lon) == (-33.5, -1.25)
+    assert warning in found.warnings[0]
+
+
+def test_either_answer_settles_a_column_of_letters(read):
+    content = "name,Lat,Lon,Kode\n" + "A,57.5,0.5,E\n" * 999 + "B,57.5,0.5,W"
+    with pytest.raises(InputError, match="'Kode' may give the hemisphere"):
+        read(content)
+    for lon, expected in [(("Lon", "Kode"), -0.5), (("Lon",), 0.5)]:
+        assert read(content, columns={"lat": ("Lat",), "lon": lon}).sites[-1].lon == expected
+
+
+def test_metres_on_a_grid_are_not_minutes(read):
+    (site,) = read("lat,lon\n4612.5,1130.5", crs=parse_crs(3857)).sites
+    assert (site.lat, site.lon) == pytest.approx((0.0414, 0.0102), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        "STØRSTE_LENGDE,BREDDE,Start_LT,Start_LG,Stopp_LT,Stopp_LG",
+        "LOA,Hull,Start_A,Start_B,Stopp_A,Stopp_B",
+        "Skrog,Hull,Start_A,Start_B,Stopp_A,Stopp_B",
+    ],
+)
+def test_a_question_offers_only_pairs(read, titles):
+    with pytest.raises(InputError) as error:
+        read(f"{titles}\n24.5,7.5,71.125,25.25,71.25,25.35")
+    offered = re.findall(r"{lat: ([^_,]+)\w*, lon: ([^_,}]+)", str(error.value))
+    assert set(offered) == {("Start", "Start"), ("Stopp", "Stopp")}
+
+
+@pytest.mark.parametrize(
+    ("titles", "rows", "name"),
+    [
+        ("Station,Haul no", "fixed,7 fixed,8 fixed,9", "7"),
+        ("Name,Buoy", "pot,K1 pot,K2 net,K3", "K1"),
+        ("Station,Gear", "A,pot A,pot A,net", "A"),
+        ("Station,Sample ID", "A,1 B,2 C,3 C,4", "A"),
+        ("Index No,Region Name,Main Port Name", "1,Troms,Vik 2,Agder,Nes", "Vik"),
+        ("id,portname,country", "1,Vik,NO 2,Nes,IS", "Vik"),
+        ("ID,Harbour", "1,Vik 2,Nes", "Vik"),
+        ("Port,Station", "Vik,A Nes,B", "A"),
+        ("wmo,name_en,icao", "1,Vik,ENAA 2,Nes,ENAB", "Vik"),
+        ("Town,County", "Vik,Troms Nes,Agder Bru,Oslo", "Vik"),
+    ],
+)
+def test_the_names_tell_the_rows_apart(read, titles, rows, name):
+    lines = [f"{titles},lat,lon", *(f"{row},57.5,8.5" for row in rows.split())]
+    assert read("\n".join(lines)).sites[0].name == name
+
+
+def test_attributes_that_contradict_their_point_are_warned_of(read):
+    feature = (
+        '{"type": "Feature", "geometry": {"type": "Point", "coordinates": [%s]},'
+        ' "properties": {"name": "A", "Latitude": 57.5, "Longitude": 8.5}}'
+    )
+    assert read(feature % "8.5, 57.5").warnings == ()
+    assert "attributes say 57.5, 8.5" in read(feature % "57.5, 8.5").warnings[0]
 
 
 @pytest.mark.parametrize("titles", [["Station", "N", "E"], ["Station", "p", "q"]])
@@ -247,6 +373,8 @@ def test_files_that_were_once_misread(shared):
     folder = shared / "cases/reading"
     settled = {"08": {"sheet": "1"}, "09": {"columns": {"lat": ("X",), "lon": ("Y",)}}}
     settled["24"] = {"columns": {"lat": ("Y_WGS84",), "lon": ("X_WGS84",)}}
+    settled["36"] = {"columns": {"lat": ("START_LT",), "lon": ("START_LG",)}}
+    settled["37"] = {"columns": {"position": ("location",)}}
     for row in csv.DictReader((folder / "expected.csv").read_text("utf-8").splitlines()):
         if not row["verdict"].startswith("read"):
             continue

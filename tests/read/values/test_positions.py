@@ -93,3 +93,10 @@ def test_every_notation_reads_back(lat_s, lon_s, shape, signing, gap, point):
 
     text = written(lat_s, "NS") + gap + written(lon_s, "EW")
     assert parse_position(text) == pytest.approx((lat_s / 3600, lon_s / 3600), abs=1e-8)
+
+
+def test_angles_of_one_shape_keep_their_own_digits_and_checks():
+    assert parse_position(["10°30,0'N", "20°15,0'W"]) == (10.5, -20.25)
+    assert parse_position(["57°45,0'S", "08°06,0'W"]) == (-57.75, -8.1)
+    with pytest.raises(InputError, match="75 minutes"):
+        parse_position(["10°75,0'N", "20°15,0'W"])

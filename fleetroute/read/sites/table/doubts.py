@@ -1,70 +1,62 @@
 """Warnings of columns that look like part of the position, and of titles that may mislead."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from fleetroute.common.messages import quoted
+from fleetroute.read.files.csv import Row
 from fleetroute.read.sites.other_columns import role_of
+from fleetroute.read.sites.table.hemispheres import side_doubts
 from fleetroute.read.sites.table.position_columns import (
     Cells,
     PositionColumns,
     as_yaml,
+    compass_of,
     holds_angles,
-    holds_sides,
     holds_sixtieths,
     is_open_ended,
-    is_unmarked,
     is_weakly_titled,
     is_written_as_position,
     layouts_by_content,
-    letters_in,
 )
 from fleetroute.read.sites.titles import has_doubtful_side, name_rank, read_title
 
 
 def position_doubts(
     grid: Cells,
+    body: Sequence[Row],
     layouts: Mapping[str, PositionColumns],
     fields: Mapping[int, str],
     *,
     is_chosen: bool,
+    has_spare_end: bool,
 ) -> list[str]:
     """`layouts` are by the prefix of their roles, and `fields` are the columns beside them."""
     spare = [column for column, field in fields.items() if not role_of(field)]
     doubts: list[str] = []
     for prefix, layout in layouts.items():
-        doubts += _spare_sides(grid, layout, spare, prefix)
+        doubts += side_doubts(
+            grid, layout, body, spare, prefix, may_ask=not is_chosen and not prefix
+        )
         doubts += _doubtful_sides(grid, layout)
-    if not is_chosen and (columns := _spare_numbers(grid, layouts[""], spare)):
+    if (
+        not is_chosen
+        and not has_spare_end
+        and (columns := _spare_numbers(grid, layouts[""], spare))
+    ):
         doubts.append(
-            f"{', '.join(_named(grid, i) for i in columns)} could be part of a position, which was "
+            f"{', '.join(grid.named(i) for i in columns)} could be part of a position, which was "
             f"read by `{as_yaml(grid.choices(layouts['']))}` alone. Put that under `sites:`, "
             "beside `file:`, to end this warning, or name the right columns there."
         )
     return doubts
 
 
-def _spare_sides(
-    grid: Cells, layout: PositionColumns, spare: list[int], prefix: str
-) -> Iterator[str]:
-    """Of each column of letters that would move a site if it were the hemisphere."""
-    for axis, sides in (("lat", {"N", "S"}), ("lon", {"E", "W", "O"})):
-        group = getattr(layout, axis)
-        for column in spare:
-            letters = letters_in(grid, column)
-            would_move = letters <= sides and letters - {"N", "E"}
-            if would_move and holds_sides(grid.samples[column]) and is_unmarked(grid, group):
-                wider = layout._replace(**{axis: (*group, column)})
-                yield (
-                    f"{_named(grid, column)} was not taken for a hemisphere. If it is one, put "
-                    f"`{as_yaml(grid.choices(wider, prefix))}` under `sites:`, beside `file:`."
-                )
-
-
 def _doubtful_sides(grid: Cells, layout: PositionColumns) -> Iterator[str]:
+    is_north = bool(compass_of(grid, layout) & {"NE", "NW"})  # as S is in Czech
     for column in dict.fromkeys(layout.lat + layout.lon):
         title = read_title(text := grid.titles[column])
         is_bare_s = title.axis == "n" and text.lower() == "s" and column == layout.lat[0]
-        if title.side in ("S", "W") and (is_bare_s or has_doubtful_side(text)):
+        if title.side in ("S", "W") and ((is_bare_s and not is_north) or has_doubtful_side(text)):
             yield (
                 f"{quoted(text)} was read as degrees {title.side}. If that is right, end this "
                 f"warning with a title like {'Lat (S)' if title.side == 'S' else 'Lon (W)'!r}."
@@ -86,7 +78,3 @@ def _spare_numbers(grid: Cells, layout: PositionColumns, spare: list[int]) -> li
             i for i in spare if i in written or (titles[i].axis and holds_angles(grid.samples[i]))
         ]
     return sorted(set(found))
-
-
-def _named(grid: Cells, column: int) -> str:
-    return quoted(grid.titles[column]) if grid.titles[column] else f"column {column + 1}"

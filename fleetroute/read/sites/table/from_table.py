@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from fleetroute.errors import InputError
 from fleetroute.read.files.csv import Row
 from fleetroute.read.sites.job_columns import END_ROLES, JOB_ROLES
-from fleetroute.read.sites.other_columns import field_titles, used_titles
+from fleetroute.read.sites.other_columns import field_titles, is_category, used_titles
 from fleetroute.read.sites.records import Listing, Record
 from fleetroute.read.sites.table.doubts import position_doubts
 from fleetroute.read.sites.table.header import (
@@ -17,14 +17,19 @@ from fleetroute.read.sites.table.header import (
     split_table,
     usual_width,
 )
+from fleetroute.read.sites.table.hemispheres import completed, completed_end, placed_sides
 from fleetroute.read.sites.table.layout import (
     chosen_end,
-    completed,
-    completed_end,
     find_layout,
     unread_end,
 )
-from fleetroute.read.sites.table.position_cells import CellReader, cell_reader, converted
+from fleetroute.read.sites.table.position_cells import (
+    PACKED_TITLES,
+    CellReader,
+    cell_reader,
+    converted,
+    holds_packed,
+)
 from fleetroute.read.sites.table.position_columns import (
     Cells,
     Choices,
@@ -57,13 +62,25 @@ def table_records(table: SiteTable, *, choices: Choices, crs: Any) -> Listing:
         end = chosen_end(grid, choices)
         layout, is_inferred = find_layout(grid, body, choices, crs, end)
         spare_end = {} if end else unread_end(grid, layout, crs)
-        layouts = {"": (layout := completed(grid, layout))}
+        layouts = {"": completed(grid, layout)}
+        doubts = placed_sides(grid, layout, layouts[""], "")
+        layout = layouts[""]
         if end:
             layouts["end_"] = completed_end(grid, layout, end)
-        readers = {prefix: cell_reader(grid, own, body) for prefix, own in layouts.items()}
+            doubts += placed_sides(grid, end, layouts["end_"], "end_")
+        packed = {prefix: holds_packed(grid, own, body, crs) for prefix, own in layouts.items()}
+        readers = {
+            prefix: cell_reader(grid, own, body, is_packed=packed[prefix])
+            for prefix, own in layouts.items()
+        }
         fields = _field_titles(grid, body, list(layouts.values()), choices)
-        doubts = position_doubts(
-            grid, layouts, fields, is_chosen="lat" in choices or bool(spare_end)
+        doubts += position_doubts(
+            grid,
+            body,
+            layouts,
+            fields,
+            is_chosen="lat" in choices or "position" in choices,
+            has_spare_end=bool(spare_end),
         )
     except InputError as error:
         error.args = (f"{header_place}: {error}",)
@@ -72,6 +89,11 @@ def table_records(table: SiteTable, *, choices: Choices, crs: Any) -> Listing:
         warnings.append(
             f"{table.place}{body[0].line}: no titles name the position, so from here on it was "
             f"read by {grid.line(layout)}"
+        )
+    if any(packed.values()):
+        doubts.append(
+            "the numbers cannot be degrees, and were read as a GPS gives them: 4612.50 is "
+            f"46°12.50′. Titles like {PACKED_TITLES} end this warning."
         )
     warnings += [f"{header_place}: {doubt}" for doubt in doubts]
     used = {**grid.choices(layout), **used_titles(dict(enumerate(grid.titles)), fields)}
@@ -96,11 +118,11 @@ def _field_titles(
     chosen = {role: grid.find(c[0]) for role, c in choices.items() if role not in placed}
     if not any(grid.titles) and "name" not in chosen:
         texts = [i for i in rest if not all(re.fullmatch(r"[-\d.,]+", c) for c in grid.samples[i])]
+        texts.sort(key=lambda i: is_category(grid.samples[i]))
         if texts or 0 in rest:
             chosen["name"] = texts[0] if texts else 0
-    return field_titles(
-        rest, chosen, lambda i: [row.cells[i] for row in body if i < len(row.cells)]
-    )
+    rows = [row.cells for row in body if any(row.cells[1:])]  # a lone cell is a note
+    return field_titles(rest, chosen, lambda i: [cells[i] for cells in rows if i < len(cells)])
 
 
 def _record(

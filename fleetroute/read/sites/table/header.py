@@ -21,6 +21,7 @@ from fleetroute.read.sites.table.position_columns import (
 )
 from fleetroute.read.sites.titles import Unit, is_unit, parts_after_point, read_title, titled_role
 from fleetroute.read.values.angles import scan_angle
+from fleetroute.read.values.numbers import narrowed
 from fleetroute.read.values.positions import split_position
 
 TITLE_ROWS = 100  # how far down the header may stand
@@ -39,7 +40,7 @@ def find_header(rows: Sequence[Row], choices: Choices) -> int | None:
             return index
     for axes in ({"lat", "lon"}, {"x", "y"}):
         for index, row in enumerate(rows[:TITLE_ROWS]):
-            titles = [cell for cell in row.cells if not re.search(r"\d[.,°度도]\d", cell)]
+            titles = [c for c in row.cells if not re.search(r"\d[.,°度도]\d", narrowed(c))]
             if axes <= {read_title(cell).axis for cell in titles} and not holds_position(row):
                 return index
     for index, row in enumerate(rows[:TITLE_ROWS]):
@@ -51,7 +52,8 @@ def find_header(rows: Sequence[Row], choices: Choices) -> int | None:
 
 
 def holds_position(row: Row) -> bool:
-    return sum(bool(re.search(r"\d[.,°]", cell) and scan_angle(cell)) for cell in row.cells) > 1
+    cells = map(narrowed, row.cells)
+    return sum(bool(re.search(r"\d[.,°]", cell) and scan_angle(cell)) for cell in cells) > 1
 
 
 def usual_width(rows: Sequence[Row]) -> int:
@@ -88,7 +90,7 @@ def _first_site(rows: Sequence[Row]) -> int:
     samples = sampled([], rows).samples
     numeric = [i for i, cells in enumerate(samples) if re.search(r"\d[.,° :]+\d", "|".join(cells))]
     for index, row in enumerate(rows[:TITLE_ROWS]):
-        cells = [row.cells[i] for i in numeric if i < len(row.cells)]
+        cells = [narrowed(row.cells[i]) for i in numeric if i < len(row.cells)]
         if any(re.search(r"\d[.,° :]+\d", c) and not re.search(r"[^\W\d]{4}", c) for c in cells):
             return index
         if sum(bool(scan_angle(cell)) for cell in row.cells) > 1:
@@ -117,13 +119,17 @@ def _merged(title: str, below: str) -> str:
     return both if not title or (found and found[1] != Unit()) else title
 
 
+def sample_of(body: Sequence[Row]) -> Sequence[Row]:
+    return body[:: len(body) // _SAMPLE_ROWS + 1]
+
+
 def sampled(titles: list[str], body: Sequence[Row]) -> Cells:
     width = max(len(titles), max((len(row.cells) for row in body), default=0))
     samples: list[list[str]] = [[] for _ in range(width)]
-    for row in body[:: len(body) // _SAMPLE_ROWS + 1]:
+    for row in sample_of(body):
         for sample, cell in zip(samples, row.cells, strict=False):
             if cell.lower() not in NO_VALUE:
-                sample.append(cell)
+                sample.append(narrowed(cell))
     return Cells(titles + [""] * (width - len(titles)), samples)
 
 

@@ -10,32 +10,28 @@ from fleetroute.read.files.csv import Row
 from fleetroute.read.sites.job_columns import END_ROLES
 from fleetroute.read.sites.other_columns import role_of
 from fleetroute.read.sites.records import UnreadLinesError
-from fleetroute.read.sites.table.position_cells import cell_reader, parse_metres
+from fleetroute.read.sites.table.agreement import agreed, contradicting
+from fleetroute.read.sites.table.position_cells import parse_metres
 from fleetroute.read.sites.table.position_columns import (
     Cells,
     Choices,
-    Group,
     PositionColumns,
     as_yaml,
     chosen_layout,
     could_be_measures,
-    holds_sides,
-    is_unmarked,
+    in_range,
+    is_open_ended,
+    is_weakly_titled,
     layouts_by_content,
-    letters_in,
+    other_words,
     titled_layouts,
-    titled_side,
     with_untitled_minutes,
 )
-from fleetroute.read.sites.titles import read_title, says_packed, word_set, words_of
-from fleetroute.read.values.angles import scan_angle
+from fleetroute.read.sites.titles import read_title, word_set, words_of
 from fleetroute.read.values.crs import calls_northing_x, is_at_home
-from fleetroute.read.values.positions import Position, parse_position
 
 _END_WORDS = word_set("ends")
-
-# However coarse a notation is, positions farther apart than this are two positions.
-_MOST_ROUNDING_DEG = 0.001
+_DATUMS = word_set("datums")
 
 
 def find_layout(
@@ -45,16 +41,21 @@ def find_layout(
     if chosen := chosen_layout(grid, choices):
         return chosen, False
     titled = _titled_layouts(rest := _without(grid, end) if end else grid, crs)
+    if titled and all(is_weakly_titled(grid, layout) for layout in titled):
+        titled = _likely(grid, titled)
     pair = [] if end else _start_and_end(grid, titled)
     if pair and all(role_of(grid.titles[group[0]]) for group in pair[0]):
         titled, pair = pair[:1], []  # plain lat and lon, beside an end
     layouts = titled or layouts_by_content(rest)
     if not pair:
-        layouts = _finest_if_agreed(grid, layouts, body)
+        layouts = agreed(grid, layouts, body, crs)
+        layouts = _plainest(grid, layouts) if titled else _likely(grid, layouts)
     if crs and crs.is_projected:
         layouts = [order for layout in layouts for order in _axis_orders(grid, layout, crs)]
     elif layouts and (longer := with_untitled_minutes(rest, layouts[0])):
         layouts = [longer, *layouts]
+    elif len(layouts) == 1 and titled:
+        layouts = [*layouts, *contradicting(rest, layouts[0], body)]
     if (
         not titled
         and any(grid.titles)
@@ -103,22 +104,6 @@ def _without(grid: Cells, layout: PositionColumns) -> Cells:
     )
 
 
-def completed_end(grid: Cells, start: PositionColumns, end: PositionColumns) -> PositionColumns:
-    """Refuses an end that would land in the other hemisphere for want of the start's letter."""
-    if {start.lat[0], start.lon[0]} & {*end.lat, *end.lon}:
-        raise InputError("`columns` gives the start and the end one column. Give each its own.")
-    end = completed(grid, end)
-    for role, first, last in zip(END_ROLES, start, end, strict=False):
-        is_for_start = all(read_title(grid.titles[group[0]]).side == "S" for group in start)
-        if _is_marked_negative(grid, first) and not is_for_start and is_unmarked(grid, last):
-            raise InputError(
-                f"{quoted(grid.titles[first[0]])} is marked as south or west, and "
-                f"{quoted(grid.titles[last[0]])} has no hemisphere. Put that in its title, or "
-                f"list its column of letters too, like `{role}: [{last[0] + 1}, {last[0] + 2}]`."
-            )
-    return end
-
-
 def _start_and_end(grid: Cells, layouts: Sequence[PositionColumns]) -> list[PositionColumns]:
     """The two, if the titles offer two positions and call one of them an end."""
     ends = [layout for layout in layouts if _is_end(grid.titles[layout.lat[0]])]
@@ -147,69 +132,32 @@ def _only_layout(grid: Cells, layouts: Sequence[PositionColumns]) -> PositionCol
     return layouts[0]
 
 
-def completed(grid: Cells, layout: PositionColumns) -> PositionColumns:
-    """The layout with its columns of hemispheres, which may stand anywhere in the table."""
-    if layout.lat == layout.lon:
-        return layout
-    counts = {sum(not holds_sides(grid.samples[i]) for i in group) for group in layout}
-    if len(counts) > 1:
-        raise InputError(
-            f"in {grid.line(layout).partition('  #')[0]}, one angle has more parts than the other. "
-            "Give both their minutes, or give a column that holds none another title."
-        )
-    return PositionColumns(
-        _with_side(grid, layout.lat, _side_columns(grid, layout, layout.lat)),
-        _with_side(grid, layout.lon, _side_columns(grid, layout, layout.lon)),
-    )
+def _likely(grid: Cells, layouts: list[PositionColumns]) -> list[PositionColumns]:
+    """Those worth asking about: not measures, and with titles that share a word.
+
+    That is too little to settle the matter, so it never leaves only one.
+    """
+
+    def is_fine(layout: PositionColumns) -> bool:
+        return not could_be_measures(grid, layout)
+
+    def shares_word(layout: PositionColumns) -> bool:
+        lat, lon = (set(words_of(grid.titles[group[0]])) for group in layout)
+        return bool(lat & lon)
+
+    for is_likely in (is_fine, shares_word):
+        kept = list(filter(is_likely, layouts))
+        layouts = kept if kept[1:] else layouts
+    return layouts
 
 
-def _side_columns(grid: Cells, layout: PositionColumns, group: Group) -> list[int]:
-    """The free columns whose titles and letters make them this angle's hemisphere."""
-    is_north = group == layout.lat
-    own_words = read_title(grid.titles[group[0]]).others
-    titles = {
-        column: title
-        for column, title in enumerate(map(read_title, grid.titles))
-        if column not in layout.lat + layout.lon and title.others in ((), own_words)
-        if title.axis in ("", "n", "e") and holds_sides(grid.samples[column])
-    }
-    is_for_north = {column: letters_in(grid, column) <= {"N", "S"} for column in titles}
-    # A `Dir` or an `N` is a hemisphere only where each angle is followed by its own.
-    if [is_for_north.get(each[-1] + 1) for each in layout] == [True, False]:
-        return [group[-1] + 1]
-    free = [i for i in titles if titles[i].part == "side" and is_for_north[i] == is_north]
-    return [i for i in free if titles[i].others] or free
-
-
-def _with_side(grid: Cells, group: Group, free: Sequence[int]) -> Group:
-    """Where each position of a row has its own column of hemispheres, that is the next one."""
-    if free[1:] and holds_sides(grid.samples[group[-1]]):
-        return group
-    return (*group, group[-1] + 1) if free[1:] and group[-1] + 1 in free else (*group, *free)
-
-
-def _is_marked_negative(grid: Cells, group: Group) -> bool:
-    """Whether a title or a column of letters, rather than the numbers, says south or west."""
-    return bool({titled_side(grid, group), *letters_in(grid, group[-1])} & {"S", "W"})
-
-
-def _finest_if_agreed(
-    grid: Cells, layouts: list[PositionColumns], body: Sequence[Row]
-) -> list[PositionColumns]:
-    """Only the finest layout if all give the same positions but for rounding, or else all."""
-    if len(layouts) < 2:
+def _plainest(grid: Cells, layouts: list[PositionColumns]) -> list[PositionColumns]:
+    """Only `lat` and `lon`, if the longer titles beside them are for other places."""
+    plain = [layout for layout in layouts if not other_words(grid, layout)]
+    if len(plain) != 1 or any(other_words(grid, layout) & _DATUMS for layout in layouts):
         return layouts
-    finest, *others = sorted(layouts, key=lambda layout: _step_deg(grid, layout))
-    try:
-        positions = _positions(grid, finest, body)
-        for other in others:
-            limit = min(_step_deg(grid, other), _MOST_ROUNDING_DEG) + 1e-9
-            pairs = zip(positions, _positions(grid, other, body), strict=True)
-            if not all(_are_within(limit, *pair) for pair in pairs):
-                return layouts
-    except InputError:
-        return layouts
-    return [finest]
+    is_sound = in_range(grid, plain[0]) and not is_open_ended(grid, plain[0])
+    return plain if is_sound and not is_weakly_titled(grid, plain[0]) else layouts
 
 
 def _axis_orders(grid: Cells, layout: PositionColumns, crs: Any) -> list[PositionColumns]:
@@ -225,28 +173,3 @@ def _axis_orders(grid: Cells, layout: PositionColumns, crs: Any) -> list[Positio
         return orders
     fits = is_at_home(crs, y, x), is_at_home(crs, x, y)
     return [order for order, fit in zip(orders, fits, strict=True) if fit] or orders
-
-
-def _positions(grid: Cells, layout: PositionColumns, body: Sequence[Row]) -> list[Position | None]:
-    read, padding = cell_reader(grid, completed(grid, layout), body), [""] * len(grid.titles)
-    texts = (read(row.cells + padding) for row in body)
-    return [parse_position(pair) if any(pair) else None for pair in texts]
-
-
-def _are_within(limit_deg: float, one: Position | None, other: Position | None) -> bool:
-    if not one or not other:
-        return one == other
-    return max(abs(one.lat - other.lat), abs((one.lon - other.lon + 180) % 360 - 180)) <= limit_deg
-
-
-def _step_deg(grid: Cells, layout: PositionColumns) -> float:
-    """What the last digit of the angles is worth."""
-    is_packed = says_packed(grid.titles[layout.lat[0]])
-    steps = [
-        10.0 ** -len(angle.parts[-1].partition(".")[2])
-        / 60 ** (place + len(angle.parts) - 1 + (is_packed and float(angle.parts[0]) > 180))
-        for group in layout
-        for place, column in enumerate(group)
-        for angle in filter(None, map(scan_angle, grid.samples[column]))
-    ]
-    return min(steps, default=1.0)

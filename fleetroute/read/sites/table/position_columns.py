@@ -7,7 +7,13 @@ from typing import NamedTuple
 
 from fleetroute.common.messages import first_few, nearest, quoted
 from fleetroute.errors import InputError
-from fleetroute.read.sites.titles import read_title, word_set, words_of
+from fleetroute.read.sites.titles import (
+    compass_readings,
+    is_bare_pair,
+    read_title,
+    word_set,
+    words_of,
+)
 from fleetroute.read.values.angles import SIDE_OF, scan_angle
 from fleetroute.read.values.positions import split_position
 
@@ -51,6 +57,10 @@ class Cells(NamedTuple):
         """What names the column in `columns`: its title if that is its own, or else its number."""
         title = self.titles[column]
         return title if title and self.titles.count(title) == 1 else str(column + 1)
+
+    def named(self, column: int) -> str:
+        """The column, for a message."""
+        return quoted(self.titles[column]) if self.titles[column] else f"column {column + 1}"
 
     def choices(self, layout: PositionColumns, prefix: str = "") -> Choices:
         """What chooses this layout. The prefix `end_` makes it the end of a line."""
@@ -102,7 +112,7 @@ def titled_layouts(grid: Cells, *, is_projected: bool, has_crs: bool) -> list[Po
         if north == "y" and not has_crs and not _has_sides(grid, layouts[0]):
             if others := pairs or _lettered(grid):
                 return others
-            lines = "".join(f"\n  {grid.line(own)}" for own in layouts if _in_range(grid, own))
+            lines = "".join(f"\n  {grid.line(own)}" for own in layouts if in_range(grid, own))
             raise InputError(
                 "x and y could be in any coordinate system. Declare it, like `crs: EPSG:32633`"
                 + (f", or for degrees on WGS84 add{lines}" if lines else ".")
@@ -111,10 +121,27 @@ def titled_layouts(grid: Cells, *, is_projected: bool, has_crs: bool) -> list[Po
     return pairs or (_paired(grid, "n", "e") if is_projected else _lettered(grid))
 
 
+def second_sources(grid: Cells) -> tuple[list[PositionColumns], list[PositionColumns]]:
+    """Beside lat and lon: the columns that say they are the position too, and those that may be."""
+    pairs = [pair for pair in _pairs(grid) if is_bare_pair(grid.titles[pair.lat[0]])]
+    others = _paired(grid, "y", "x") + _paired(grid, "n", "e")
+    return pairs, [own for own in others if not other_words(grid, own) and in_range(grid, own)]
+
+
+def other_words(grid: Cells, layout: PositionColumns) -> set[str]:
+    """What the titles say beside their axes and units."""
+    return {word for group in layout for word in read_title(grid.titles[group[0]]).others}
+
+
+def compass_of(grid: Cells, layout: PositionColumns) -> set[str]:
+    return compass_readings(*(grid.titles[group[0]] for group in layout))
+
+
 def is_weakly_titled(grid: Cells, layout: PositionColumns) -> bool:
     """Whether the titles could as well mean something else, as `Lengde` and `N` can."""
     titles = [read_title(grid.titles[group[0]]) for group in layout]
-    return all(title.is_weak or title.axis in ("n", "e") for title in titles)
+    are_weak = all(title.is_weak or title.axis in ("n", "e") for title in titles)
+    return are_weak or bool(compass_of(grid, layout))
 
 
 def layouts_by_content(grid: Cells) -> list[PositionColumns]:
@@ -122,8 +149,9 @@ def layouts_by_content(grid: Cells) -> list[PositionColumns]:
     columns = [i for i, title in enumerate(grid.titles) if not _MEASURES & set(words_of(title))]
     groups = [_with_neighbours(grid, (i,), ()) for i in columns if holds_angles(grid.samples[i])]
     groups = _whole_groups(groups)
-    lats = [group for group in groups if _may_be(grid, group, "NS", 90)][:10]
-    lons = [group for group in groups if _may_be(grid, group, "EWO", 360)][:10]
+    axes = {group: read_title(grid.titles[group[0]]).axis for group in groups}
+    lats = [own for own in groups if axes[own] != "lon" and _may_be(grid, own, "NS", 90)][:10]
+    lons = [own for own in groups if axes[own] != "lat" and _may_be(grid, own, "EWO", 360)][:10]
     layouts = [PositionColumns(lat, lon) for lat in lats for lon in lons if lat != lon]
     layouts += [PositionColumns((i,), (i,)) for i in columns if _holds_pairs(grid.samples[i])]
     marked = [layout for layout in layouts if _has_sides(grid, layout)]
@@ -199,27 +227,31 @@ def letters_in(grid: Cells, column: int) -> set[str]:
 def _paired(grid: Cells, north: str, east: str) -> list[PositionColumns]:
     """Each latitude with the longitude that its title or place gives it, or else with every one."""
     lats, lons = _groups(grid, north), _groups(grid, east)
+    every = [PositionColumns(lat, lon) for lat in lats[:10] for lon in lons[:10]]
+    words = {group: read_title(grid.titles[group[0]]).others for group in lats + lons}
     if len(lats) != len(lons):
-        return [PositionColumns(lat, lon) for lat in lats[:10] for lon in lons[:10]]
-    lat_words = [read_title(grid.titles[lat[0]]).others for lat in lats]
-    by_words = {read_title(grid.titles[lon[0]]).others: lon for lon in lons}
-    if sorted(lat_words) == sorted(by_words):
-        lons = [by_words[words] for words in lat_words]
+        matched = [own for own in every if words[own.lat] == words[own.lon]]
+        is_settled = matched[1:] or all(is_weakly_titled(grid, own) for own in every)
+        return matched if is_settled and len(matched) == min(len(lats), len(lons)) else every
+    by_words = {words[lon]: lon for lon in lons}
+    if sorted(words[lat] for lat in lats) == sorted(by_words):
+        lons = [by_words[words[lat]] for lat in lats]
     return list(map(PositionColumns, lats, lons))
 
 
 def _lettered(grid: Cells) -> list[PositionColumns]:
-    """Under titles such as N and E, which may also stand over counts."""
-    return [
+    """Under titles such as N and E, in any language, which may also stand over counts."""
+    layouts = [
         layout
         for layout in _paired(grid, "n", "e")
-        if _in_range(grid, layout)
+        if in_range(grid, layout)
         if all(group[1:] or holds_angles(grid.samples[group[0]]) for group in layout)
         or with_untitled_minutes(grid, layout)
     ]
+    return layouts or [layout for layout in layouts_by_content(grid) if compass_of(grid, layout)]
 
 
-def _in_range(grid: Cells, layout: PositionColumns) -> bool:
+def in_range(grid: Cells, layout: PositionColumns) -> bool:
     return _may_be(grid, layout.lat, "NS", 90) and _may_be(grid, layout.lon, "EWO", 360)
 
 
