@@ -9,7 +9,9 @@ from fleetroute.common.messages import first_few, nearest, quoted, refuse_all
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_PORTS, MAX_POSITIONS
 from fleetroute.read.area.clock import Clock, shown
+from fleetroute.read.area.fields import port_remedy
 from fleetroute.read.area.schema import Area, AreaFile, Call, Vessel
+from fleetroute.read.area.windows import check_windows
 from fleetroute.read.files.yaml import Document, Keys
 from fleetroute.read.sites.site import Site
 from fleetroute.read.values.times import CLOCK, Moment
@@ -54,6 +56,7 @@ def check_site(site: Site, *, vessels: Sequence[Vessel], clock: Clock) -> None:
         )
     if problem := _reversed_window(site, clock):
         raise InputError(problem)
+    check_windows(site, clock)
 
 
 def check_positions(area: Area, document: Document) -> None:
@@ -196,7 +199,7 @@ def check_ports(area: Area, document: Document) -> None:
         if count > 1
     ]
     problems += [
-        f"{document.place(*keys)}: {quoted(name)} names no port. {_port_remedy(name, names)}"
+        f"{document.place(*keys)}: {quoted(name)} names no port. {port_remedy(name, names)}"
         for keys, name in _named_ports(area)
         if name not in names
     ]
@@ -218,10 +221,3 @@ def _named_ports(area: Area) -> Iterator[tuple[Keys, str]]:
             yield ("vessels", index, "ports", number), name
         for number, call in enumerate(vessel.calls):
             yield ("vessels", index, "calls", number, "port"), call.port
-
-
-def _port_remedy(name: str, names: Sequence[str]) -> str:
-    if not names:
-        return "List it at the top level, like `ports: [{name: Bodø, lat: 67.29, lon: 14.38}]`."
-    listed = first_few([quoted(known) for known in names])
-    return f"Did you mean {quoted(nearest(name, names))}? The ports are {listed}."

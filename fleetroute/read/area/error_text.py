@@ -10,6 +10,7 @@ from fleetroute.read.area.schema import (
     ChartSettings,
     Closure,
     FairwayEntry,
+    NoWork,
     PlotterSettings,
     Port,
     Section,
@@ -31,6 +32,7 @@ _SECTIONS: dict[str | int, type[Section]] = {
     "fairways": FairwayEntry,
     "ports": Port,
     "calls": Call,
+    "no_work": NoWork,
 }
 _EXAMPLES: dict[str | int, str] = {
     "sites": "sites: sites.csv",
@@ -47,6 +49,7 @@ _EXAMPLES: dict[str | int, str] = {
     "solver": "solver: {method: auto}",
     "plotter": "plotter: {name_length: 8}",
     "avoid": "avoid: [closures.kml, {name: Wreck, centre: [68.1, 14.3], radius_nm: 1}]",
+    "no_work": "no_work: [{centre: [68.1, 14.2], radius_nm: 5, until: 2027-04-15}]",
     "seamarks": "seamarks: norway.osm.pbf",
     "fairways": "fairways: [elbe.gpx, {name: Canal, line: [[53.885, 9.12], [54.05, 9.30]]}]",
 }
@@ -64,13 +67,13 @@ def explain(error: ValidationError, document: Document, within: Keys) -> list[st
 
 def explain_unknown_key(key: str, section: type[Section]) -> str:
     """Why `key` is refused in this section, and what was probably meant."""
-    known = list(section.model_fields)
+    known = section.known_keys()
     if key.removesuffix("s") in known:  # though the plural may be a key elsewhere
         return f"unknown key {quoted(key)}. Did you mean {key.removesuffix('s')!r}?"
     if key in ("lat", "lon", *OPTIONAL_ROLES, *JOB_PARSERS):
         return f"{key!r} is not a key here. It belongs to a site, or is a column of the site file."
     for parent, other in _SECTIONS.items():
-        if key in other.model_fields:
+        if key in other.known_keys():
             return f"{key!r} is not a key here. It belongs under {parent!r}; check the indentation."
     if key in AreaFile.model_fields:
         return f"{key!r} is not a key here. It belongs at the top level; check the indentation."

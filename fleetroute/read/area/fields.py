@@ -1,13 +1,13 @@
 """How the text of the area file becomes typed values. Each complaint gives cause and remedy."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
 
 from pydantic import ValidationInfo
 
-from fleetroute.common.messages import nearest, quoted
+from fleetroute.common.messages import first_few, nearest, quoted
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_SPEED_KN, MIN_SPEED_KN
 from fleetroute.read.sites.job_columns import END_ROLES, JOB_ROLES
@@ -40,12 +40,39 @@ def whole_between(least: int, most: int) -> Callable[[object], int]:
     return parse
 
 
-def parse_end(value: object) -> Position | str:
-    """The word `start`, or a position."""
+def parse_start(value: object, info: ValidationInfo) -> Position:
+    """A position, or else the name of a port."""
+    try:
+        return parse_position(value)
+    except InputError as error:
+        if not isinstance(value, str | int):
+            raise
+        ports: Mapping[str, Position] = (info.context or {}).get("ports", {})
+        if (name := str(value).strip()) in ports:
+            return ports[name]
+        if sum(map(str.isdigit, name)) >= sum(map(str.isalpha, name)):
+            raise
+        if not ports:
+            raise InputError(f"{error} For a port's name, list the port under `ports`.") from None
+        raise InputError(
+            f"{quoted(name)} names no port, and is not a position. {port_remedy(name, [*ports])}"
+        ) from None
+
+
+def port_remedy(name: str, names: Sequence[str]) -> str:
+    """What to do about a name that is not among those of the ports."""
+    if not names:
+        return "List it at the top level, like `ports: [{name: Bodø, lat: 67.29, lon: 14.38}]`."
+    listed = first_few([quoted(known) for known in names])
+    return f"Did you mean {quoted(nearest(name, names))}? The ports are {listed}."
+
+
+def parse_end(value: object, info: ValidationInfo) -> Position | str:
+    """The word `start`, a position, or the name of a port."""
     if isinstance(value, str) and value.strip().casefold() == "start":
         return "start"
     try:
-        return parse_position(value)
+        return parse_start(value, info)
     except InputError as error:
         raise InputError(f"{error} Or write `end: start` to come back.") from None
 

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from fleetroute.common.messages import first_few, quoted, refuse_all
 from fleetroute.errors import InputError
+from fleetroute.read.area.costs import asked_of_sites, check_objective, with_plain_costs
 from fleetroute.read.area.cross_checks import (
     check_clock,
     check_port_row,
@@ -20,20 +21,26 @@ from fleetroute.read.area.cross_checks import (
     clock_warnings,
     weather_warnings,
 )
+from fleetroute.read.area.draughts import draught_warnings, with_min_depth
 from fleetroute.read.area.error_text import explain, explain_unknown_key
 from fleetroute.read.area.fields import find_file
 from fleetroute.read.area.schema import (
     Area,
     AreaFile,
     ChartSettings,
+    Draught,
     ForecastFile,
+    Name,
     Port,
     Section,
     SiteFile,
     SolverSettings,
     Vessel,
+    is_blank,
 )
+from fleetroute.read.area.windows import with_merged_windows
 from fleetroute.read.files.yaml import Document, read_yaml
+from fleetroute.read.sites.fleet_columns import Asked
 from fleetroute.read.sites.records import NoSitesError, frame_records, inline_records
 from fleetroute.read.sites.site import Site
 from fleetroute.read.sites.site_file import ReadOptions, read_site_file
@@ -58,32 +65,47 @@ def load_area(
 
 def area_of(document: Document, *, tell: Callable[[str], None]) -> Area:
     """The job in an area file that has been parsed."""
-    settings = _validate(AreaFile, document.data, document)
+    port_notes: list[str] = []
+    ports, port_warnings = _read_ports(document.data.get("ports"), document, port_notes.append)
+    harbours = {port.name: Position(port.lat, port.lon) for port in ports}
+    data, costs = with_plain_costs(document)
+    settings = _validate(AreaFile, data, document, ports=harbours)
     given = {key: getattr(settings, key) for key in settings.model_fields_set}
     check_clock(settings, document)
     check = partial(check_site, vessels=settings.vessels, clock=settings.clock)
-    given["sites"], site_warnings = _read_sites("sites", settings.sites, document, check, tell)
-    given["ports"], port_warnings = _read_ports(settings.ports, document, tell)
+    asked = asked_of_sites(settings, costs)
+    sites, site_warnings = _read_sites("sites", settings.sites, document, check, tell, asked)
+    for note in port_notes:
+        tell(note)
+    given["sites"] = tuple(with_merged_windows(site, settings.clock) for site in sites)
+    given["ports"] = ports
+    draughts = {vessel.name: vessel.draught_m for vessel in settings.vessels}
+    given["chart"] = with_min_depth(settings.chart, draughts, min, document)
     if path := document.path:
         given = {"name": path.stem, "output": Path("out", path.stem)} | given
     area = Area.model_construct(**given)
     check_ports(area, document)
     check_positions(area, document)
+    check_objective(area, document)
     place = document.place("solver", "method")
-    warnings = (*site_warnings, *port_warnings, *clock_warnings(area))
+    warnings = (*site_warnings, *port_warnings, *clock_warnings(area), *draught_warnings(area))
     if not area.forecast:  # what files hold is known only once they are opened
         warnings += tuple(weather_warnings(area.vessels, ()))
     return area.model_copy(update={"warnings": warnings, "method_place": place})
 
 
 def load_chart_settings(path: str | PathLike[str]) -> ChartSettings:
-    """Read only the `chart` key of an area file."""
+    """Read the `chart` key of an area file. With no `min_depth_m`, the deepest draught counts."""
     document = read_area_file(path)
     # A misspelt or badly indented `chart` must not fall back on the defaults.
     unknown = [key for key in document.data if key not in AreaFile.model_fields]
     refuse_all([f"{document.place(key)}: {explain_unknown_key(key, AreaFile)}" for key in unknown])
     chart = {"chart": document.data.get("chart")}
-    return _validate(_ChartOnly, chart, document).chart
+    settings = _validate(_ChartOnly, chart, document).chart
+    if settings.depth is None or settings.min_depth_m is not None:
+        return settings
+    hulls = _validate(_HullsOnly, {"vessels": document.data.get("vessels")}, document).vessels
+    return with_min_depth(settings, {hull.name: hull.draught_m for hull in hulls}, max, document)
 
 
 def chart_with(
@@ -92,7 +114,9 @@ def chart_with(
     """An area file's chart, or one from a dict of its keys, with the given keys laid over it."""
 
     def validated(keys: Mapping[str, Any]) -> ChartSettings:
-        return _validate(_ChartOnly, data := {"chart": dict(keys)}, Document(data)).chart
+        document = Document({"chart": dict(keys)})
+        chart = _validate(_ChartOnly, document.data, document).chart
+        return with_min_depth(chart, {}, max, document)
 
     typed = {key: value for key, value in given.items() if value is not None}
     if source is None or isinstance(source, Mapping):
@@ -143,6 +167,15 @@ class _ChartOnly(Section):
     chart: ChartSettings = ChartSettings()
 
 
+class _Hull(Section, extra="ignore"):
+    name: Name
+    draught_m: Draught = None
+
+
+class _HullsOnly(Section):
+    vessels: tuple[_Hull, ...] = ()
+
+
 class _PortsOnly(Section):
     ports: tuple[Port, ...]
 
@@ -162,9 +195,11 @@ def _folder(document: Document) -> Path:
     return document.path.parent if document.path else Path()
 
 
-def _validate(section: type[SectionT], data: object, document: Document, *keys: str) -> SectionT:
+def _validate(
+    section: type[SectionT], data: object, document: Document, *keys: str, **context: object
+) -> SectionT:
     try:
-        return section.model_validate(data, context={"folder": _folder(document)})
+        return section.model_validate(data, context={"folder": _folder(document), **context})
     except ValidationError as error:
         raise InputError(first_few(explain(error, document, keys), "\n")) from None
 
@@ -172,12 +207,15 @@ def _validate(section: type[SectionT], data: object, document: Document, *keys: 
 def _read_ports(
     value: Any, document: Document, tell: Callable[[str], None]
 ) -> tuple[tuple[Port, ...], list[str]]:
+    if is_blank("ports", value):
+        return (), []
     if isinstance(value, Mapping) and value.keys() & Port.model_fields:
         value = [value]
     if isinstance(value, list | tuple):
         return _validate(_PortsOnly, {"ports": value}, document).ports, []
     try:
-        found = _read_sites("ports", value, document, partial(check_port_row, seen=set()), tell)
+        check = partial(check_port_row, seen=set())
+        found = _read_sites("ports", value, document, check, tell, Asked())
     except NoSitesError:
         raise InputError(
             f"{document.place('ports')}: there are no ports in this list. "
@@ -193,12 +231,14 @@ def _read_sites(
     document: Document,
     check: Callable[[Site], None],
     tell: Callable[[str], None],
+    asked: Asked,
 ) -> SiteList:
     place = document.place(key)
+    read = partial(read_with_units, place=place, check=check, asked=asked)
     if isinstance(value, list | tuple):
-        return read_with_units(list(inline_records(value, document)), place, check=check)[0]
+        return read(list(inline_records(value, document)))[0]
     if hasattr(value, "itertuples"):  # a DataFrame, told without importing pandas
-        return read_with_units(list(frame_records(value, place)), place, check=check)[0]
+        return read(list(frame_records(value, place)))[0]
     options = ReadOptions()
     if isinstance(value, Mapping):
         given = _validate(SiteFile, value, document, key)
@@ -208,7 +248,9 @@ def _read_sites(
         path = find_file(value, _folder(document))
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-    return read_site_file(path, options, check=check, gives_hints=key == "sites", tell=tell)
+    return read_site_file(
+        path, options, check=check, asked=asked, gives_hints=key == "sites", tell=tell
+    )
 
 
 def _as_ports(sites: Sequence[Site], place: str) -> tuple[tuple[Port, ...], list[str]]:

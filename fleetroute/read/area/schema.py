@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from datetime import UTC, datetime, time
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
 from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     ValidationInfo,
     field_validator,
     model_validator,
@@ -33,6 +34,7 @@ from fleetroute.read.area.fields import (
     parse_polygon,
     parse_source,
     parse_speed_in_waves,
+    parse_start,
     parse_text,
     whole_between,
 )
@@ -41,6 +43,9 @@ from fleetroute.read.sites.job_columns import parse_flag
 from fleetroute.read.sites.site import Site
 from fleetroute.read.values.crs import parse_crs
 from fleetroute.read.values.dates import DATE_ORDERS
+from fleetroute.read.values.days_off import DayOff, parse_days_off
+from fleetroute.read.values.gear import gear_key, parse_gear
+from fleetroute.read.values.money import parse_money
 from fleetroute.read.values.numbers import parse_amount
 from fleetroute.read.values.positions import (
     Position,
@@ -54,6 +59,7 @@ from fleetroute.read.values.times import (
     parse_date_and_time,
     parse_earliest,
     parse_hours,
+    parse_in_port,
     parse_latest,
     parse_moment,
     parse_work_hours,
@@ -61,13 +67,23 @@ from fleetroute.read.values.times import (
 )
 
 DEFAULT_MIN_CLEARANCE_M = 50.0
+COST_KEYS = ("cost_per_nm", "cost_per_h", "cost_if_used")
 
 Method = Literal["auto", "greedy", "greedy-all-orders"]
+Objective = Literal["tmax", "cost", "profit"]
 Name = Annotated[str, BeforeValidator(parse_text)]
+Money = Annotated[float, BeforeValidator(parse_money)]
+WorkHours = Annotated[
+    tuple[time, time] | Literal["daylight"] | None, BeforeValidator(parse_work_hours)
+]
+InPort = Annotated[tuple[time, time] | None, BeforeValidator(parse_in_port)]
+DaysOff = Annotated[tuple[DayOff, ...], BeforeValidator(parse_days_off)]
 parse_clearance_m = number_between(0, limits.MAX_CLEARANCE_M)
 parse_snap_m = number_between(0, limits.MAX_SNAP_M)
 parse_date_order = one_of(*DATE_ORDERS)
 _parse_depth_m = number_between(0, 11_000)
+_parse_draught_m = number_between(0, limits.MAX_DRAUGHT_M)
+Draught = Annotated[float | None, BeforeValidator(_parse_draught_m)]
 _parse_sign = one_of("up", "down")
 _parse_radius_nm = number_between(0.001, 3000)
 parse_speed_kn = number_between(limits.MIN_SPEED_KN, limits.MAX_SPEED_KN)
@@ -89,14 +105,15 @@ class Section(BaseModel):
         """A known key with no value counts as left out."""
         if not isinstance(data, Mapping):
             return data
-        return {
-            key: value
-            for key, value in data.items()
-            if key not in cls.model_fields or not _is_blank(key, value)
-        }
+        known = cls.known_keys()
+        return {k: v for k, v in data.items() if k not in known or not is_blank(k, v)}
+
+    @classmethod
+    def known_keys(cls) -> list[str]:
+        return [field.alias or name for name, field in cls.model_fields.items()]
 
 
-def _is_blank(key: str, value: object) -> bool:
+def is_blank(key: str, value: object) -> bool:
     blanks = ("",) if key == "name" else ("", "~", "null")
     return value is None or (isinstance(value, str) and value in blanks)
 
@@ -119,11 +136,19 @@ class Call(Section):
     hours: Annotated[float | None, BeforeValidator(parse_hours)] = None  # None: the port's
 
 
+class Roster(NamedTuple):
+    """When a vessel works, and when it lies in port."""
+
+    work_hours: tuple[time, time] | Literal["daylight"] | None
+    in_port: tuple[time, time] | None
+    days_off: tuple[DayOff, ...]
+
+
 class Vessel(Section):
     """One vessel of the fleet."""
 
     name: Name
-    start: Annotated[Position, BeforeValidator(parse_position)]
+    start: Annotated[Position, BeforeValidator(parse_start)]
     speed_kn: Annotated[float, BeforeValidator(parse_speed_kn)] = 10.0
     end: Annotated[Position | Literal["start"] | None, BeforeValidator(parse_end)] = None
     max_hours: Annotated[float, BeforeValidator(parse_hours)] = math.inf
@@ -142,6 +167,15 @@ class Vessel(Section):
         tuple[tuple[float, float], ...] | Literal["constant"] | None,
         BeforeValidator(parse_speed_in_waves),
     ] = None  # metres and knots, by rising metres; None: the rule of thumb
+    cost_per_nm: Money = 0.0
+    cost_per_h: Money = 0.0
+    cost_if_used: Money = 0.0
+    has: Annotated[tuple[str, ...] | None, BeforeValidator(parse_gear)] = None
+    draught_m: Draught = None
+    # Read these three through `Area.roster`: where one is not given, the fleet's holds.
+    work_hours: WorkHours = None
+    in_port: InPort = None
+    days_off: DaysOff = ()
 
     @field_validator("calls")
     @classmethod
@@ -156,6 +190,11 @@ class Vessel(Section):
     @property
     def end_position(self) -> Position | None:
         return self.start if isinstance(self.end, str) else self.end
+
+    def lacks(self, site: Site) -> tuple[str, ...]:
+        """The needs of the site that it does not have."""
+        own = set(map(gear_key, self.has or ())) if site.needs else ()
+        return tuple(need for need in site.needs if gear_key(need) not in own)
 
 
 class _ChartEntry(Section):
@@ -196,13 +235,20 @@ class Closure(_ChartEntry):
 
     @model_validator(mode="after")
     def _check_form(self) -> Self:
-        given = self.model_fields_set - {"name"}
+        given = self.model_fields_set & {"file", "polygon", "centre", "radius_nm"}
         if given not in ({"file"}, {"polygon"}, {"centre", "radius_nm"}):
             raise InputError(
                 f"this has {' and '.join(sorted(given)) or 'no shape'}. "
                 "Give a file, or a polygon, or a centre and a radius_nm."
             )
         return self
+
+
+class NoWork(Closure):
+    """One entry of `no_work`. Vessels may cross it."""
+
+    since: Annotated[Moment | None, BeforeValidator(parse_earliest), Field(alias="from")] = None
+    until: Annotated[Moment | None, BeforeValidator(parse_latest)] = None
 
 
 class ChartSettings(Section):
@@ -221,6 +267,14 @@ class ChartSettings(Section):
     depth: Annotated[Path | None, BeforeValidator(parse_source)] = None
     min_depth_m: Annotated[float | None, BeforeValidator(_parse_depth_m)] = None
     depth_positive: Annotated[Literal["up", "down"] | None, BeforeValidator(_parse_sign)] = None
+    under_keel_m: Annotated[float, BeforeValidator(_parse_draught_m)] = 1.0
+
+    def depth_needed_m(self, draught_m: float | None) -> float | None:
+        """The least depth for a vessel of this draught, or of none that is known."""
+        if draught_m is None:
+            return self.min_depth_m
+        # Rounded, or 2.1 + 0.2 would not float in 2.3.
+        return max(round(draught_m + self.under_keel_m, 6), self.min_depth_m or 0.0)
 
     @property
     def narrows_clearance_m(self) -> float:
@@ -248,11 +302,6 @@ class ChartSettings(Section):
 
     @model_validator(mode="after")
     def _check_depth(self) -> Self:
-        if self.depth is not None and self.min_depth_m is None:
-            raise InputError(
-                "depth is given without min_depth_m. "
-                "Add the least depth that the vessels need, like `min_depth_m: 5`."
-            )
         for key in ("depth_positive",) if self.seamarks else ("min_depth_m", "depth_positive"):
             if self.depth is None and getattr(self, key) is not None:
                 also = " or seamarks," if key == "min_depth_m" else ""
@@ -318,9 +367,11 @@ class AreaFile(Section):
     hours_per_site: Annotated[float, BeforeValidator(parse_hours)] = 0.0
     depart: Annotated[datetime | None, BeforeValidator(parse_date_and_time)] = None
     timezone: Annotated[Any, BeforeValidator(parse_zone)] = UTC
-    work_hours: Annotated[
-        tuple[time, time] | Literal["daylight"] | None, BeforeValidator(parse_work_hours)
-    ] = None
+    objective: Annotated[Objective, BeforeValidator(one_of(*get_args(Objective)))] = "tmax"
+    work_hours: WorkHours = None
+    in_port: InPort = None
+    days_off: DaysOff = ()
+    no_work: Annotated[tuple[NoWork, ...], BeforeValidator(as_list)] = ()
     sites_per_day: Annotated[int | None, BeforeValidator(parse_count)] = None
     ports: Any = ()
     forecast: Annotated[tuple[ForecastFile, ...], BeforeValidator(as_list)] = ()
@@ -333,6 +384,24 @@ class AreaFile(Section):
     def clock(self) -> Clock:
         departures = [vessel.depart for vessel in self.vessels]
         return Clock(plan_start(self.depart, departures, self.timezone), self.timezone)
+
+    def roster(self, vessel: Vessel) -> Roster:
+        """The vessel's own hours and days where it has them, or else the fleet's."""
+        own = vessel.model_fields_set
+        return Roster(*(getattr(vessel if key in own else self, key) for key in Roster._fields))
+
+    def depth_needed_m(self, vessel: Vessel) -> float | None:
+        return self.chart.depth_needed_m(vessel.draught_m)
+
+    @field_validator("no_work")
+    @classmethod
+    def _check_no_work(cls, entries: tuple[NoWork, ...]) -> tuple[NoWork, ...]:
+        if len(entries) > limits.MAX_NO_WORK:
+            raise InputError(
+                f"there are {len(entries):,} entries, and the limit is {limits.MAX_NO_WORK:,}. "
+                "Put the shapes that share their dates in one file."
+            )
+        return entries
 
     @field_validator("vessels")
     @classmethod

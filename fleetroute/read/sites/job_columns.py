@@ -1,4 +1,4 @@
-"""The columns for lines, order and priority. In a file they count only where `columns` maps them.
+"""The columns for lines, order, priority and windows. In a file they count only where mapped.
 
 Lists often have a `line` or a `priority` of their own, which must not change their plans.
 """
@@ -10,10 +10,14 @@ from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
 from fleetroute.read.sites.titles import words_of
 from fleetroute.read.values.angles import scan_angle
+from fleetroute.read.values.gear import parse_gear
+from fleetroute.read.values.money import currency_in, parse_money
 from fleetroute.read.values.numbers import is_number, parse_amount
 from fleetroute.read.values.times import parse_hours
+from fleetroute.read.values.windows import parse_windows
 
 END_ROLES: tuple[str, ...] = ("end_lat", "end_lon", "end_position")
+FLEET_ROLES = frozenset({"value", "needs"})  # these count where the job asks, mapped or not
 _YES = ("true", "yes", "y", "t", "1", "x", "on", "ja", "já", "si", "sí", "sim", "oui", "да")
 _NO = ("false", "no", "n", "f", "0", "off", "nei", "nein", "não", "non", "нет")
 
@@ -36,9 +40,12 @@ JOB_PARSERS: dict[str, Callable[[str], object]] = {
     "min_gap_h": parse_hours,
     "max_gap_h": parse_hours,
     "priority": _parse_priority,
+    "windows": parse_windows,
+    "value": parse_money,
+    "needs": parse_gear,
 }
 JOB_ROLES = (*END_ROLES, "line", *JOB_PARSERS)
-_SPELLINGS = {role.replace("_", ""): role for role in JOB_ROLES} | {
+_SPELLINGS = {role.replace("_", ""): role for role in JOB_ROLES if role not in FLEET_ROLES} | {
     **dict.fromkeys(["transect", "transectid", "lineid", "linename"], "line"),
     **dict.fromkeys(["endlatitude", "latend", "latitudeend"], "end_lat"),
     **dict.fromkeys(["endlongitude", "endlong", "lonend", "longitudeend"], "end_lon"),
@@ -53,11 +60,26 @@ def job_role(title: str) -> str | None:
     return _SPELLINGS.get("".join(words_of(title)))
 
 
+def fleet_role(title: str) -> str | None:
+    """`needs` or `value`, if that is the title. A value may have its currency: `Value (NOK)`."""
+    words = [word for word in words_of(title) if word != "in" and not currency_in(word)]
+    return words[0] if words in (["value"], ["needs"]) else None
+
+
+def _is_pairs(value: object) -> bool:
+    """Whether this is a list of pairs of times, as inline `windows` are."""
+    return isinstance(value, list | tuple) and all(
+        isinstance(pair, list | tuple) and len(pair) == 2 for pair in value
+    )
+
+
 def missing_kind(role: str, value: object, text: str) -> str:
     """What an inline value would have to be to count, or nothing if it is that."""
     if role == "line":
         is_list = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
         return "" if is_list and re.search(r"\d", text) else "a list of positions"
+    if role == "windows":
+        return "" if _is_pairs(value) else "a list of pairs, like [[6, 9], [18, 21]]"
     if role == "after":
         return "one site's name" if isinstance(value, list | tuple | Mapping) else ""
     if role == "one_way":

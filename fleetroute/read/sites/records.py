@@ -1,16 +1,17 @@
 """Site lists of every source, brought to one shape: records of named text fields."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
 
 from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
 from fleetroute.read.files.yaml import Document
-from fleetroute.read.sites.job_columns import JOB_ROLES, missing_kind
+from fleetroute.read.sites.job_columns import FLEET_ROLES, JOB_ROLES, fleet_role, missing_kind
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES, role_of
 from fleetroute.read.sites.titles import Unit
 from fleetroute.read.values.crs import wgs84_transformer
+from fleetroute.read.values.money import as_yaml_reads
 from fleetroute.read.values.numbers import number_text
 from fleetroute.read.values.positions import Position, parse_line, parse_position
 
@@ -26,10 +27,17 @@ class Record(NamedTuple):
     job_roles: frozenset[str] = frozenset()  # those of JOB_ROLES that count among its fields
     points: Sequence[Position] = ()  # of a line that is given whole
     notes: Sequence[str] = ()  # for warnings
+    typed: Mapping[str, str] = {}  # by title, how a list or number reads if its column counts
     units: Mapping[str, Unit] = {}  # by role, where a title gives one
 
     def job_value(self, role: str) -> str:
         return self.fields.get(role, "") if role in self.job_roles else ""
+
+    @property
+    def has_position(self) -> bool:
+        return bool(self.points) or any(
+            text for title, text in self.fields.items() if role_of(title) in ("lat", "lon")
+        )
 
 
 class NoSitesError(InputError):
@@ -80,7 +88,7 @@ def frame_records(frame: Any, place: str) -> Iterator[Record]:
 
 def _record(place: str, entry: Mapping[Any, Any]) -> Record:
     """Here a key for lines, order or priority counts, unless its value is of another kind."""
-    fields, roles, notes, line = {}, set(), [], None
+    fields, roles, notes, typed, line = {}, set(), [], {}, None
     for key, value in entry.items():
         title, text = str(key), _text(key, value)
         if (role := _job_role(title)) and text and (kind := missing_kind(role, value, text)):
@@ -90,10 +98,14 @@ def _record(place: str, entry: Mapping[Any, Any]) -> Record:
             continue
         elif role and text:
             roles.add(title := role)
+            if role == "windows":
+                text = "; ".join("/".join(_text("earliest", end) for end in own) for own in value)
         elif role:
             continue
+        elif role := fleet_role(title):
+            typed[title] = _fleet_text(role, value)
         fields[title] = text
-    record = Record(place, fields, job_roles=frozenset(roles), notes=notes)
+    record = Record(place, fields, job_roles=frozenset(roles), notes=notes, typed=typed)
     try:
         return record if line is None else _with_line(record, line)
     except InputError as error:
@@ -102,7 +114,17 @@ def _record(place: str, entry: Mapping[Any, Any]) -> Record:
 
 def _job_role(title: str) -> str | None:
     role = "_".join(title.casefold().split())
-    return role if role in JOB_ROLES and role != "end_position" else None
+    return role if role in JOB_ROLES and role not in ("end_position", *FLEET_ROLES) else None
+
+
+def _fleet_text(role: str, value: Any) -> str:
+    if value is None or str(value) in (*_GAPS, "~", "null"):
+        return ""
+    if role == "value":
+        return as_yaml_reads(value.strip()) if isinstance(value, str) else number_text(value)
+    if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
+        return "; ".join(map(str, value))
+    return number_text(value) if isinstance(value, float) else str(value).strip()
 
 
 def _with_line(record: Record, line: Any) -> Record:

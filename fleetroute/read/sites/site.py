@@ -17,6 +17,7 @@ from fleetroute.read.sites.other_columns import OPTIONAL_PARSERS, find_columns
 from fleetroute.read.sites.records import Record
 from fleetroute.read.values.positions import Position, parse_latitude, parse_longitude
 from fleetroute.read.values.times import Moment
+from fleetroute.read.values.windows import Window
 
 _PARSERS = OPTIONAL_PARSERS | JOB_PARSERS
 
@@ -50,6 +51,9 @@ class Site(BaseModel, frozen=True):
     min_gap_h: float = 0.0
     max_gap_h: float = math.inf
     priority: float = 0.0
+    value: float | None = None
+    needs: tuple[str, ...] = ()
+    windows: tuple[Window, ...] = ()  # in an `Area`: in order, and apart
     extra: dict[str, str] = {}
 
 
@@ -118,7 +122,7 @@ def _layout(
     columns = find_columns(titles)
     read = [(role, title) for role, title in columns.items() if role in OPTIONAL_PARSERS]
     read += [(role, role) for role in JOB_PARSERS if role in job_roles]
-    used = {*columns.values(), *job_roles}
+    used = {*columns.values(), *job_roles} - {"needs"}  # which no output has a field for
     return columns, read, [title for title in titles if title not in used]
 
 

@@ -29,8 +29,9 @@ from fleetroute.read.files.workbook import (
 )
 from fleetroute.read.files.zip import ZIP_MARK, Archive
 from fleetroute.read.sites.conventions import settled
+from fleetroute.read.sites.fleet_columns import Asked
 from fleetroute.read.sites.from_points import layer_records
-from fleetroute.read.sites.job_columns import END_ROLES, job_role
+from fleetroute.read.sites.job_columns import END_ROLES, FLEET_ROLES, job_role
 from fleetroute.read.sites.records import Listing, NoSitesError, UnreadLinesError
 from fleetroute.read.sites.site import Site
 from fleetroute.read.sites.site_list import SiteList, read_with_units
@@ -61,11 +62,13 @@ def read_site_file(
     *,
     max_sites: int = MAX_SITES,
     check: Callable[[Site], None] = lambda site: None,
+    asked: Asked | None = None,
     gives_hints: bool = True,
     tell: Callable[[str], None] = lambda note: None,
 ) -> SiteList:
     """The sites in the file. `check` may refuse one with an InputError.
 
+    With no job to say what is `asked`, the columns that are mapped count.
     `tell` is given a line that says which sheet and columns were used.
     """
     options = options or ReadOptions()
@@ -74,6 +77,7 @@ def read_site_file(
         listing.records,
         str(path),
         check=check,
+        asked=asked or Asked(FLEET_ROLES.intersection(options.columns)),
         used=listing.used,
         max_sites=max_sites,
         settle=partial(settled, date_order=options.date_order, is_file=True),

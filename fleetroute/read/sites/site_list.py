@@ -12,6 +12,7 @@ from fleetroute.common.messages import first_few, nearest, quoted, refuse_all
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_SITES
 from fleetroute.read.sites.conventions import settled
+from fleetroute.read.sites.fleet_columns import Asked, with_asked
 from fleetroute.read.sites.other_columns import lookalike, role_of
 from fleetroute.read.sites.records import NoSitesError, Record
 from fleetroute.read.sites.site import (
@@ -42,6 +43,7 @@ def read_with_units(
     place: str,
     *,
     check: Callable[[Site], None],
+    asked: Asked,
     used: Choices = MappingProxyType({}),
     max_sites: int = MAX_SITES,
     settle: Callable[[Sequence[Record]], Iterable[Record]] = settled,
@@ -51,6 +53,7 @@ def read_with_units(
     A column with a unit may be the user's own. So one that cannot be read is not refused, but
     rides along with a warning.
     """
+    records, used, asked_warnings = with_asked(records, asked, used, place)
 
     def read(taken: Choices) -> SiteList:
         own = settle(_with_roles(records, taken, used))
@@ -85,6 +88,7 @@ def read_with_units(
         for title, role in spare.items()
         if role not in taken
     ]
+    warnings += asked_warnings
     return found_sites._replace(warnings=(*found_sites.warnings, *warnings)), {**used, **taken}
 
 

@@ -30,7 +30,8 @@ _EXAMPLE = "2027-02-01T06:30"
 
 _OFFSET = re.compile(r"(?:utc|gmt)? *([-+])(0?[0-9]|1[0-4])(?::?([0-5][0-9]))?")
 _READING = r"([01]?[0-9]|2[0-3]|24(?=[:.]00))[:.]([0-5][0-9])"
-_WORK_HOURS = re.compile(rf"{_READING} *(?:[-–—]|to) *{_READING}")
+_SPAN = re.compile(rf"{_READING} *(?:[-–—]|to) *{_READING}")
+_NONE = ("none", "no", "false")
 _NOT_ZONES = {"localtime", "Factory"}  # the first would differ from one computer to the next
 
 
@@ -132,19 +133,37 @@ def parse_zone(value: object) -> tzinfo:
     )
 
 
-def parse_work_hours(value: object) -> tuple[time, time] | str:
+def is_none(value: object) -> bool:
+    """Whether this is the word by which a vessel opts out of a rule of the fleet."""
+    return value is False or (isinstance(value, str) and value.strip().casefold() in _NONE)
+
+
+def parse_work_hours(value: object) -> tuple[time, time] | str | None:
     """The word `daylight`, or when work opens and closes. The two are equal for the whole day."""
-    text = "-".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
-    if (text := text.strip().casefold()) == "daylight":
-        return text
-    if not (parts := _WORK_HOURS.fullmatch(text)):
+    if str(value).strip().casefold() == "daylight":
+        return "daylight"
+    examples = "07:00-19:00 or 20:00-04:00, or the word daylight"
+    return _span_of_day(value, examples, "For work at any hour, leave out work_hours.")
+
+
+def parse_in_port(value: object) -> tuple[time, time] | None:
+    """When a vessel must be in, and when it may sail again."""
+    examples = "18:00-06:00, or the word none"
+    span = _span_of_day(value, examples, "Give the hours in port, like 18:00-06:00.")
+    if span and span[0] == span[1]:
         raise InputError(
-            f"{quoted(value)} is not a span of the day. Write one like 07:00-19:00 or "
-            "20:00-04:00, or the word daylight."
+            f"{quoted(value)} leaves no time at sea. Give the hours in port, like 18:00-06:00."
         )
+    return span
+
+
+def _span_of_day(value: object, examples: str, if_empty: str) -> tuple[time, time] | None:
+    if is_none(value):
+        return None
+    text = "-".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    if not (parts := _SPAN.fullmatch(text.strip().casefold())):
+        raise InputError(f"{quoted(value)} is not a span of the day. Write one like {examples}.")
     opens, closes = ((int(parts[group]), int(parts[group + 1])) for group in (1, 3))
     if opens == closes or (opens, closes) == ((24, 0), (0, 0)):
-        raise InputError(
-            f"{quoted(value)} ends as it begins. For work at any hour, leave out work_hours."
-        )
+        raise InputError(f"{quoted(value)} ends as it begins. {if_empty}")
     return time(opens[0] % 24, opens[1]), time(closes[0] % 24, closes[1])
