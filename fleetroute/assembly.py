@@ -41,6 +41,7 @@ def build_plan(
     places = [*(voyage.lonlat for voyage in voyages), *job.given[job.start_nodes, np.newaxis]]
     return Plan(
         name=job.area.name,
+        objective=job.area.objective,
         method=job.area.solver.method,
         depart=job.area.clock.start,
         tmax_h=solution.tmax,

@@ -53,11 +53,11 @@ def _shortest(rules: Rules, vessel: int, tour: Tour) -> Tour:
     layers = [[own["start"]], *([node, int(rules.nodes["twin"][node])] for node in tour)]
     least, previous = np.zeros(1), []
     for before, now in pairwise(layers):
-        through = least[:, None] + rules.distance[np.ix_(before, now)]
+        through = least[:, None] + rules.distance_of(vessel)[np.ix_(before, now)]
         least = through.min(axis=0)
         previous.append(through.argmin(axis=0))
     if own["end"] != NO_END:
-        least = least + rules.distance[layers[-1], own["end"]]
+        least = least + rules.distance_of(vessel)[layers[-1], own["end"]]
     chosen, backwards = least.argmin(), []
     for layer, came_from in zip(layers[:0:-1], previous[::-1], strict=True):
         backwards.append(layer[chosen])

@@ -13,11 +13,12 @@ from fleetroute.explain.breaches import breach_sentences, name_at
 from fleetroute.job.job import Job
 from fleetroute.public_plan import Plan
 from fleetroute.result.plan import GIVEN, GivenOrder
+from fleetroute.solver.calendar import NEVER
 from fleetroute.solver.problem import Problem
 from fleetroute.solver.rules import Rules, rules_of
 from fleetroute.solver.solution import Solution, evaluate
 from fleetroute.solver.steps import Outcome
-from fleetroute.solver.timing import NEVER, timetable
+from fleetroute.solver.timing import timetable
 
 _LEFT_OUT = "is not in the order; add a row for it"
 

@@ -69,14 +69,15 @@ class _Search:
         """The ports to call at between a tour and a goal: by the quickest way, and the shortest."""
         own = self.rules.vessels[self.vessel]
         origin = tour[-1] if tour else own["start"]
-        whole = np.array([own["max_trip_range"], own["max_trip_duration"] * own["speed"]])
+        trip_hours = min(own["max_trip_duration"], own["longest_day"])
+        whole = np.array([own["max_trip_range"], trip_hours * own["speed"]])
         used = np.array([own["trip_range"], own["trip_duration"] * own["speed"]])
         first_reach = (whole if tour else whole - used).min() + SLACK
-        if goal == NO_END or self.rules.distance[origin, goal] <= first_reach:
+        if goal == NO_END or self.rules.distance_of(self.vessel)[origin, goal] <= first_reach:
             return [[]]
         nodes = np.r_[origin, self.ports, goal]
         reach = np.r_[first_reach, np.full(len(nodes) - 1, whole.min() + SLACK)]
-        legs = self.rules.distance[np.ix_(nodes, nodes)]
+        legs = self.rules.distance_of(self.vessel)[np.ix_(nodes, nodes)]
         legs[legs > reach[:, None]] = np.inf
         hours = legs / own["speed"] + self.rules.nodes["service"][nodes]
         quickest, shortest = (nodes[_cheapest_path(cost)].tolist() for cost in (hours, legs))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fleetroute.common.messages import quoted
 from fleetroute.explain.duties import call_text
-from fleetroute.explain.wording import cause, remedies, share_of_sites
+from fleetroute.explain.wording import cause, lacking, remedies, share_of_sites
 from fleetroute.job.job import Job
 from fleetroute.solver.limits import OF_A_TRIP, Breach, Limit
 from fleetroute.solver.solution import Solution
@@ -44,7 +44,7 @@ def _sentence(job: Job, vessel: int, tour: list[int], breach: Breach) -> str:
         )
     node = tour[entry - 1] if entry <= len(tour) else None
     if node is not None and limit in (Limit.ASSIGNED, Limit.ORDER):
-        return f"{who} {_misplaced(job, node, limit)}."
+        return f"{who} {_misplaced(job, vessel, node, limit)}."
     where = "" if node is None else f", at {name_at(job, node)}"
     if limit in OF_A_TRIP:
         calls = [each for each in tour[: entry - 1] if job.port(each)]
@@ -57,13 +57,15 @@ def _sentence(job: Job, vessel: int, tour: list[int], breach: Breach) -> str:
     return f"{lead}{what}{where}. Change the order, or {remedies(job, vessel, limit)[0]}."
 
 
-def _misplaced(job: Job, node: int, limit: Limit) -> str:
+def _misplaced(job: Job, vessel: int, node: int, limit: Limit) -> str:
     name = name_at(job, node)
     if job.port(node):
         return f"calls at {name}, which is not among its `ports`. Add it there, or call elsewhere"
     site = job.site(node)
     if limit == Limit.ORDER:
         return f"does {name} without first doing {quoted(site.after)}. Change the order"
+    if gear := lacking(job.area.vessels[vessel], site):
+        return f"does {name}, which needs {gear}. Change the order, or add that to its `has`"
     return (
         f"does {name}, which is assigned to {quoted(site.assigned_to)}. "
         "Change the order, or assigned_to"

@@ -68,7 +68,8 @@ def _why_port_is_missed(job: Job, number: int) -> str | None:
 
 def _why_no_order_fits(job: Job, rules: Rules, number: int) -> str | None:
     vessel, calls = job.area.vessels[number], _calls_of(job, number)
-    if not calls and math.isinf(min(vessel.max_trip_h, vessel.max_trip_nm)):
+    is_day_boat = job.area.roster(vessel).in_port
+    if not (calls or is_day_boat) and math.isinf(min(vessel.max_trip_h, vessel.max_trip_nm)):
         return None
     tour, is_hopeless = bare_tour(rules, number)
     if not is_hopeless:

@@ -14,7 +14,7 @@ from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.compiled import announce_compiling, lean_kernel
 from fleetroute.explain.bare_tour import bare_tour
 from fleetroute.solver.limits import BREACH, OF_A_TRIP, OF_TIME, Limit, Notes
-from fleetroute.solver.problem import NO_END, NO_SITE, Problem
+from fleetroute.solver.problem import ANY_TIME, NO_END, NO_SITE, Problem
 from fleetroute.solver.rules import PORT, Records, Rules, rules_of
 from fleetroute.solver.timing import ENTRY, timetable, walk_with_notes
 
@@ -44,12 +44,13 @@ class Trials:
         return found
 
     def blamed_days(self, bundles: Sequence[Bundle], breaches: Records) -> list[list[str]]:
-        """By bundle: which of work_hours and sites_per_day keep it from fitting some vessel."""
+        """By bundle: the rules whose waits keep it from fitting some vessel."""
         problem, blamed = self._problem, list[list[str]]([] for _ in bundles)
         rows = np.flatnonzero(np.isin(breaches["limit"], OF_TIME).any(axis=1)).tolist()
         eased = {
-            "work_hours": problem.without("calendar"),
+            "work_hours": problem._replace(calendar=np.full_like(problem.calendar, ANY_TIME)),
             "sites_per_day": problem._replace(sites_per_day=2**30),
+            "no_work": problem._replace(breaks=problem.breaks[problem.breaks[:, 3] == 1]),
         }
         for key in (key for key in eased if key in problem.rules):
             again = Trials(eased[key], self._given).breaches([bundles[row] for row in rows])
@@ -69,7 +70,9 @@ class Trials:
         if self._given:
             return found
         # The port that is nearest to a site may itself be several trips away.
-        far = np.flatnonzero(np.isin(found["limit"], (Limit.TRIP_RANGE, Limit.TRIP_HOURS)))
+        far = np.flatnonzero(
+            np.isin(found["limit"], (Limit.TRIP_RANGE, Limit.IN_PORT, Limit.TRIP_HOURS))
+        )
         ports = _nearest_ports(rules, vessel, bundles[far, 0], is_before=True)
         for port in set(ports.tolist()) - {NO_SITE}:
             rows, (tour, is_hopeless) = far[ports == port], bare_tour(rules, vessel, via=[port])
@@ -82,7 +85,8 @@ class Trials:
 def blocking_limits(rules: Rules, vessel: int, tour: Ints, bundles: Ints) -> Records:
     """For each row of `bundles`, a BREACH: the first limit that it breaks where it fits best.
 
-    That is where the first broken limit comes last in `Limit`, and then is missed by least.
+    That is where the first broken limit comes last in `Limit`, and then is missed by least. Where
+    it breaks none, `needed` is the least that the whole tour would cost.
     """
     log = timetable(rules, vessel, tour).log
     found = _timed(rules, vessel, tour, np.full(len(bundles), len(tour)), bundles)
@@ -108,7 +112,7 @@ def _nearest_ports(rules: Rules, vessel: int, sites: Ints, *, is_before: bool) -
     ports = np.flatnonzero((rules.nodes["kind"] == PORT) & rules.serves[vessel])
     if not len(ports):
         return np.full(len(sites), NO_SITE, np.int32)
-    legs = rules.distance.T if is_before else rules.distance
+    legs = rules.distance_of(vessel).T if is_before else rules.distance_of(vessel)
     nearest: Ints = ports[legs[np.ix_(sites, ports)].argmin(axis=1)].astype(np.int32)
     return nearest
 
@@ -119,19 +123,19 @@ def _likeliest(
     """By bundle and trial: the gap, and the nodes by which its sites are entered."""
     twins = rules.nodes["twin"][bundles]
     firsts = [bundles[:, 0], twins[:, 0]] if (twins != bundles).any() else [bundles[:, 0]]
-    ways = np.stack([_directed(rules, first, bundles) for first in firsts], axis=1)
+    ways = np.stack([_directed(rules, vessel, first, bundles) for first in firsts], axis=1)
     costs = np.hstack([_rough_costs(rules, vessel, log, way) for way in ways.swapaxes(0, 1)])
     chosen = np.argpartition(costs, min(count, costs.shape[1]) - 1, axis=1)[:, :count]
     way, gaps = np.divmod(chosen, len(log) - 1)
     return gaps.astype(np.int32), ways[np.arange(len(bundles))[:, None], way]
 
 
-def _directed(rules: Rules, first: Ints, bundles: Ints) -> Ints:
+def _directed(rules: Rules, vessel: int, first: Ints, bundles: Ints) -> Ints:
     """Each line after the first is entered at its nearer end."""
-    nodes = [first]
+    nodes, distance = [first], rules.distance_of(vessel)
     for site in bundles.T[1:]:
         twin = rules.nodes["twin"][site]
-        is_nearer = rules.distance[nodes[-1], twin] < rules.distance[nodes[-1], site]
+        is_nearer = distance[nodes[-1], twin] < distance[nodes[-1], site]
         nodes.append(np.where(is_nearer, twin, site))
     return np.column_stack(nodes)
 
@@ -140,9 +144,10 @@ def _rough_costs(rules: Rules, vessel: int, log: Records, bundles: Ints) -> Floa
     """By bundle and gap: the hours of the detour, and by how many it is outside its window."""
     before, following, first = log["node"][:-1], log["node"][1:], bundles[:, 0]
     speed, window = rules.vessels[vessel]["speed"], rules.nodes[first][:, None]
-    inward = rules.distance[np.ix_(before, first)].T
-    onward = np.where(following == NO_END, 0.0, rules.distance[np.ix_(bundles[:, -1], following)])
-    direct = np.where(following == NO_END, 0.0, rules.distance[before, following])
+    distance = rules.distance_of(vessel)
+    inward = distance[np.ix_(before, first)].T
+    onward = np.where(following == NO_END, 0.0, distance[np.ix_(bundles[:, -1], following)])
+    direct = np.where(following == NO_END, 0.0, distance[before, following])
     arrived = log["left"][:-1] + inward / speed
     closes = np.minimum(window["latest"], window["last_begin"])
     outside = np.maximum(window["earliest"] - arrived, arrived - closes).clip(min=0.0)
@@ -196,7 +201,7 @@ def _first_breaches(
         for place in range(size):
             log[1 + gap + place].node = bundles[trial, place]
         walk_with_notes(rules, vessel, log, position, zeros, notes)
-        worst.limit = Limit.NONE.value
+        worst.limit, worst.needed = Limit.NONE.value, log[-1].cost
         for number in range(notes.cursor[0]):
             now = notes.breaches[number]
             is_window = Limit.GAP.value <= now.limit <= Limit.LATEST.value

@@ -1,15 +1,17 @@
 """Why a site is not visited, with the figures and the remedy. Each is a clause after its name."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from difflib import get_close_matches
 
 import numpy as np
 
 from fleetroute.common.messages import quoted
 from fleetroute.explain.barriers import why_cut_off
 from fleetroute.explain.trials import Bundle, Trials
-from fleetroute.explain.wording import cause, remedies, share_of_sites
+from fleetroute.explain.wording import cause, lacking, remedies, share_of_sites
 from fleetroute.job.job import Job
 from fleetroute.read.area import Site
 from fleetroute.read.area.clock import shown
@@ -18,8 +20,12 @@ from fleetroute.solver.problem import ANY_TIME, NO_SITE, Problem
 from fleetroute.solver.rules import Records
 from fleetroute.solver.solution import Solution
 
-_DAY_REMEDIES = {"work_hours": "widen work_hours", "sites_per_day": "raise sites_per_day"}
-_OF_DISTANCE = (Limit.RANGE, Limit.LAST_BEGIN, Limit.LATEST, Limit.HOURS)
+_DAY_REMEDIES = {
+    "work_hours": "widen work_hours",
+    "sites_per_day": "raise sites_per_day",
+    "no_work": "shorten no_work",
+}
+_OF_DISTANCE = (Limit.RANGE, Limit.LAST_BEGIN, Limit.WINDOWS, Limit.LATEST, Limit.HOURS)
 
 
 def unvisited_reasons(job: Job, problem: Problem, solution: Solution) -> dict[int, str]:
@@ -55,24 +61,62 @@ def unvisited_reasons(job: Job, problem: Problem, solution: Solution) -> dict[in
             own["limit"][alone[bundle]["limit"] != Limit.NONE] = Limit.ASSIGNED
         site = job.site(bundle[0])
         ahead = 0 if site.name in job.followers else int((priorities > site.priority).sum())
-        reasons |= _told_of_each(job, bundle, _left_over(job, site, own, days, ahead))
+        must_pay = np.isfinite(problem.value[list(bundle)]).all()
+        if must_pay and Limit.NONE in own["limit"]:
+            why = _why_unpaid(job, solution, bundle, own)
+        else:
+            why = _left_over(job, site, own, days, 0 if must_pay else ahead)
+            why = f"is worth {site.value:,.2f}, but {why}" if must_pay else why
+        reasons |= _told_of_each(job, bundle, why)
     return {node: reasons[node] for node in nodes}
 
 
 def _why_closed(job: Job, problem: Problem, node: int) -> str | None:
     """What rules the site out, whatever the vessels' limits."""
-    site, calendar = job.site(node), problem.calendar[node]
-    if why := job.why_unusable(node):
+    site, calendar = job.site(node), problem.calendar[:, node]
+    if why := job.why_unusable(node) or _why_no_gear(job, site):
         return why
+    for box in job.no_work:
+        if site.name in box.sites and box.from_h <= 0 and math.isinf(box.until_h):
+            return f"lies in {quoted(box.name)}, where no work is done; give that an `until`"
     if isinstance(site.latest, datetime) and job.area.clock.hours(site.latest) < 0:
         closed = shown(site.latest, job.area.clock.zone)
         return f"closed at {closed}, before the plan starts; change latest or depart"
-    if calendar != ANY_TIME and np.isinf(problem.shifts[calendar, 0, 0]):
+    if ((calendar != ANY_TIME) & np.isinf(problem.shifts[calendar, 0, 0])).all():
         return (
             "lies in polar night, with no daylight to work in; "
             "change depart, or give work_hours by the clock"
         )
     return None
+
+
+def _why_no_gear(job: Job, site: Site) -> str | None:
+    vessels = [own for own in job.area.vessels if site.assigned_to in (None, own.name)]
+    if not all(vessel.lacks(site) for vessel in vessels):
+        return None
+    if site.assigned_to:
+        gear = lacking(vessels[0], site)
+        return f"needs {gear}, which {quoted(site.assigned_to)} lacks; assign it to another vessel"
+    unknown = [need for need in site.needs if all(need in own.lacks(site) for own in vessels)]
+    if not unknown:
+        needs = " and ".join(map(quoted, site.needs))
+        return f"needs {needs}, and no one vessel has them all; add to a vessel's `has`"
+    known = {gear.casefold(): gear for vessel in vessels for gear in vessel.has or ()}
+    near = get_close_matches(unknown[0].casefold(), known, n=1)
+    advice = f"if it means {quoted(known[near[0]])}, correct it, or else " if near else ""
+    return f"needs {quoted(unknown[0])}, which no vessel has; {advice}add it to a vessel's `has`"
+
+
+def _why_unpaid(job: Job, solution: Solution, bundle: Bundle, added: Records) -> str:
+    """Some vessel has room for sites that are visited only if they pay."""
+    costs = added["needed"] - [timetable.cost for timetable in solution.timetables]
+    number = int(np.where(added["limit"] == Limit.NONE, costs, np.inf).argmin())
+    value, cost = sum(job.site(node).value or 0.0 for node in bundle), costs[number]
+    vessel, worth = quoted(job.area.vessels[number].name), "they are" if bundle[1:] else "it is"
+    figures = f"{worth} worth {value:,.2f} and would add {cost:,.2f} to the cost of {vessel}"
+    if value > cost + 0.005:
+        return f"is left over, though {figures}; let the search run longer"
+    return f"does not pay, by {max(cost - value, 0.0):,.2f}: {figures}"
 
 
 def _bundles(job: Job, nodes: Sequence[int]) -> Iterator[Bundle]:
@@ -121,7 +165,8 @@ def _told_of_each(job: Job, bundle: Bundle, reason: str) -> dict[int, str]:
 def _not_even_alone(job: Job, node: int, alone: Records, days: list[str]) -> str:
     site, limits = job.site(node), alone["limit"]
     if (limits == Limit.ASSIGNED).all():
-        return "cannot be served, as one vessel must do them all; give them the same assigned_to"
+        remedy = "a vessel all that they need" if site.needs else "them the same assigned_to"
+        return f"cannot be served, as one vessel must do them all; give {remedy}"
     if (limits <= Limit.NO_WAY).all():
         return (
             "cannot be served, as its vessel has no way to it by sea; assign it to another vessel"
@@ -135,7 +180,7 @@ def _not_even_alone(job: Job, node: int, alone: Records, days: list[str]) -> str
         away_nm = job.distance_nm[job.free_nodes, node][limits > Limit.NO_WAY].min()
         whose = "its" if site.assigned_to or site.name in job.followers else "the nearest"
         facts.append(f"{away_nm:.1f} nm from {whose} start")
-    if Limit.TRIP_RANGE in limits or Limit.TRIP_HOURS in limits:
+    if np.isin(limits, (Limit.TRIP_RANGE, Limit.IN_PORT, Limit.TRIP_HOURS)).any():
         away_nm = job.distance_nm[np.ix_(job.usable_ports, job.points(node))].min(initial=np.inf)
         facts += [f"{away_nm:.1f} nm from the nearest port"] if np.isfinite(away_nm) else []
     if Limit.HOURS in limits and site.earliest:
@@ -143,6 +188,8 @@ def _not_even_alone(job: Job, node: int, alone: Records, days: list[str]) -> str
     if len(job.area.vessels) > 1:
         advice += _other_vessel(job, site)
     about = f" ({', '.join(facts)})" if facts else ""
+    if (limits[limits > Limit.NO_WAY] == Limit.IN_PORT).all():
+        return f"is too far for one day{about}: {'; '.join(causes)}; {' or '.join(advice)}"
     return f"cannot be served even alone{about}: {'; '.join(causes)}; {' or '.join(advice)}"
 
 

@@ -4,6 +4,7 @@ import math
 
 from fleetroute.common.messages import quoted
 from fleetroute.job.job import Job
+from fleetroute.read.area import Site, Vessel
 from fleetroute.solver.limits import OF_A_TRIP, SLACK, Limit
 from fleetroute.solver.problem import ALLOWANCES
 
@@ -23,6 +24,10 @@ _WORDING = {
         "would come to work at {needed} h, in polar night",
         "change depart or work_hours",
     ),
+    Limit.IN_PORT: (
+        "would be out {needed} h in a day of {allowed} h",
+        "shorten in_port",
+    ),
     Limit.TRIP_HOURS: (
         "would make a trip of {needed} h with a limit of {allowed} h",
         "raise max_trip_h",
@@ -32,6 +37,14 @@ _WORDING = {
     Limit.LAST_BEGIN: (
         "would begin at {needed} h, and the gap after the site before it ends at {allowed} h",
         "raise max_gap_h",
+    ),
+    Limit.CLOSED: (
+        "would work until {needed} h in a no_work area that closes at {allowed} h",
+        "give that an `until`",
+    ),
+    Limit.WINDOWS: (
+        "would begin at {needed} h, after its last window ends at {allowed} h",
+        "add a later window",
     ),
     Limit.LATEST: (
         "would arrive at {needed} h, after the {activity}'s latest of {allowed} h",
@@ -53,7 +66,7 @@ def cause(
     vessel, (what, remedy) = job.area.vessels[number], _WORDING[limit]
     if own := _SPENT.get(remedy):
         needed, allowed = needed + getattr(job.spent[number], own.spent), getattr(vessel, own.rule)
-    elif limit == Limit.LAST_BEGIN:
+    elif limit in (Limit.IN_PORT, Limit.LAST_BEGIN, Limit.CLOSED, Limit.WINDOWS):
         allowed = round(allowed, 2)
     return f"{quoted(vessel.name)} " + what.format(
         needed=rounded_up(needed),
@@ -73,6 +86,10 @@ def remedies(job: Job, number: int, limit: Limit) -> list[str]:
     if not any(job.may_call(number, port) for port in job.usable_ports):
         return [*found, f"give {quoted(job.area.vessels[number].name)} a port to call at"]
     return found if limit == Limit.CAPACITY else [*found, "add a nearer port"]
+
+
+def lacking(vessel: Vessel, site: Site) -> str:
+    return " and ".join(map(quoted, vessel.lacks(site)))
 
 
 def share_of_sites(job: Job) -> str:

@@ -1,5 +1,6 @@
 """An area laid on its chart: each start, site and end as a node of the network."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,6 +15,7 @@ from fleetroute.common.arrays import Floats
 from fleetroute.common.messages import quoted, refuse_all
 from fleetroute.errors import InputError
 from fleetroute.forecast import Forecast, open_forecast
+from fleetroute.job.no_work import NoWorkArea, no_work_areas
 from fleetroute.limits import MAX_FORECAST_H, MAX_FORECAST_POSITIONS
 from fleetroute.network.build import Network, build_network
 from fleetroute.read.area import Area, Call, Port, Position, Site
@@ -31,6 +33,8 @@ class UsedLimits(NamedTuple):
     trip_h: float = 0.0
     trip_nm: float = 0.0
     sites_today: int = 0
+    has_sailed: bool = False
+    back_by_h: float = math.inf  # for a day boat that is at sea
 
 
 class Follower(NamedTuple):
@@ -81,6 +85,10 @@ class Job:
         """The nodes of the sites that are to be shared out."""
         begun = {work.site for work in self.in_hand.values()}
         return [node for node in self.site_nodes if self.site(node).name not in begun]
+
+    @cached_property
+    def no_work(self) -> list[NoWorkArea]:
+        return no_work_areas(self.area)
 
     @cached_property
     def usable_ports(self) -> list[int]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fleetroute.common.arrays import Flags
 from fleetroute.errors import InputError
 from fleetroute.job.calendar import work_calendar
 from fleetroute.job.job import Job, UsedLimits
@@ -63,6 +64,8 @@ def fleet_problem(job: Job) -> Problem:
         ports=ports,
         calls=list(job.call_nodes),
         may_call=[[job.may_call(v, port) for port in ports] for v in range(len(job.start_nodes))],
+        objective=job.area.objective,
+        is_equipped=_is_equipped(job),
         **_vessel_fields(job),
         **(by_node := _node_fields(job)),
         **_day_fields(job, by_node),
@@ -88,6 +91,11 @@ def _vessel_fields(job: Job) -> dict[str, Any]:
         "trip_duration": np.minimum(spent.trip_h, allowed["max_trip_duration"]),
         "trip_range": np.minimum(spent.trip_nm, allowed["max_trip_range"]),
         "sites_today": spent.sites_today,
+        "has_sailed": spent.has_sailed,
+        "back_by": spent.back_by_h,
+        "cost_per_distance": [vessel.cost_per_nm for vessel in vessels],
+        "cost_per_time": [vessel.cost_per_h for vessel in vessels],
+        "cost_if_used": np.where(spent.sites, 0.0, [vessel.cost_if_used for vessel in vessels]),
     }
 
 
@@ -95,7 +103,7 @@ def _node_fields(job: Job) -> dict[str, Any]:
     area, clock = job.area, job.area.clock
     numbers = {vessel.name: number for number, vessel in enumerate(area.vessels)}
     nodes = {job.site(node).name: node for node in job.open_sites}
-    fields: dict[str, Any] = {"twin": np.arange(len(job.given))}
+    fields: dict[str, Any] = {"twin": np.arange(len(job.given)), "breaks": []}
 
     def fill(own: list[int], **values: Any) -> None:
         for name, value in values.items():
@@ -121,15 +129,20 @@ def _node_fields(job: Job) -> dict[str, Any]:
             min_gap=site.min_gap_h,
             max_gap=site.max_gap_h,
             priority=site.priority,
+            value=math.inf if site.value is None or area.objective != "profit" else site.value,
             **window(site),
         )
+        opens, last_window, closed_from, breaks = _open_hours(job, site)
+        earliest = max(fields["earliest"][node], opens)
+        fill(own, earliest=earliest, last_window=last_window, closed_from=closed_from)
+        fields["breaks"] += [(node, *each) for each in breaks]
         if follower := job.followers.get(site.name):
-            earliest = max(fields["earliest"][node], follower.from_h)
             vessel = numbers.get(follower.vessel, ANY_VESSEL)
             # What is begun comes before all else: gear that is set must be hauled.
             fill(
                 own,
-                earliest=earliest,
+                earliest=max(earliest, follower.from_h),
+                value=math.inf,
                 last_begin=follower.until_h,
                 only_vessel=vessel,
                 priority=math.inf,
@@ -143,24 +156,56 @@ def _node_fields(job: Job) -> dict[str, Any]:
     return fields
 
 
+def _is_equipped(job: Job) -> Flags:
+    vessels = job.area.vessels
+    found = np.ones((len(vessels), len(job.given)), dtype=bool)
+    for node in job.open_sites:
+        if (site := job.site(node)).needs:
+            found[:, [node, job.points(node)[-1]]] = [[not own.lacks(site)] for own in vessels]
+    return found
+
+
+def _open_hours(
+    job: Job, site: Site
+) -> tuple[float, float, float, list[tuple[float, float, bool]]]:
+    """The first and last hour to begin work, the hour when it closes for good, and its breaks."""
+    hours = [job.area.clock.hours(moment) for window in site.windows for moment in window]
+    opens, *between, last = hours or (0.0, math.inf)
+    breaks = [
+        (since, until, True) for since, until in zip(between[::2], between[1::2], strict=True)
+    ]
+    closures = [(own.from_h, own.until_h) for own in job.no_work if site.name in own.sites]
+    breaks += [(since, until, False) for since, until in closures if until < math.inf]
+    closes = min((since for since, until in closures if until == math.inf), default=math.inf)
+    return opens, last, max(closes, -1.0), breaks
+
+
 def _day_fields(job: Job, by_node: dict[str, Any]) -> dict[str, Any]:
     area = job.area
-    if not (area.work_hours or area.sites_per_day) or not job.open_sites:
+    if not (area.sites_per_day or any(any(area.roster(vessel)) for vessel in area.vessels)):
         return {}
     days = work_calendar(area, _horizon_h(job, by_node))
-    calendar = np.full(len(job.given), ANY_TIME)
-    calendar[job.site_nodes] = calendar[by_node["twin"][job.site_nodes]] = days.of_site
+    calendar = np.full((len(area.vessels), len(job.given)), ANY_TIME)
+    calendar[:, job.site_nodes] = calendar[:, by_node["twin"][job.site_nodes]] = days.of_site
     per_day = {"sites_per_day": area.sites_per_day} if area.sites_per_day else {}
-    return {"calendar": calendar, "shifts": days.shifts, "midnights": days.midnights, **per_day}
+    hours = {"outings": days.outings, "shifts": days.shifts, "midnights": days.midnights}
+    return {"calendar": calendar, **hours, **per_day}
 
 
 def _horizon_h(job: Job, by_node: dict[str, Any]) -> float:
     """An hour by which even a poor plan is over: two days an activity, and all else tripled."""
     vessels, nm = job.area.vessels, job.distance_nm[job.start_nodes[0]]
     slowest_kn = min(min(own.speed_kn, own.work_speed_kn or math.inf) for own in vessels)
-    line_nm = by_node["line"][np.isfinite(by_node["line"])].sum()
+    line, service, min_gap, earliest = (
+        np.array(by_node.get(name, [0.0])) for name in ("line", "service", "min_gap", "earliest")
+    )
+    line_nm = line[np.isfinite(line)].sum()
     sailing_h = (line_nm + np.sqrt(len(nm)) * 2 * nm[np.isfinite(nm)].max()) / slowest_kn
-    busy_h = by_node["service"].sum() + by_node["min_gap"].sum() + sailing_h
-    depart_h = max(job.area.clock.hours(vessel.depart or 0.0) for vessel in vessels)
-    clears_h = job.forecast.hours[-1] if job.forecast else 0.0
-    return float(max(by_node["earliest"].max(), depart_h, clears_h) + 3 * busy_h + 48 * len(nm))
+    busy_h = 3 * (service.sum() + min_gap.sum() + sailing_h) + 48 * len(nm)
+
+    clock, days_off = job.area.clock, [job.area.roster(vessel).days_off for vessel in vessels]
+    weekdays = max(sum(isinstance(day, int) for day in set(own)) for own in days_off)
+    waits_h = [clock.hours(vessel.depart or 0.0) for vessel in vessels]
+    waits_h += [earliest.max(), *(until for _, _, until, _ in by_node["breaks"])]
+    waits_h += [job.forecast.hours[-1]] if job.forecast else []
+    return float(max(waits_h) + (busy_h + 24 * max(map(len, days_off))) * 7 / max(7 - weekdays, 1))

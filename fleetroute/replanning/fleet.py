@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetroute.common.geodesy import METRES_PER_NM
 from fleetroute.common.messages import refuse_all
-from fleetroute.job.calendar import work_calendar
+from fleetroute.job import calendar
 from fleetroute.job.job import Follower, Job, UsedLimits, place_on_chart, unusable_harbours
 from fleetroute.replanning.dead_reckoning import SAME_PLACE_M
 from fleetroute.replanning.in_hand import ROUNDED_H, InHand, in_hand
@@ -135,7 +135,7 @@ def _with_trip(
 def _sites_today(job: Job, stops: Sequence[Stop], free_h: float) -> int:
     if not job.area.sites_per_day:
         return 0
-    midnights = work_calendar(job.area.model_copy(update={"work_hours": None}), free_h).midnights
+    midnights = calendar.midnights(job.area.clock, free_h)
     since_h = midnights[np.searchsorted(midnights, free_h, side="right") - 1] - 2 * ROUNDED_H
     return sum(bool(stop.arrive_h + stop.wait_h >= since_h) for stop in stops)
 

@@ -18,9 +18,10 @@ from fleetroute.replanning.old_plan import OldCall, OldStop
 from fleetroute.replanning.state import ReplanState, call_fields, stop_fields
 from fleetroute.result.plan import Activity, BegunLine, PortCall, Stop
 from fleetroute.result.voyages import pauses_within, tour_nights
+from fleetroute.solver.calendar import DAY
 from fleetroute.solver.problem import make_problem
 from fleetroute.solver.rules import rules_of
-from fleetroute.solver.timing import DAY, timetable
+from fleetroute.solver.timing import timetable
 
 ROUNDED_H = 1e-6  # the last digit of plan.json
 
@@ -106,7 +107,9 @@ def _timed(
     hours = job.area.hours_per_site if site.hours is None else site.hours
     line_nm = behind_nm + stop.line_nm
     horizon_h = begin_h + DAY * (2 + hours + line_nm / speed_kn)
-    days = work_calendar(job.area.model_copy(update={"sites": (site,)}), horizon_h)
+    days = work_calendar(
+        job.area.model_copy(update={"sites": (site,), "vessels": (vessel,)}), horizon_h
+    )
     problem = make_problem(
         np.zeros((2, 2)),
         sites=[1],
@@ -115,14 +118,14 @@ def _timed(
         service=hours,
         line=line_nm,
         work_speed=speed_kn,
-        calendar=days.of_site[0],
+        calendar=days.of_site[0, 0],
         shifts=days.shifts,
     )
     times = timetable(rules_of(problem), 0, problem.sites)
     began_h, left_h = times.log[["began", "left"]][1].tolist()
-    pauses = pauses_within(problem, 1, began_h, left_h)
+    pauses = pauses_within(problem, 0, 1, began_h, left_h)
     leave_h = left_h if pauses else begin_h + (left_h - began_h)
     soonest_h = now.at_h + stop.line_nm / speed_kn
     stop = replace(stop, leave_h=max(leave_h, soonest_h), pauses=pauses)
-    nights = tour_nights(problem, times)
+    nights = tour_nights(problem, 0, times)
     return stop, tuple((a, min(b, stop.leave_h)) for a, b in nights if a < stop.leave_h)

@@ -46,6 +46,7 @@ class Stop(Place):
     end_lat: float | None = None  # where the work on a line ends
     end_lon: float | None = None
     line_nm: float = 0.0
+    value: float = 0.0
     pauses: tuple[tuple[float, float], ...] = ()  # from and to, in work that is longer than a day's
     _rows: tuple[int, int] = field(default=(0, 0), repr=False)  # of the track: arrival and leaving
     _inner_rows: tuple[int, ...] = field(default=(), repr=False)  # of a line, from the arrival's
@@ -64,6 +65,7 @@ class PortCall(Place):
     landed: float
     _: KW_ONLY
     is_dated: bool = False  # one of the vessel's `calls`
+    is_night: bool = False  # a day boat stays until its next outing
     _rows: tuple[int, int] = field(default=(0, 0), repr=False)
 
 
@@ -197,6 +199,8 @@ class VesselPlan:
     lonlat: Floats = field(repr=False)  # the track, (n, 2); empty if the vessel stays put
     fairways: tuple[FairwayPart, ...] = field(default=(), repr=False)
     lanes: tuple[LanePart, ...] = field(default=(), repr=False)
+    cost: float = 0.0
+    is_day_boat: bool = False
     _resumed_h: float = field(default=0.0, repr=False)  # of a replan: it lies at `start` till then
     _nights: tuple[tuple[float, float], ...] = field(default=(), repr=False)  # outside work hours
     # With a forecast: the leg to each activity, and then to the end.
@@ -235,6 +239,14 @@ class VesselPlan:
     @property
     def catch(self) -> float:
         return math.fsum(stop.catch for stop in self.stops)
+
+    @property
+    def value(self) -> float:
+        return math.fsum(stop.value for stop in self.stops)
+
+    @property
+    def profit(self) -> float:
+        return self.value - self.cost
 
     @property
     def sails(self) -> bool:
@@ -289,3 +301,16 @@ class PlanData:
     changed_vessel: tuple[Handover, ...] = field(default=(), repr=False)
     forecast: ForecastEffect | None = field(default=None, repr=False)
     checked: str = field(default="", repr=False)  # one line on what the chart knows
+    objective: str = "tmax"
+
+    @property
+    def cost(self) -> float:
+        return math.fsum(vessel.cost for vessel in self.vessels)
+
+    @property
+    def value(self) -> float:
+        return math.fsum(vessel.value for vessel in self.vessels)
+
+    @property
+    def profit(self) -> float:
+        return self.value - self.cost

@@ -71,7 +71,7 @@ def voyage_of(
     in_hand: Activity | None,
 ) -> VesselPlan:
     timetable, end = solution.timetables[vessel], job.end_nodes[vessel]
-    start, depart_h = place_of(job, job.start_nodes[vessel]), float(problem.depart[vessel])
+    start, depart_h = place_of(job, job.start_nodes[vessel]), timetable.departed
     rows = list(accumulate(len(leg.line) - 1 for leg in legs))
     activities: list[Activity] = []
     ahead_nm = 0.0
@@ -84,7 +84,7 @@ def voyage_of(
             in_hand = replace(in_hand, _inner_rows=inner_rows, _load=job.spent[vessel].catch)
         activities.append(replace(in_hand, **vars(start), sailed_nm=0.0, _rows=own_rows))
         del rows[:leg_count]
-    activities += _activities(job, problem, timetable, iter(rows), ahead_nm)
+    activities += _activities(job, problem, vessel, timetable, iter(rows), ahead_nm)
     track = _track(legs)
     return VesselPlan(
         name=job.area.vessels[vessel].name,
@@ -99,7 +99,9 @@ def voyage_of(
         lonlat=track,
         fairways=_fairways(legs),
         lanes=tuple(_lanes(job.chart.traffic, track)),
-        _nights=tour_nights(problem, timetable),
+        cost=timetable.cost,
+        is_day_boat=bool(problem.outings[vessel] != ANY_TIME),
+        _nights=tour_nights(problem, vessel, timetable),
         _passages=(*[None] * bool(in_hand), *_passages(job, problem, vessel, timetable, ahead_nm)),
     )
 
@@ -128,7 +130,12 @@ def _lanes(traffic: Traffic, track: Floats) -> Iterator[LanePart]:
 
 
 def _activities(
-    job: Job, problem: Problem, timetable: Timetable, rows: Iterator[int], ahead_nm: float
+    job: Job,
+    problem: Problem,
+    vessel: int,
+    timetable: Timetable,
+    rows: Iterator[int],
+    ahead_nm: float,
 ) -> Iterator[Activity]:
     """`rows` gives the row of the track at which each leg ends. The first begins at `ahead_nm`."""
     for before, now in pairwise(timetable.log[:-1]):
@@ -145,24 +152,37 @@ def _activities(
         }
         if port := job.port(node):
             landed, is_dated = float(before["load"]), node in job.call_nodes
-            yield PortCall(**shared, port=port.name, landed=landed, is_dated=is_dated)
+            is_night = bool(now["left"] > before["back_by"] and now["back_by"] > now["left"])
+            yield PortCall(
+                **shared, port=port.name, landed=landed, is_dated=is_dated, is_night=is_night
+            )
             continue
         shared["_load"] = float(now["load"])
         if points[1:]:
             shared["_inner_rows"] = tuple(row - own_rows[0] for row in own_rows[1:-1])
             last = place_of(job, points[-1])
             shared |= {"end_lat": last.lat, "end_lon": last.lon, "line_nm": line_nm}
-        site, pauses = job.site(node), pauses_within(problem, node, now["began"], now["left"])
-        yield Stop(**shared, site=site.name, catch=site.catch, extra=site.extra, pauses=pauses)
+        site, pauses = (
+            job.site(node),
+            pauses_within(problem, vessel, node, now["began"], now["left"]),
+        )
+        yield Stop(
+            **shared,
+            site=site.name,
+            catch=site.catch,
+            value=site.value or 0.0,
+            extra=site.extra,
+            pauses=pauses,
+        )
 
 
 def pauses_within(
-    problem: Problem, node: int, began_h: float, left_h: float
+    problem: Problem, vessel: int, node: int, began_h: float, left_h: float
 ) -> tuple[tuple[float, float], ...]:
     """The time off between shifts that falls within a piece of work."""
-    if problem.calendar[node] == ANY_TIME:
+    if problem.calendar[vessel, node] == ANY_TIME:
         return ()
-    nights = problem.shifts[problem.calendar[node]].ravel()[1:-1].reshape(-1, 2)
+    nights = problem.shifts[problem.calendar[vessel, node]].ravel()[1:-1].reshape(-1, 2)
     within = nights[(nights[:, 0] >= began_h) & (nights[:, 1] < left_h)]
     return tuple((since, until) for since, until in within.tolist())
 
@@ -174,13 +194,15 @@ def _track(legs: Sequence[Leg]) -> Floats:
     return np.vstack([legs[0].line[:1], *(leg.line[1:] for leg in legs)])
 
 
-def tour_nights(problem: Problem, timetable: Timetable) -> tuple[tuple[float, float], ...]:
+def tour_nights(
+    problem: Problem, vessel: int, timetable: Timetable
+) -> tuple[tuple[float, float], ...]:
     """From and to, in hours. Daylight differs by site, so that of the next site to leave counts."""
     activities = timetable.log[1:-1]
-    bound = activities[problem.calendar[activities["node"]] != ANY_TIME]
+    bound = activities[problem.calendar[vessel, activities["node"]] != ANY_TIME]
     turns_h = [0.0, *bound["left"][:-1], timetable.finish]
     nights: list[tuple[float, float]] = []
-    for number, calendar in enumerate(problem.calendar[bound["node"]]):
+    for number, calendar in enumerate(problem.calendar[vessel, bound["node"]]):
         between = np.r_[-np.inf, problem.shifts[calendar].ravel(), np.inf].reshape(-1, 2)
         between = between.clip(turns_h[number], turns_h[number + 1])
         nights += map(tuple, between[between[:, 1] - between[:, 0] > 1e-6].tolist())

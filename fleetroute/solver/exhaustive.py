@@ -6,10 +6,10 @@ import numpy as np
 
 from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.compiled import inlined_kernel, lean_kernel
-from fleetroute.solver.exact import best_split
-from fleetroute.solver.limits import Use, plus, trip_excess, voyage_excess
-from fleetroute.solver.problem import NO_SITE, Problem
-from fleetroute.solver.rules import PORT, Records, Rules, rules_of
+from fleetroute.solver.exact import best_split, keep_cheapest, rules_for_money
+from fleetroute.solver.limits import Use, over, plus, trip_excess, voyage_excess
+from fleetroute.solver.problem import ANY_TIME, NO_SITE, Problem
+from fleetroute.solver.rules import PORT, Records, Rules
 from fleetroute.solver.solution import Solution, evaluate
 from fleetroute.solver.timing import ENTRY, MOST_HOLDS, keeps_limits, walk
 
@@ -33,7 +33,7 @@ class Enumeration(NamedTuple):
     tally: Ints  # tours left to try, and the most holds that any needed
     # By subset:
     finish: Floats
-    distance: Floats
+    cheapest: Floats  # money and distance
     shortest: Ints  # the number of activities, and their nodes
 
 
@@ -43,7 +43,7 @@ def is_tiny(problem: Problem) -> bool:
 
 def exhaustive(problem: Problem, ceiling: float) -> tuple[Solution, bool]:
     """The best solution that is done by `ceiling`, and whether that is proved."""
-    rules, tally = rules_of(problem), np.array([MOST_TOURS, 0])
+    rules, tally = rules_for_money(problem), np.array([MOST_TOURS, 0])
     subsets = np.arange(2 ** len(problem.sites))
     has = {site: subsets >> bit & 1 for bit, site in enumerate(problem.sites.tolist())}
     is_whole = np.ones(len(subsets), dtype=bool)
@@ -56,15 +56,27 @@ def exhaustive(problem: Problem, ceiling: float) -> tuple[Solution, bool]:
         found = _enumerate(problem, rules, vessel, ceiling, tally)
         with_calls = slice(len(found.finish) - len(subsets), None)
         shortest[vessel] = found.shortest[with_calls]
-        finish, distance = found.finish[with_calls], found.distance[with_calls]
-        return np.where(is_whole, finish, np.inf), np.where(is_whole, distance, np.inf)
+        finish, cheapest = found.finish[with_calls], found.cheapest[with_calls]
+        return np.where(is_whole, finish, np.inf), np.where(is_whole[:, None], cheapest, np.inf)
 
     finishes = (tours(vessel, ceiling)[0] for vessel in range(len(problem.start)))
     split = best_split(problem, finishes, lambda vessel, tmax: tours(vessel, tmax)[1])[1]
     rows = [shortest[vessel][subset] for vessel, subset in enumerate(split)]
-    # Across a night or in a forecast, holding an activity back may overshoot the best hour for it.
-    is_proved = tally[1] <= (0 if problem.has_days or problem.sea else MOST_HOLDS)
-    return evaluate(problem, (row[1 : row[0] + 1] for row in rows)), bool(is_proved)
+    found = evaluate(problem, (row[1 : row[0] + 1] for row in rows))
+    return found, _is_timing_best(problem, holds=int(tally[1]))
+
+
+def _is_timing_best(problem: Problem, holds: int) -> bool:
+    """Whether no tour could have been timed better than `walk` does."""
+    is_day_boat = problem.outings != ANY_TIME
+    may_be_held = problem.may_call.any() or len(problem.calls) > 0
+    costs_hours = problem.by_money and may_be_held and problem.cost_per_time.any()
+    if (problem.may_wait or problem.sea) and (is_day_boat.any() or costs_hours):
+        return False
+    if np.isfinite(problem.max_duration[is_day_boat]).any():  # it might gain by leaving later
+        return False
+    # Across a break or in a forecast, holding an activity back may overshoot the best hour for it.
+    return holds <= (0 if problem.has_days or problem.sea or len(problem.breaks) else MOST_HOLDS)
 
 
 def _enumerate(
@@ -84,7 +96,7 @@ def _enumerate(
         choice=np.zeros(longest + 1, np.int32),
         tally=tally,
         finish=np.full(subsets, np.inf),
-        distance=np.full(subsets, np.inf),
+        cheapest=np.full((subsets, 2), np.inf),
         shortest=np.zeros((subsets, longest), np.int32),
     )
     _try_tours(rules, vessel, float(ceiling), found)
@@ -108,8 +120,9 @@ def _repeats_port(rules: Rules, log: Records, count: int) -> bool:
 def _may_end_well(vessel: Any, now: Any) -> bool:
     """A trip's hours are left out, since holding back its start may yet shorten it."""
     trip = trip_excess(None, vessel, Use(now.load, now.trip_sailed, 0.0))
-    voyage = voyage_excess(None, vessel, Use(now.caught, now.sailed, now.left - vessel.depart))
-    return max(plus(trip, voyage)) == 0 and now.site_count <= vessel.max_sites
+    voyage = voyage_excess(None, vessel, Use(now.caught, now.sailed, now.left - now.departed))
+    is_within = max(plus(trip, voyage)) == 0 and not over(now.left, now.back_by)
+    return is_within and now.site_count <= vessel.max_sites
 
 
 @lean_kernel
@@ -130,8 +143,8 @@ def _try_tours(rules: Rules, vessel: int, ceiling: float, found: Enumeration) ->
                     is_sound = count == 0 or (is_within and _may_end_well(own, now))
                 elif is_within:
                     found.finish[subset] = min(found.finish[subset], now.left)
-                    if now.sailed < found.distance[subset]:
-                        found.distance[subset], found.shortest[subset, 0] = now.sailed, count
+                    if keep_cheapest(found.cheapest[subset], now):
+                        found.shortest[subset, 0] = count
                         for entry in range(1, count + 1):
                             found.shortest[subset, entry] = log[entry].node
         if is_sound:

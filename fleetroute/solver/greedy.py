@@ -6,6 +6,7 @@ of their visits, and the free ones follow. Giving sites back is then only a smal
 
 import math
 from collections import Counter
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,8 @@ from fleetroute.solver.timing import ENTRY, advance, conclude, keeps_limits, set
 
 KEEPS = {
     "max_hours", "max_range_nm", "capacity", "max_trip_h", "max_trip_nm", "earliest", "latest",
-    "assigned_to", "line", "work_hours", "sites_per_day", "forecast",
+    "assigned_to", "line", "work_hours", "sites_per_day", "forecast", "quota", "needs",
+    "windows", "no_work", "days_off", "draught_m",
 }  # fmt: skip
 # Work is counted in looks at a distance, which take a nanosecond or two each.
 MAX_WORK = 2e11
@@ -83,12 +85,11 @@ def greedy_all_orders(problem: Problem) -> Solution:
     return greedy(problem, search.best_order)
 
 
-def _kinds(problem: Problem) -> list[tuple[float, ...]]:
+def _kinds(problem: Problem) -> list[Hashable]:
     """For each vessel all that its tour depends on. Swapping two of a kind changes nothing."""
-    vessels = np.arange(len(problem.start))
-    own_sites = np.where(np.isin(vessels, problem.only_vessel), vessels, -1)
-    records = rules_of(problem).vessels.tolist()
-    return [(*record, own) for record, own in zip(records, own_sites.tolist(), strict=True)]
+    rules = rules_of(problem)
+    rows = zip(rules.vessels.tolist(), rules.serves, rules.calendar, strict=True)
+    return [(record, serves.tobytes(), calendar.tobytes()) for record, serves, calendar in rows]
 
 
 def _work_per_tour(problem: Problem) -> float:
@@ -102,7 +103,7 @@ def _work_per_tour(problem: Problem) -> float:
 def _begin_search(problem: Problem) -> Orders:
     vessel_count = len(problem.start)
     twin = np.empty(vessel_count, dtype=np.int64)
-    last_of_kind: dict[tuple[float, ...], int] = {}
+    last_of_kind: dict[Hashable, int] = {}
     for vessel, kind in enumerate(_kinds(problem)):
         twin[vessel], last_of_kind[kind] = last_of_kind.get(kind, -1), vessel
     return Orders(
@@ -126,7 +127,8 @@ def _nearest(rules: Rules, vessel: int, log: Records, free: Ints, checks: bool) 
     If it `checks`, which is several times slower, only sites that break no limit count. A tie goes
     to the site listed first, however the pool has been shuffled.
     """
-    legs, nearest, best = rules.distance[log[0].node], -1, (np.inf, np.int32(-1))
+    legs = rules.distances[rules.vessels[vessel].draught_class, log[0].node]
+    nearest, best = -1, (np.inf, np.int32(-1))
     for slot in range(len(free)):
         for node in (rules.nodes[free[slot]].site, rules.nodes[rules.nodes[free[slot]].site].twin):
             is_nearer = legs[node] <= best[0] and (legs[node], node) < best
@@ -148,7 +150,7 @@ def _take_nearest(
     rules: Rules, vessel: int, log: Records, pool: Ints, taken: int
 ) -> tuple[int, float, float]:
     """Move the vessel's tour to pool[taken:]. Gives its site count, finish time and distance."""
-    set_out(rules, vessel, log[0])
+    set_out(rules, vessel, log[0], 0.0)
     for first_free in range(taken, min(len(pool), taken + rules.vessels[vessel].max_sites)):
         free, slot, node = pool[first_free:], -1, -1
         for checks in (False, True):

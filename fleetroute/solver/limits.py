@@ -27,18 +27,21 @@ class Limit(IntEnum):
     CAPACITY = auto()
     TRIP_RANGE = auto()
     NO_SHIFT = auto()  # `needed` is the hour of arrival
+    IN_PORT = auto()  # a day boat is not back in time
     TRIP_HOURS = auto()
     RANGE = auto()
     GAP = auto()
     LAST_BEGIN = auto()
+    CLOSED = auto()
+    WINDOWS = auto()
     LATEST = auto()
     OTHER_WINDOWS = auto()  # of a change to a tour: it makes another activity late
     HOURS = auto()
     NONE = auto()
 
 
-OF_A_TRIP = (Limit.CAPACITY, Limit.TRIP_RANGE, Limit.TRIP_HOURS)
-OF_TIME = (Limit.TRIP_HOURS, *map(Limit, range(Limit.GAP, Limit.NONE)))
+OF_A_TRIP = (Limit.CAPACITY, Limit.TRIP_RANGE, Limit.IN_PORT, Limit.TRIP_HOURS)
+OF_TIME = (Limit.IN_PORT, Limit.TRIP_HOURS, *map(Limit, range(Limit.GAP, Limit.NONE)))
 
 
 class Use(NamedTuple):

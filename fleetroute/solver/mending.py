@@ -45,7 +45,7 @@ def first_plan(problem: Problem) -> Solution:
         vessels = range(len(problem.start))
         return evaluate(problem, (calls[problem.only_vessel[calls] == each] for each in vessels))
     joined = problem.sites[problem.after[problem.sites] != NO_SITE]
-    free = np.setdiff1d(problem.sites, [joined, problem.after[joined]]).astype(np.int32)
+    free = np.setdiff1d(problem.required, [joined, problem.after[joined]]).astype(np.int32)
     return evaluate(problem, greedy(problem._replace(sites=free)).tours)
 
 
@@ -55,7 +55,9 @@ def without_idle_calls(problem: Problem, solution: Solution) -> Solution:
     for vessel, old in enumerate(solution.timetables):
         for place in np.flatnonzero(np.isin(tours[vessel], problem.ports))[::-1]:
             new = timetable(rules, vessel, shorter := np.delete(tours[vessel], place))
-            is_no_worse = new.finish <= old.finish and new.distance <= old.distance * (1 + ROUNDING)
-            if new.feasible and is_no_worse:
+            is_no_worse = new.finish <= old.finish * (
+                1 + ROUNDING
+            ) and new.distance <= old.distance * (1 + ROUNDING)
+            if new.feasible and is_no_worse and new.cost <= old.cost * (1 + ROUNDING):
                 tours[vessel] = shorter
     return evaluate(problem, tours)

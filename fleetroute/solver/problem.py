@@ -1,7 +1,7 @@
 """The assignment problem as arrays, in any consistent units."""
 
 from math import inf
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,7 +26,7 @@ class Column(NamedTuple):
 
 
 class ByVessel(Column):
-    """If it has a `rule`, it is that key of each vessel, which allows it so much of something."""
+    """With a `rule` and no limit by default, it is an allowance: that key of each vessel."""
 
 
 class ByNode(Column):
@@ -53,6 +53,11 @@ class Problem(NamedTuple):
     work_speed: Annotated[Floats, ByVessel(1.0)]  # along a line
     depart: Annotated[Floats, ByVessel(0.0)]
     hull: Annotated[Ints, ByVessel(0)]  # its row of `sea.hulls`
+    draught_class: Annotated[Ints, ByVessel(0)]  # its row of `by_draught`
+    outings: Annotated[Ints, ByVessel(ANY_TIME, "in_port")]  # of a day boat: its row of `shifts`
+    cost_per_distance: Annotated[Floats, ByVessel(0.0)]
+    cost_per_time: Annotated[Floats, ByVessel(0.0)]  # at sea
+    cost_if_used: Annotated[Floats, ByVessel(0.0)]
     max_sites: Annotated[Ints, ByVessel(0)]
     max_duration: Annotated[Floats, ByVessel(inf, "max_hours", spent="hours")]
     max_range: Annotated[Floats, ByVessel(inf, "max_range_nm", spent="sailed_nm")]
@@ -66,6 +71,8 @@ class Problem(NamedTuple):
     trip_duration: Annotated[Floats, ByVessel(0.0)]
     trip_range: Annotated[Floats, ByVessel(0.0)]
     sites_today: Annotated[Ints, ByVessel(0)]
+    has_sailed: Annotated[Ints, ByVessel(0)]  # so a day boat's hours run while it lies in port
+    back_by: Annotated[Floats, ByVessel(inf)]  # for a day boat that is at sea
 
     service: Annotated[Floats, ByNode(0.0)]
     catch: Annotated[Floats, ByNode(0.0)]
@@ -74,16 +81,25 @@ class Problem(NamedTuple):
     earliest: Annotated[Floats, ByNode(0.0, "earliest")]  # for the work to begin
     latest: Annotated[Floats, ByNode(inf, "latest")]  # for the vessel to arrive
     last_begin: Annotated[Floats, ByNode(inf, "latest")]
+    last_window: Annotated[Floats, ByNode(inf, "windows")]  # for the work to begin
+    closed_from: Annotated[Floats, ByNode(inf, "no_work")]  # for good; the work must end by then
     only_vessel: Annotated[Ints, ByNode(ANY_VESSEL, "assigned_to")]
     after: Annotated[Ints, ByNode(NO_SITE, "after")]  # the site that the vessel must do first
     min_gap: Annotated[Floats, ByNode(0.0)]  # from the end of that site's work to this one's
     max_gap: Annotated[Floats, ByNode(inf)]
     priority: Annotated[Floats, ByNode(0.0)]
-    calendar: Annotated[Ints, ByNode(ANY_TIME, "work_hours")]  # its row of `shifts`
+    value: Annotated[Floats, ByNode(inf)]  # with a finite one, it is visited only if that pays
 
+    # By vessel and node:
+    is_equipped: Flags
+    calendar: Ints  # its row of `shifts`, or ANY_TIME
+
+    breaks: Floats  # rows of node, from, to, and whether work that has begun may go on; in order
     shifts: Floats  # [calendar, shift, opens or closes], in order; each row ends with inf
     midnights: Floats  # in order, from one at or before every departure; the last is inf
     sites_per_day: int
+    objective: Literal["tmax", "cost", "profit"] = "tmax"
+    by_draught: Floats | None = None  # [class, from, to], if they differ; `distance` is the least
     sea: Sea | None = None  # None: it is calm
 
     @property
@@ -100,7 +116,13 @@ class Problem(NamedTuple):
             "ports": self.may_call.any(),
             "calls": len(self.calls),
             "line": (self.twin[sites] != sites).any(),
-            "priority": self.level.max() > 1,
+            "priority": self.priority_count > 1,
+            "needs": not self.is_equipped[:, sites].all(),
+            "work_hours": (self.calendar[:, sites] != ANY_TIME).any(),
+            "windows": self.breaks[:, 3].any(),
+            "no_work": not self.breaks[:, 3].all(),
+            "objective": self.by_money,
+            "draught_m": self.by_draught is not None,
             "sites_per_day": self.sites_per_day < len(sites) + self.sites_today.max(),
             "forecast": self.sea is not None,
         }
@@ -111,10 +133,31 @@ class Problem(NamedTuple):
         return bool(self.rules & {"work_hours", "sites_per_day"})
 
     @property
+    def may_wait(self) -> bool:
+        """Whether a vessel may come to an activity before it can begin."""
+        waits = {"earliest", "latest", "calls", "after", "windows", "no_work"}
+        has_foul_weather = self.sea is not None and len(self.sea.spells) > 0
+        return self.has_days or has_foul_weather or bool(self.rules & waits)
+
+    @property
+    def by_money(self) -> bool:
+        return self.objective != "tmax"
+
+    @property
+    def required(self) -> Ints:
+        """The sites that are visited whether or not they pay."""
+        return self.sites[np.isinf(self.value[self.sites])]
+
+    @property
+    def priority_count(self) -> int:
+        return max(len(np.unique(self.priority[self.required])), 1)
+
+    @property
     def level(self) -> Ints:
-        """By node: 0 for calls, and from 1 for the priorities of sites, the highest first."""
-        level = np.zeros(len(self.distance), np.int32)
-        level[self.sites] = 1 + np.unique(-self.priority[self.sites], return_inverse=True)[1]
+        """By node: 0 for calls, from 1 for the priorities, the highest first, and then the rest."""
+        level, required = np.zeros(len(self.distance), np.int32), self.required
+        level[self.sites] = self.priority_count + 1
+        level[required] = 1 + np.unique(-self.priority[required], return_inverse=True)[1]
         level[self.twin[self.sites]] = level[self.sites]
         return level
 
@@ -143,9 +186,14 @@ COLUMNS: dict[str, Column] = {
     for name, hint in Problem.__annotations__.items()
     if hasattr(hint, "__metadata__")
 }
-ALLOWANCES = {name: own for name, own in COLUMNS.items() if isinstance(own, ByVessel) and own.rule}
+ALLOWANCES = {
+    name: own
+    for name, own in COLUMNS.items()
+    if isinstance(own, ByVessel) and own.rule and own.default == inf
+}
 RULES = {column.rule for column in COLUMNS.values() if column.rule} | {
-    *("ports", "calls", "priority", "sites_per_day", "forecast")
+    *("ports", "calls", "priority", "sites_per_day", "forecast"),
+    *("needs", "work_hours", "days_off", "objective", "draught_m"),
 }
 
 
@@ -165,6 +213,9 @@ def make_problem(
         count = nodes if isinstance(column, ByNode) else vessels
         given[name] = np.full(count, given.get(name, column.default), column.dtype)
     given["may_call"] = np.full((vessels, len(ports)), given.get("may_call", True), bool)
+    given["is_equipped"] = np.full((vessels, nodes), given.get("is_equipped", True), bool)
+    given["calendar"] = np.full((vessels, nodes), given.get("calendar", ANY_TIME), np.int32)
+    given["breaks"] = np.array(sorted(map(tuple, given.get("breaks", ()))), float).reshape(-1, 4)
     given["shifts"] = np.ascontiguousarray(given.get("shifts", [[[inf, inf]]]), dtype=float)
     given["midnights"] = np.array(given.get("midnights", [-inf, inf]), dtype=float)
     given["sites_per_day"] = int(given.get("sites_per_day", 2**30))

@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from fleetroute.common.arrays import Ints
 from fleetroute.solver.problem import NO_SITE, Problem
-from fleetroute.solver.rules import rules_of
+from fleetroute.solver.rules import Rules, rules_of
 from fleetroute.solver.timing import Timetable, timetable
 
 ROUNDING = 1e-13  # the share by which the same sum may differ when taken in another order
+MONEY_DECIMALS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +22,8 @@ class Solution:
     tours: tuple[Ints, ...]
     timetables: tuple[Timetable, ...]
     visited: Ints  # the sites, as `Problem.sites` knows them
-    counts: tuple[int, ...]  # of the sites visited, by priority, the highest first
+    counts: tuple[int, ...]  # of the required sites visited, by priority, the highest first
+    money: float | None  # the cost less the value that is at stake, if that is the objective
     is_whole: bool  # every call is made, and no site is left without those that come after it
 
     @property
@@ -41,24 +43,37 @@ class Solution:
         return self.is_whole and all(timetable.feasible for timetable in self.timetables)
 
     @property
+    def score(self) -> float:
+        return self.tmax if self.money is None else self.money
+
+    @property
     def rank(self) -> tuple[float, ...]:
-        """Lower is better: most sites of each priority in turn, least Tmax, least distance."""
-        return *(-count for count in self.counts), self.tmax, self.distance
+        """Lower is better: most sites of each priority in turn, least score, least distance."""
+        return *(-count for count in self.counts), self.score, self.distance
 
 
 def evaluate(problem: Problem, tours: Iterable[ArrayLike]) -> Solution:
-    """The solution that gives each vessel its tour."""
-    rules, arrays = rules_of(problem), tuple(np.array(tour, dtype=np.int32) for tour in tours)
+    """The solution that gives each vessel its tour, and a day boat with no end its last call."""
+    rules = rules_of(problem)
+    arrays = tuple(_docked(rules, *numbered) for numbered in enumerate(tours))
     timetables = tuple(timetable(rules, *numbered) for numbered in enumerate(arrays))
     is_done = np.zeros(len(rules.nodes), dtype=bool)
     is_done[rules.nodes["site"][np.concatenate(arrays)]] = True
     visited, level = problem.sites[is_done[problem.sites]], rules.nodes["level"]
-    counts = np.bincount(level[visited], minlength=max(level.max(), 1) + 1)[1:]
+    counts = np.bincount(level[visited], minlength=level.max() + 2)[1 : 1 + problem.priority_count]
+    spent = sum(own.cost - float(own.log["earned"][-1]) for own in timetables)
+    money = round(spent, MONEY_DECIMALS) if problem.by_money else None
     joined = problem.sites[problem.after[problem.sites] != NO_SITE]
     is_whole = (
         is_done[problem.calls].all() and (is_done[joined] == is_done[problem.after[joined]]).all()
     )
-    return Solution(arrays, timetables, visited, tuple(counts.tolist()), bool(is_whole))
+    return Solution(arrays, timetables, visited, tuple(counts.tolist()), money, bool(is_whole))
+
+
+def _docked(rules: Rules, vessel: int, tour: ArrayLike) -> Ints:
+    own, nodes = rules.vessels[vessel], np.array(tour, dtype=np.int32)
+    home = rules.home[vessel, nodes[-1] if len(nodes) else own["start"]]
+    return nodes if home == own["end"] else np.append(nodes, home)
 
 
 def better(one: Solution, other: Solution) -> Solution:

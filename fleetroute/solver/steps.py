@@ -49,7 +49,7 @@ class Outcome:
     solution: Solution
     lower_bound: float
     greedy_tmax: float | None  # None where the greedy rule visits fewer sites
-    optimal: bool = False  # proved: no plan has more sites, or as many and a lower Tmax
+    optimal: bool = False  # proved: no plan has more sites, or as many and a better score
     interrupted: bool = False  # by Ctrl-C
     # With a forecast, of the plan for a calm sea, if that has as many sites:
     calm_tmax: float | None = None
@@ -96,6 +96,8 @@ class Run:
                 self.best = exact.exact(self.problem, deadline=self._after(0.9))
             self.is_exact = True
         except TimeoutError:
+            pass
+        if self.problem.by_money or not self.is_exact:
             self.bound_best()
 
     def bound_best(self) -> None:
@@ -116,19 +118,20 @@ class Run:
             bound = self.bound = LowerBound(self.problem, deadline=deadline)
             if np.isinf(bound.soonest_end).any():
                 _refuse(int(bound.soonest_end.argmax()), "has no way to its end")
-            bound.tighten(bound.most_sites, deadline=deadline)
+            if self.problem.objective != "profit":
+                bound.tighten(bound.most_sites, deadline=deadline)
 
     def anneal(self) -> None:
         assert self.bound
         bound, possible = self.bound, self._possible()
-        deadline = self._after(0.99 - PROOF_SHARE * suits(bound.problem, bound.most_sites))
+        deadline = self._after(0.99 - PROOF_SHARE * self._may_cover(bound.most_sites))
         found, was_interrupted = search(
             possible,
             evaluate(possible, self.best.tours),
             seed=self.settings.seed,
             iterations=self.settings.iterations,
             deadline=deadline if math.isfinite(deadline) else None,
-            good_enough=bound.tmax(bound.most_sites),
+            least_tmax=bound.tmax(min(bound.most_sites, len(possible.required))),
         )
         self._offer(found)
         if was_interrupted:
@@ -138,20 +141,23 @@ class Run:
         if not is_tiny(possible := self._possible()) or is_plain(possible):
             return
         is_full = self.best.feasible and self.best.site_count == len(possible.sites)
-        ceiling = self.best.tmax * (1 + MET_WITHIN) if is_full else math.inf
+        ceiling = (
+            self.best.tmax * (1 + MET_WITHIN) if is_full and not possible.by_money else math.inf
+        )
         with suppress(TooManyToursError), announce_compiling(_try_tours, "the exact method"):
             found, self.is_exact = exhaustive(possible, ceiling)
             self._offer(found)
 
     def tighten_bound(self) -> None:
         """For the number of sites that did fit."""
-        if self.bound and self.best.site_count < self.bound.most_sites:
+        is_loose = self.problem.objective == "profit"
+        if self.bound and (is_loose or self.best.site_count < self.bound.most_sites):
             self.bound.tighten(self.best.site_count, deadline=self._after(1.0))
 
     def bound_by_cover(self) -> None:
         assert self.bound
         best = self.best
-        if best.feasible and not self.is_exact and suits(self.bound.problem, best.site_count):
+        if best.feasible and not self.is_exact and self._may_cover(best.site_count):
             self._off_the_clock(warm_up.route_cover)
             with progress.stage("Proving how good the plan is"):
                 self.bound.cover(best.site_count, best.tmax, deadline=self._after(0.98))
@@ -166,7 +172,10 @@ class Run:
             vessel = int([*self.problem.only_vessel[missed], *broken][0])
             _refuse(vessel, "found no way to its end within its limits")
         lower_bound, has_most_sites = (best.tmax, True) if self.is_exact else (0.0, False)
-        if self.bound and not self.is_exact:
+        by_money = self.problem.by_money
+        if by_money:
+            lower_bound = 0.0
+        if self.bound and (by_money or not self.is_exact):
             lower_bound = self.bound.tmax(best.site_count)
             levels = np.sort(self.problem.level[self._possible().sites])[: self.bound.most_sites]
             has_most_sites = np.array_equal(np.sort(self.problem.level[best.visited]), levels)
@@ -178,7 +187,7 @@ class Run:
             lower_bound=max(best.tmax, self._busy_until) if is_met else lower_bound,
             # The same tour sailed backwards may differ in the last digit.
             greedy_tmax=max(baseline.tmax, best.tmax) if baseline and is_match else None,
-            optimal=bool(is_met and has_most_sites),
+            optimal=self.is_exact if by_money else bool(is_met and has_most_sites),
             interrupted=self.interrupted,
         )
 
@@ -187,14 +196,21 @@ class Run:
         best, given = self.best, self._given
         if not given:
             return best
-        tmax, given_tmax = (max(each.tmax, self._busy_until) for each in (best, given))
-        if given.counts != best.counts or not math.isclose(tmax, given_tmax):
+        floor = -math.inf if self.problem.by_money else self._busy_until
+        scores = (max(each.score, floor) for each in (best, given))
+        if given.counts != best.counts or not math.isclose(*scores):
             return better(given, best)
         is_as_short = given.distance <= best.distance * (1 + MET_WITHIN)
         return given if given.feasible and is_as_short else best
 
     def _offer(self, found: Solution) -> None:
         self.best = better(without_idle_calls(self.problem, found), self.best)
+
+    def _may_cover(self, site_count: int) -> bool:
+        """It is worth its time only for Tmax, and knows no nights."""
+        if not self.bound or self.problem.rules & {"objective", "in_port"}:
+            return False
+        return suits(self.bound.problem, site_count)
 
     def _possible(self) -> Problem:
         """Without the sites that the bound shows no plan to visit."""

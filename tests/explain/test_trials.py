@@ -50,6 +50,7 @@ def test_a_site_has_an_obstacle_exactly_when_it_fits_in_no_gap():
             )
             seen.add(limit)
     unused = {Limit.NO_WAY, Limit.ORDER, Limit.NO_SHIFT, Limit.GAP, Limit.LAST_BEGIN}
+    unused |= {Limit.IN_PORT, Limit.CLOSED, Limit.WINDOWS}
     assert seen == set(Limit) - unused
 
 

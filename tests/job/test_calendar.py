@@ -21,7 +21,7 @@ def area(sites=({"lat": 60, "lon": 4},), **keys):
 def rows(sites, depart=START, days=365):
     found = work_calendar(area(sites, depart=depart, work_hours="daylight"), 24 * days)
     assert np.isinf(found.shifts[:, -1]).all()
-    return [row[np.isfinite(row[:, 0])] for row in found.shifts[found.of_site]]
+    return [row[np.isfinite(row[:, 0])] for row in found.shifts[found.of_site[0]]]
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def test_work_stops_as_the_clocks_skip_its_closing_time():
 
 def test_with_no_date_days_count_from_the_start_and_end_at_the_limit():
     found = work_calendar(area(sites_per_day=2), 1e12)
-    assert found.of_site.tolist() == [ANY_TIME]
+    assert found.of_site[0].tolist() == [ANY_TIME]
     assert found.midnights[[0, 1, -1]].tolist() == [0, 24, np.inf]
     assert MAX_CALENDAR_DAYS < len(found.midnights) < MAX_CALENDAR_DAYS + 5
 

@@ -78,7 +78,7 @@ def mixed_problem(seed, *, sites=4, is_directed=False):
 
 def work_period(p, node, ready, work):
     """The first hour from `ready` at which the work may begin, and when it then ends."""
-    if p.calendar[node] < 0:
+    if p.calendar[0, node] < 0:
         return ready, ready + work
     hours = [hour for hour in range(int(ready), int(ready) + 200) if 6 <= hour % 24 < 14]
     return next(

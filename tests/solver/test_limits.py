@@ -48,6 +48,9 @@ def test_the_notes_and_the_sums_that_a_search_reads_agree():
             "only_vessel": rng.choice([-1, -1, -1, 1], 7),
             "after": [-1, -1, 1, -1, -1, -1, -1],
             "calendar": 0,
+            "outings": 0,
+            "last_window": 7,
+            "closed_from": 9,
         }
         some = {name: value for name, value in rules.items() if rng.random() < 0.2}
         always = {"speed": 10, "service": 1, "catch": np.r_[[1] * 6, 0], "max_gap": 2}

@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from fleetroute.common.arrays import Floats
-from fleetroute.solver.bound.relaxation import calendar_bound, relaxed
+from fleetroute.solver.bound.relaxation import calendar_bound, relaxed, with_nights
 from fleetroute.solver.bound.route_cover import cover_bound, suits
 from fleetroute.solver.bound.single_site import (
     both_ways,
@@ -64,6 +64,9 @@ class LowerBound:
 
     def tmax(self, site_count: int) -> float:
         """The bound for plans with `site_count` sites. It is quick."""
+        return with_nights(self.problem, self._without_nights(site_count))
+
+    def _without_nights(self, site_count: int) -> float:
         bound = float(self._alone[:site_count].max(initial=self.soonest_end.max()))
         bound = max(bound, calendar_bound(self.problem, site_count))
         if site_count == len(self.problem.sites):
@@ -82,7 +85,7 @@ class LowerBound:
 
     def cover(self, site_count: int, tmax: float, *, deadline: float = math.inf) -> None:
         """Work toward the Tmax of a plan with `site_count` sites, if the problem is small."""
-        if (known := self.tmax(site_count)) < tmax and suits(self.problem, site_count):
+        if (known := self._without_nights(site_count)) < tmax and suits(self.problem, site_count):
             self._covered = site_count, cover_bound(self.problem, site_count, known, tmax, deadline)
 
     def _bound_outer_sites(self, deadline: float) -> None:
@@ -100,8 +103,8 @@ class LowerBound:
                 return
             outer = LowerBound(self.problem._replace(distance=distance, sites=sites))
             outer._ascend(outer.most_sites, deadline)
-            found = outer.tmax(outer.most_sites)
-            if found <= self.tmax(len(self._alone)):
+            found = outer._without_nights(outer.most_sites)
+            if found <= self._without_nights(len(self._alone)):
                 return
             self._outer = found
 
@@ -117,7 +120,7 @@ class LowerBound:
         self._proofs.append((tree, multipliers))
         lengths = tree.length[: site_count - 1]
         mean_edge = lengths[np.isfinite(lengths)].sum() / len(lengths)
-        bound, best, kept = self.tmax(site_count), -math.inf, len(self._proofs)
+        bound, best, kept = self._without_nights(site_count), -math.inf, len(self._proofs)
         # A short deadline gets a shorter ascent, as one that is cut off ends far from its best.
         affordable = min(ROUNDS_S, (deadline - time.monotonic()) / 2) / sweep_s
         rounds = int(np.clip(affordable, LEAST_ROUNDS, MOST_ROUNDS))

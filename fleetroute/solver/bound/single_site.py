@@ -68,6 +68,7 @@ def soonest_finish(problem: Problem, forward: Legs, backward: Legs, deadline: fl
 
     only, slack = problem.only_vessel[sites], 2 * SLACK + ROUNDING * finish
     ruled_out = (only != ANY_VESSEL) & (only != np.arange(len(finish))[:, None])
+    ruled_out |= ~problem.is_equipped[:, sites]
     ruled_out |= arrive > latest + slack
     ruled_out |= finish > depart + problem.max_duration[:, None] + slack
     ruled_out |= problem.catch[sites] > problem.capacity[:, None] + SLACK

@@ -12,7 +12,7 @@ from fleetroute.solver.search.chain import (
     total_excess,
     write_tour,
 )
-from fleetroute.solver.search.energy import beats_best, recentre, tmax_and_distance
+from fleetroute.solver.search.energy import beats_best, recentre, totals
 from fleetroute.solver.search.neighbours import move_segments, swap_tours
 
 MOVES_PER_ALLOWANCE = 4
@@ -67,7 +67,7 @@ def _recentre(chain: Chain) -> None:
         rescore(chain, number)
     # While packing, levels that are known to fit stay in. The first that does not is worth most.
     worth = 0.0
-    for number in range(1, len(chain.levels)):
+    for number in range(1, status.level_count):
         level = chain.levels[number]
         if status.is_packing:
             is_short = level.best > 0 or not status.has_best
@@ -79,19 +79,20 @@ def _recentre(chain: Chain) -> None:
 @inner_kernel
 def _keep_if_best(chain: Chain) -> None:
     status, gain, shortfall = chain.status[0], 0, 0
-    for number in range(len(chain.levels)):
+    for number in range(status.level_count):
         level = chain.levels[number]
         gain = gain or level.best - level.missing
         shortfall += level.missing > level.target
-    excess, (tmax, distance) = total_excess(chain), tmax_and_distance(chain.routes)
-    if not shortfall:
-        status.recent_tmax = min(status.recent_tmax, tmax + EXCESS_WEIGHT * excess)
+    excess, (tmax, money, distance) = total_excess(chain), totals(chain.routes)
+    score = money if status.by_money else tmax
+    if not shortfall and not (status.by_money and excess):
+        status.recent_score = min(status.recent_score, score + EXCESS_WEIGHT * excess)
     if excess > 0 or chain.levels[0].missing:
         return
-    if status.has_best and (gain < 0 or (gain == 0 and not beats_best(status, tmax, distance))):
+    if status.has_best and (gain < 0 or (gain == 0 and not beats_best(status, score, distance))):
         return
-    status.has_best, status.best_tmax, status.best_distance = True, tmax, distance
-    for number in range(len(chain.levels)):
+    status.has_best, status.best_score, status.best_distance = True, score, distance
+    for number in range(status.level_count):
         level = chain.levels[number]
         level.best = level.missing
         if not (shortfall or status.is_packing):

@@ -22,6 +22,7 @@ ROUTE_FIELDS = {
     "is_touched": Whole,  # by the present step
     "finish": Real,
     "distance": Real,
+    "money": Real,  # its cost, less the value that is at stake
     "bias": Real,
     "energy": Real,
     "slope": Real,  # of the energy, against the finish
@@ -30,6 +31,8 @@ ROUTE_FIELDS = {
 STATUS_FIELDS = {
     "has_best": Whole,
     "is_packing": Whole,
+    "by_money": Whole,  # the score is money, and not Tmax
+    "level_count": Whole,  # of those that count; a further one has the sites that must pay
     "pooled_count": Whole,
     "touched_count": Whole,
     "steps_per_batch": Whole,
@@ -39,12 +42,13 @@ STATUS_FIELDS = {
     "bias_rate": Real,
     "balance_weight": Real,
     "distance_weight": Real,
+    "money_weight": Real,
     "site_prize": Real,
     "ceiling": Real,  # on Tmax
     "reference": Real,  # the finish at which a route's slope is 1
-    "best_tmax": Real,
+    "best_score": Real,
     "best_distance": Real,
-    "recent_tmax": Real,
+    "recent_score": Real,
 }
 # How many tasks of one priority are in no route: now, before the step, at most, and at best.
 LEVEL = record(missing=Whole, saved=Whole, target=Whole, best=Whole, worth=Real)

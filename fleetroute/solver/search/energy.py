@@ -17,7 +17,7 @@ from fleetroute.solver.rules import Records
 
 PROHIBITIVE = 1e300  # an energy that no step may spend; unlike inf, it survives a subtraction
 LONGEST_LEAD, LOWEST_BIAS = 3.0, -5.0  # in softnesses
-TIE = 1e-10  # of Tmax; sums that differ by less are the same but for rounding
+TIE = 1e-10  # of a score; sums that differ by less are the same but for rounding
 POWER = 16
 CURVE_END = 20.0  # in softnesses; from here on the energy is straight, and cannot overflow
 
@@ -37,7 +37,7 @@ def steepness(status: Any, route: Any, finish: float) -> tuple[float, float]:
 @inner_kernel
 def recentre(status: Any, routes: Records) -> None:
     """Shift the biases toward the last routes, and make the slopes about 1 on average."""
-    tmax, highest = tmax_and_distance(routes)[0], -np.inf
+    tmax, highest = totals(routes)[0], -np.inf
     for number in range(len(routes)):
         lead = (tmax - routes[number].finish) / status.softness
         routes[number].bias -= status.bias_rate * min(lead, LONGEST_LEAD)
@@ -55,16 +55,18 @@ def recentre(status: Any, routes: Records) -> None:
 
 
 @inlined_kernel
-def tmax_and_distance(routes: Records) -> tuple[float, float]:
-    tmax = distance = 0.0
+def totals(routes: Records) -> tuple[float, float, float]:
+    """Tmax, money and distance."""
+    tmax = money = distance = 0.0
     for number in range(len(routes)):
         tmax = max(tmax, routes[number].finish)
-        distance += routes[number].distance
-    return tmax, distance
+        money, distance = money + routes[number].money, distance + routes[number].distance
+    return tmax, money, distance
 
 
 @inlined_kernel
-def beats_best(status: Any, tmax: float, distance: float) -> bool:
-    """Whether a plan is better than the best so far, if both have the same sites."""
-    is_shorter = tmax <= status.best_tmax * (1 + TIE) and distance < status.best_distance
-    return is_shorter or tmax < status.best_tmax * (1 - TIE)
+def beats_best(status: Any, score: float, distance: float) -> bool:
+    """Whether a plan is better than the best so far, if both have as many sites."""
+    tie = TIE * abs(status.best_score)
+    is_shorter = score <= status.best_score + tie and distance < status.best_distance
+    return is_shorter or score < status.best_score - tie

@@ -19,7 +19,7 @@ class Best(NamedTuple):
     """The best plan that a chain has held."""
 
     missing: Missing
-    tmax: float
+    score: float
     distance: float
     chain: Any
 
@@ -32,6 +32,8 @@ class Engine(ABC):
     status_type: ClassVar[np.dtype[Any]]
     step_cost = 1.0  # of a ruin-and-recreate step, against the plain search's
     effort = 1.0  # the default time, likewise
+    least_distance_weight = 0.0
+    money_time = 0.0  # the time that a unit of money is like
     breaks_limits = False  # whether it can work on plans that break them
 
     def __init__(self, problem: Problem, tours: list[Ints], longest_route: int) -> None:
@@ -49,7 +51,7 @@ class Engine(ABC):
         self.leg_time = self.pace * _typical_leg(gaps[self.tasks, 1:], self.no_way)
         self.work = problem.service + problem.line / problem.work_speed.mean()
         self.site_time = self.leg_time + self.work[problem.sites].sum() / max(self.site_count, 1)
-        counts = np.bincount(problem.level[problem.sites], minlength=2)
+        counts = np.bincount(problem.level[problem.required], minlength=2)
         room = np.maximum(problem.max_sites.sum() - (np.cumsum(counts) - counts), 0)
         self.least_missing: Missing = tuple(np.maximum(counts - room, 0).tolist())
         """What N a vessel leaves out, if nothing else stands in the way."""
@@ -57,7 +59,8 @@ class Engine(ABC):
         self.traits = np.zeros(len(self.distance), TRAITS)
         self.traits["level"] = self.traits["own_level"] = problem.level
         self.traits["window"] = np.abs(problem.latest - problem.earliest)
-        self.traits["size"] = problem.catch + problem.service
+        is_required = np.isinf(problem.value)
+        self.traits["size"] = np.where(is_required, problem.catch + problem.service, problem.value)
 
     @abstractmethod
     def new_chain(self, random: NDArray[np.uint64]) -> Any:
@@ -88,8 +91,9 @@ class Engine(ABC):
     def common_fields(self, random: NDArray[np.uint64]) -> dict[str, Any]:
         """Those of every chain. The first four are shared between chains, and never change."""
         problem, node_count = self.problem, len(self.distance)
-        status, levels = np.zeros(1, self.status_type), np.zeros(len(self.least_missing), LEVEL)
+        status, levels = np.zeros(1, self.status_type), np.zeros(len(self.least_missing) + 1, LEVEL)
         status["ceiling"], status["softness"], levels["target"][1:] = np.inf, 1.0, self.site_count
+        status["by_money"], status["level_count"] = problem.by_money, len(self.least_missing)
         routes, order = np.zeros(self.route_count, self.route_type), self.by_position()
         routes["count"] = [len(tour) for tour in self._tours]
         for row, start, tour, end in zip(

@@ -25,13 +25,15 @@ class Population:
         """The best plan so far. There is none while every plan has broken a limit."""
         found = []
         for chain in self.chains:
-            has_best, *figures = chain.status[["has_best", "best_tmax", "best_distance"]].item()
+            has_best, *figures = chain.status[["has_best", "best_score", "best_distance"]].item()
             if has_best:
-                found.append(Best._make([tuple(chain.levels["best"].tolist()), *figures, chain]))
+                found.append(
+                    Best._make([tuple(chain.levels["best"][:-1].tolist()), *figures, chain])
+                )
         if not found:
             return None
-        missing, tmax = min(best[:2] for best in found)
-        tied = [best for best in found if best.missing == missing and best.tmax <= tmax * (1 + TIE)]
+        missing, score = min(best[:2] for best in found)
+        tied = [best for best in found if best[:2] <= (missing, score + TIE * abs(score))]
         return min(tied, key=lambda best: best.distance)
 
     def begin(self, stage: Stage) -> None:
@@ -40,9 +42,9 @@ class Population:
             self.engine.begin(chain, stage, best)
             if not stage.bias_rate:
                 chain.routes["bias"] = 0.0
-            if not stage.balance_weight and best:
-                chain.status["ceiling"] = best.tmax * (1 + TIE / 2)
-            chain.status["recent_tmax"] = np.inf
+            if stage.holds_tmax and best:
+                chain.status["ceiling"] = best.score * (1 + TIE / 2)
+            chain.status["recent_score"] = np.inf
 
     def advance(self, stage: Stage, share: float, steps: int, threads: Executor) -> None:
         """Let each chain take some steps, as things stand after this share of the stage."""
@@ -50,12 +52,17 @@ class Population:
         # Long routes trade long segments, which a stiff balance would forbid.
         sites_per_route = engine.site_count / engine.route_count
         stretch = max(sites_per_route / SHORT_ROUTE_SITES, 1.0) ** (1 - share / 2)
+        temperature = on_the_way(stage.temperature, share)
+        distance_weight = stage.distance_weight + stage.room_weight * temperature
+        if stage.bias_rate:
+            distance_weight = max(distance_weight, engine.least_distance_weight)
         settings = {
-            "temperature": engine.leg_time * on_the_way(stage.temperature, share),
+            "temperature": engine.leg_time * temperature,
             "softness": stretch * engine.site_time * on_the_way(stage.softness, share),
             "bias_rate": stage.bias_rate,
             "balance_weight": stage.balance_weight,
-            "distance_weight": stage.distance_weight * engine.pace,
+            "distance_weight": distance_weight * engine.pace,
+            "money_weight": stage.counts_money * engine.money_time,
             "site_prize": stage.site_prize * engine.site_time,
         }
         for chain in self.chains:
@@ -70,10 +77,10 @@ class Population:
             # Biases differ between chains, so their energies cannot be compared.
             spent = routes["finish"].sum() * status["balance_weight"]
             spent += routes["distance"].sum() * status["distance_weight"]
-            return self.engine.rank(chain, status["recent_tmax"] if stage.bias_rate else spent)
+            return self.engine.rank(chain, status["recent_score"] if stage.is_scored else spent)
 
         ranked = sorted(self.chains, key=rank)
         for good, bad in zip(ranked[: max(len(ranked) // 4, 1)], ranked[::-1], strict=False):
             self.engine.take_over(bad, good)
         for chain in self.chains:
-            chain.status["recent_tmax"] = np.inf
+            chain.status["recent_score"] = np.inf

@@ -29,31 +29,31 @@ def search(
     seed: int,
     iterations: int | None = None,
     deadline: float | None = None,
-    good_enough: float = 0.0,
+    least_tmax: float = 0.0,
 ) -> tuple[Solution, bool]:
     """The best solution found from `initial`, and whether Ctrl-C cut the search short.
 
     `deadline` is on the clock of `time.monotonic`. The search for a lower Tmax ends early once it
-    visits all the sites that there is room for within `good_enough`.
+    visits all the sites that there is room for within `least_tmax`.
     """
     if not len(problem.sites) + len(problem.calls) and initial.feasible:
         return initial, False
     loose = without_allowances(problem)
-    if is_plain(problem) or not is_plain(loose) or not _may_all_fit(problem, good_enough):
-        return _anneal(problem, initial, initial, seed, iterations, deadline, good_enough)
+    if is_plain(problem) or not is_plain(loose) or not _may_all_fit(problem, least_tmax):
+        return _anneal(problem, initial, initial, seed, iterations, deadline, least_tmax)
 
     # Such limits often do not bind, and the plain search is the better one on long tours.
     now = time.monotonic()
     steps = iterations and int(PLAIN_SHARE * iterations)
     until = deadline and now + PLAIN_SHARE * (deadline - now)
     first = evaluate(loose, initial.tours)
-    found, interrupted = _anneal(loose, first, first, seed, steps, until, good_enough)
+    found, interrupted = _anneal(loose, first, first, seed, steps, until, least_tmax)
     found = evaluate(problem, found.tours)
     kept = better(found, initial)
     if interrupted:
         return kept, True
     steps = iterations and iterations - (steps or 0)
-    return _anneal(problem, found, kept, seed, steps, deadline, good_enough)
+    return _anneal(problem, found, kept, seed, steps, deadline, least_tmax)
 
 
 def _anneal(
@@ -63,7 +63,7 @@ def _anneal(
     seed: int,
     iterations: int | None,
     deadline: float | None,
-    good_enough: float,
+    least_tmax: float,
 ) -> tuple[Solution, bool]:
     """Search from `start`. The answer is never worse than `fallback`."""
     population, interrupted = None, False
@@ -71,7 +71,7 @@ def _anneal(
         engine = engine_type(is_plain(problem))(problem, start)
         budget = Budget(engine, steps=iterations, deadline=deadline)
         population = Population(engine, budget.chain_count, seed)
-        _run_stages(population, budget, good_enough, _may_all_fit(problem, good_enough))
+        _run_stages(population, budget, least_tmax, _may_all_fit(problem, least_tmax))
     except KeyboardInterrupt:
         interrupted = True
     if population and (best := population.best()):
@@ -97,18 +97,21 @@ def without_allowances(problem: Problem) -> Problem:
 
 def _may_all_fit(problem: Problem, least_tmax: float) -> bool:
     """False where there is plainly too little time or hold for all that N a vessel allows."""
-    catch = np.sort(problem.catch[problem.sites])[: problem.max_sites.sum()].sum()
+    catch = np.sort(problem.catch[problem.required])[: problem.max_sites.sum()].sum()
     can_land = problem.may_call.any() or len(problem.calls)
     in_time = least_tmax <= (problem.depart + problem.max_duration).max() * (1 + TIE)
-    return bool(in_time and (can_land or catch <= problem.capacity.sum() * (1 + TIE)))
+    room = (problem.quota if can_land else np.minimum(problem.capacity, problem.quota)).sum()
+    return bool(catch <= room * (1 + TIE) and (in_time or "in_port" in problem.rules))
 
 
 def _run_stages(population: Population, budget: Budget, enough: float, may_all_fit: bool) -> None:
+    problem = population.engine.problem
+
     def is_full(best: Best) -> bool:
         return best.missing <= population.engine.least_missing
 
     def is_settled(best: Best) -> bool:
-        return is_full(best) and best.tmax <= enough * (1 + TIE)
+        return is_full(best) and not problem.by_money and best.score <= enough * (1 + TIE)
 
     def cool(stage: Stage, is_done: Callable[[Best], bool]) -> bool:
         """Run a stage, and say whether `is_done` ended it."""
@@ -123,7 +126,7 @@ def _run_stages(population: Population, budget: Budget, enough: float, may_all_f
             if share * stage.selections >= selections:
                 population.select(stage)
                 selections += 1
-            show(min(budget.share_used, 1.0), f"Tmax {best.tmax:.2f}" if best else "")
+            show(min(budget.share_used, 1.0), _figure(problem, best) if best else "")
             population.advance(stage, share, budget.take_slice(), threads)
         return True
 
@@ -134,5 +137,14 @@ def _run_stages(population: Population, budget: Budget, enough: float, may_all_f
         else:
             cool(stages.DESCEND, is_settled)
         cool(stages.PACK, is_full)
+        if problem.by_money:
+            cool(stages.EARN if problem.objective == "profit" else stages.SAVE, is_settled)
+            cool(stages.TRIM, is_settled)
+            return
         stopped_early = cool(stages.EXPLORE, is_settled) or cool(stages.BALANCE, is_settled)
         cool(stages.TIDY_AFTER_EARLY_STOP if stopped_early else stages.TIDY, lambda best: False)
+
+
+def _figure(problem: Problem, best: Best) -> str:
+    figure = -best.score if problem.objective == "profit" else best.score
+    return f"{problem.objective.capitalize()} {figure:,.2f}"

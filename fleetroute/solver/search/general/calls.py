@@ -13,7 +13,7 @@ from fleetroute.solver.search.general.logs import (
     leg,
     refresh,
 )
-from fleetroute.solver.search.general.prices import trip_price
+from fleetroute.solver.search.general.prices import money_energy, trip_price
 
 MOST_ADDED = 3  # to a route in one step
 BLINK_CHANCE = 0.1
@@ -46,7 +46,7 @@ def _best_call(chain: GeneralChain, number: int) -> tuple[float, int, int]:
         trip = chain.trips[number, index]
         broken = trip_price(status, route, vessel, Use(trip.load, trip.distance, trip.duration))
         for gap in range(trip.first, trip.last if broken > 0 else 0):
-            here, direct = log[gap], leg(chain, order[gap], order[gap + 1])
+            here, direct = log[gap], leg(chain, number, order[gap], order[gap + 1])
             loads = here.load, trip.load - here.load
             if broken - trip_price(status, route, vessel, Use(max(loads), 0.0, 0.0)) <= best[0]:
                 continue
@@ -55,10 +55,14 @@ def _best_call(chain: GeneralChain, number: int) -> tuple[float, int, int]:
             waits = log[gap + 1].began - log[gap + 1].arrived if gap < trip.last - 1 else 0.0
             rest_duration = trip.duration - elapsed - direct / speed - waits
             for port in chain.ports:
-                inward, onward = leg(chain, order[gap], port), leg(chain, port, order[gap + 1])
+                inward, onward = (
+                    leg(chain, number, order[gap], port),
+                    leg(chain, number, port, order[gap + 1]),
+                )
                 detour = inward + onward - direct
                 delay = max(detour / speed + rules.nodes[port].service - waits, 0.0)
                 gain = broken - route.slope * delay - status.distance_weight * detour
+                gain -= money_energy(status, vessel, detour, detour / speed)
                 is_barred = not rules.serves[number, port] or port in (order[gap], order[gap + 1])
                 if gain <= best[0] or is_barred:
                     continue

@@ -17,8 +17,9 @@ from fleetroute.solver.search.chain import (
     trip_end,
     uniform,
 )
+from fleetroute.solver.search.energy import PROHIBITIVE
 from fleetroute.solver.search.general.logs import GeneralChain, has_room, judge, leg, touch
-from fleetroute.solver.search.general.prices import adapt_prices, energy_of, priced
+from fleetroute.solver.search.general.prices import adapt_prices, energy_of, money_energy, priced
 from fleetroute.solver.search.neighbours import choose_segments, span
 
 REVERSE_CHANCE = 0.4  # within a route
@@ -76,6 +77,7 @@ def _exchange(chain: GeneralChain, ours: Span, theirs: Span, allowed: float) -> 
         lines, work = their_lines - our_lines, their_work - our_work
         change = _least_change(chain, a, our_detour, lines, work)
         change += _least_change(chain, b, their_detour, -lines, -work)
+        change += _hire(chain, ours, theirs) + _hire(chain, theirs, ours)
     if change > allowed:
         return False
 
@@ -101,8 +103,14 @@ def turn_lines(chain: GeneralChain, number: int) -> bool:
     for position in range(1, count + 2):
         node = order[position]
         twin = nodes[node].twin if position <= count else node
-        to_kept = kept + leg(chain, before, node), turned + leg(chain, before_turned, node)
-        to_turned = kept + leg(chain, before, twin), turned + leg(chain, before_turned, twin)
+        to_kept = (
+            kept + leg(chain, number, before, node),
+            turned + leg(chain, number, before_turned, node),
+        )
+        to_turned = (
+            kept + leg(chain, number, before, twin),
+            turned + leg(chain, number, before_turned, twin),
+        )
         # Bit 0: whether the one before is turned, if this one is kept. Bit 1: if it is turned.
         chain.choices[position] = (to_kept[1] < to_kept[0]) + 2 * (to_turned[1] < to_turned[0])
         kept, turned, before, before_turned = min(to_kept), min(to_turned), node, twin
@@ -127,16 +135,17 @@ def _trip_end(chain: GeneralChain, number: int, gap: int, is_forward: int) -> in
 @inlined_kernel
 def _bridge(chain: GeneralChain, old: Span, new: Span, is_reversed: bool) -> float:
     """The distance between activities across `old`, were `new` in its place."""
-    before, after = chain.order[old.number, old.i], chain.order[old.number, old.j + 1]
+    number = old.number
+    before, after = chain.order[number, old.i], chain.order[number, old.j + 1]
     if new.i == new.j:
-        return leg(chain, before, after)
+        return leg(chain, number, before, after)
     head, tail = chain.log[new.number, new.i + 1], chain.log[new.number, new.j]
     first, last = head.node, tail.node
     within = (tail.sailed - tail.on_lines) - (head.sailed - head.on_lines)
     if is_reversed:
         first, last = chain.rules.nodes[last].twin, chain.rules.nodes[first].twin
         within += chain.longer_back[new.number, new.j] - chain.longer_back[new.number, new.i + 1]
-    return leg(chain, before, first) + within + leg(chain, last, after)
+    return leg(chain, number, before, first) + within + leg(chain, number, last, after)
 
 
 @inlined_kernel
@@ -156,18 +165,33 @@ def _work(chain: GeneralChain, segment: Span) -> tuple[float, float]:
 
 
 @inlined_kernel
+def _hire(chain: GeneralChain, old: Span, new: Span) -> float:
+    """The energy that comes of the vessel's new number of sites."""
+    route, vessel = chain.routes[old.number], chain.rules.vessels[old.number]
+    gone, come = chain.log[old.number], chain.log[new.number]
+    count = route.site_count - (gone[old.j].site_count - gone[old.i].site_count)
+    count += come[new.j].site_count - come[new.i].site_count
+    if count > vessel.max_sites:
+        return PROHIBITIVE
+    hired = int(count > 0) - int(route.site_count > 0)
+    return chain.status[0].money_weight * vessel.cost_if_used * hired
+
+
+@inlined_kernel
 def _least_change(
     chain: GeneralChain, number: int, detour: float, lines: float, work: float
 ) -> float:
     """The change of energy if the waits stay as they are, and no trip or window is broken."""
     status, route, vessel = chain.status[0], chain.routes[number], chain.rules.vessels[number]
     finish = max(route.finish, vessel.depart) + detour / vessel.speed + work
-    if status.has_foul_weather:  # another order may spare all the waiting
+    if status.has_breaks:  # another order may spare all the waiting
         finish -= chain.log[number, route.count + 1].waited
     distance = route.distance + detour + lines
-    broken = voyage_excess(None, vessel, Use(0.0, distance, finish - vessel.depart))
+    broken = voyage_excess(None, vessel, Use(0.0, distance, finish - route.departed))
     energy = energy_of(status, route, finish, distance) + priced(status, route, broken)
-    return energy + status.balance_weight * route.strain - route.energy
+    energy += money_energy(status, vessel, detour + lines, detour / vessel.speed + work)
+    energy += status.money_weight * route.money + status.balance_weight * route.strain
+    return energy - route.energy
 
 
 @inner_kernel

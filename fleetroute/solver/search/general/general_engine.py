@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from fleetroute.common.arrays import Ints
 from fleetroute.common.compiled import lean_copy
 from fleetroute.solver.problem import NO_SITE, Problem
-from fleetroute.solver.rules import Records, rules_of
+from fleetroute.solver.rules import Records, Rules, rules_of
 from fleetroute.solver.search.anneal import EXCESS_WEIGHT, anneal
 from fleetroute.solver.search.chain import Chain
 from fleetroute.solver.search.engine import Best, Engine
@@ -24,6 +24,8 @@ STRICT_PRICE = 100.0  # for a first plan within the limits, soon
 PRICES = ["late_price", "load_price", "range_price"]
 MOVES_PER_STEP = 4
 SEA_STEP_COST = 2.0
+VALUE_SHARE = 0.15
+DAY_BOAT_DISTANCE_WEIGHT = 0.4  # hours saved on any day make room for the work of the last
 STRAIN_WEIGHT = 1.4  # of the mean hour at which a vessel's work is done, against its finish
 
 
@@ -39,14 +41,14 @@ class GeneralEngine(Engine):
         if len(problem.ports):
             longest += 2 * tasks + 2 * len(problem.ports)
         super().__init__(problem, list(solution.tours), longest)
-        self._rules = rules_of(problem)._replace(distance=self.distance)
-        self._rules.vessels["max_range"] = np.minimum(problem.max_range, self.no_way / 2)
+        self._rules = self._finite_rules()
         self._groups, self.tasks = _groups(problem, self.tasks, self.traits["level"])
 
         rules, has_days = problem.rules, problem.has_days
         has_foul_weather = problem.sea is not None and len(problem.sea.spells) > 0
-        looks_ahead = has_days or "after" in rules or has_foul_weather
-        may_wait = looks_ahead or bool(rules & {"earliest", "latest", "calls"})
+        looks_ahead = has_days or "after" in rules or has_foul_weather or len(problem.breaks) > 0
+        has_day_boats = "in_port" in rules
+        may_wait = problem.may_wait or has_day_boats
         is_timed = may_wait or problem.sea is not None
         per_route = len(self.tasks) / self.route_count
         self.step_cost = 2 + per_route / (12 if is_timed else 60) + 4 * looks_ahead
@@ -54,6 +56,8 @@ class GeneralEngine(Engine):
         if problem.sea:  # it starts from a plan that is good in a calm
             self.step_cost, self.effort = SEA_STEP_COST * self.step_cost, self.effort - 1
 
+        self.least_distance_weight = DAY_BOAT_DISTANCE_WEIGHT * has_day_boats
+        self.money_time = self.leg_time / self._typical_money()
         spans = np.r_[problem.max_gap[problem.sites], problem.max_trip_duration]
         catch = problem.catch[problem.sites].sum() / max(self.site_count, 1)
         urgency = (self.work[problem.sites] + SITE_URGENCY).sum()
@@ -61,8 +65,8 @@ class GeneralEngine(Engine):
             "steps_per_batch": 10 + len(self.tasks) // 16,
             "moves_per_step": MOVES_PER_STEP if len(self.tasks) else 0,
             "is_timed": is_timed,
-            "has_foul_weather": has_foul_weather,
-            "has_holds": is_timed and np.isfinite(spans).any(),
+            "has_breaks": has_foul_weather or len(problem.breaks) > 0,
+            "has_holds": has_day_boats or (is_timed and np.isfinite(spans).any()),
             "has_days": has_days,
             "has_order": "after" in rules,
             "has_lines": "line" in rules,
@@ -72,6 +76,27 @@ class GeneralEngine(Engine):
             "pace": self.pace,
             "sure_share": 0.0 if may_wait else 0.5 if problem.sea else 1.0,
         }
+
+    def _finite_rules(self) -> Rules:
+        """A missing leg breaks any range. A trip that is longer than a day asks for a call."""
+        rules, classes = rules_of(self.problem), self.problem.by_draught
+        if classes is not None:
+            self.no_way = max(
+                self.no_way, len(classes[0]) * 4 * classes[np.isfinite(classes)].max()
+            )
+        vessels = rules.vessels
+        vessels["max_range"] = vessels["max_range"].clip(max=self.no_way / 2)
+        vessels["max_trip_duration"] = vessels["max_trip_duration"].clip(max=vessels["longest_day"])
+        distances = self.distance[None] if classes is None else np.minimum(classes, self.no_way)
+        return rules._replace(distances=distances)
+
+    def _typical_money(self) -> float:
+        """What is at stake in a small change: a leg's cost, or a share of a site's value."""
+        problem, values = self.problem, self.problem.value[self.problem.sites]
+        hourly = problem.cost_per_distance * problem.speed + problem.cost_per_time
+        value = values[np.isfinite(values)].mean() if np.isfinite(values).any() else 0.0
+        money = max(hourly.mean() * self.leg_time, VALUE_SHARE * value)
+        return float(money or VALUE_SHARE * problem.cost_if_used.mean() or 1.0)
 
     def new_chain(self, random: NDArray[np.uint64]) -> GeneralChain:
         chain = GeneralChain(
@@ -98,9 +123,9 @@ class GeneralEngine(Engine):
         is_packing = bool(np.isfinite(stage.site_prize))
         chain.status["is_packing"] = is_packing
         if stage.takes_all:
-            chain.levels["target"], chain.routes[PRICES] = self.least_missing, FIRST_PRICE
+            chain.levels["target"][:-1], chain.routes[PRICES] = self.least_missing, FIRST_PRICE
         elif best:
-            chain.levels["target"] = best.missing
+            chain.levels["target"][:-1] = best.missing
             if not is_packing:  # a packing chain sheds what does not fit as its prices rise
                 self.take_over(chain, best.chain, is_best=True)
             if is_packing or not stage.from_best:
@@ -117,8 +142,8 @@ class GeneralEngine(Engine):
             )
 
     def rank(self, chain: Chain, score: float) -> tuple[float, ...]:
-        status, routes, levels = chain.status[0], chain.routes, chain.levels
-        if not status["bias_rate"]:
+        status, routes, levels = chain.status[0], chain.routes, chain.levels[:-1]
+        if not (status["bias_rate"] or status["money_weight"]):
             broken = routes["late"] + routes["overload"] * status["load_time"]
             score += EXCESS_WEIGHT * (broken + routes["overrange"] * status["pace"]).sum()
             score += (levels["worth"] * levels["missing"]).sum()

@@ -10,7 +10,7 @@ import numpy as np
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
 from fleetroute.solver.limits import Use, minus, over, plus, trip_excess, voyage_excess
-from fleetroute.solver.problem import NO_SITE
+from fleetroute.solver.problem import ANY_TIME, NO_SITE
 from fleetroute.solver.rules import SITE
 from fleetroute.solver.search.chain import NOWHERE, below, rescore, uniform
 from fleetroute.solver.search.general.logs import (
@@ -21,12 +21,12 @@ from fleetroute.solver.search.general.logs import (
     refresh,
     touch,
 )
-from fleetroute.solver.search.general.prices import energy_of, priced, urgency
+from fleetroute.solver.search.general.prices import energy_of, money_energy, priced, urgency
 from fleetroute.solver.search.ruin import BLINK_CHANCE, NEIGHBOURS_TRIED, WIDE_SEARCH_BUDGET
-from fleetroute.solver.timing import advance, travel, work_time
+from fleetroute.solver.timing import advance, cost_of, travel, work_time
 
 FEW_TASKS = 24  # up to here, every gap is tried
-LOOK_AHEAD = 10  # activities that are timed anew, where there are days, gaps or foul weather
+LOOK_AHEAD = 10  # activities that are timed anew, where there are days, gaps or breaks
 GAPS_AFTER = 10  # tried after the site that a site must follow
 
 
@@ -44,6 +44,7 @@ class Change(NamedTuple):
     finish: float
     added: Use  # to its trip
     broken: Use  # more than before
+    money: float
     strain: float
 
 
@@ -93,13 +94,13 @@ def put(chain: GeneralChain, place: Insertion) -> None:
         insert(chain, number, gap, node)
         refresh(chain, number, gap + 1)
         return
-    finish, added, broken, _ = _change(chain, number, gap, node)
+    finish, added, broken, money, _ = _change(chain, number, gap, node)
     trip = chain.trips[number, chain.trip_at[number, gap]]
     insert(chain, number, gap, node)
     trip.load, trip.distance, trip.duration = plus(
         Use(trip.load, trip.distance, trip.duration), added
     )
-    route.finish, route.is_stale = finish, True
+    route.finish, route.money, route.is_stale = finish, route.money + money, True
     route.distance, route.caught = route.distance + added.miles, route.caught + added.catch
     before = Use(route.overload, route.overrange, route.late)
     route.overload, route.overrange, route.late = plus(before, broken)
@@ -127,29 +128,37 @@ def _best_of(
 ) -> Insertion:
     """`best`, or a place in one of these gaps if that is better."""
     rules, status, route = chain.rules, chain.status[0], chain.routes[number]
-    activity, order = rules.nodes[task], chain.order[number]
-    is_full = activity.kind == SITE and route.site_count >= rules.vessels[number].max_sites
+    activity, order, vessel = rules.nodes[task], chain.order[number], rules.vessels[number]
+    is_full = activity.kind == SITE and route.site_count >= vessel.max_sites
     if is_full or not rules.serves[number, task] or not has_room(chain, number, 1):
         return best
     energy = energy_of(status, route, route.finish, route.distance)
     closes = np.inf
     if activity.after != NO_SITE and chain.route_of[activity.after] == number:
         closes = chain.log[number, chain.position[activity.after]].left + activity.max_gap
-    # The least that a unit of detour can cost.
-    rate = status.distance_weight + status.sure_share * route.slope / rules.vessels[number].speed
+    # The least that a unit of detour can cost, and that the task adds without any.
+    rate = status.distance_weight + status.sure_share * route.slope / vessel.speed
+    rate += money_energy(status, vessel, 1.0, status.sure_share / vessel.speed)
+    least = status.money_weight * (vessel.cost_if_used * (route.site_count == 0) - activity.prize)
+    least = least if activity.kind == SITE else 0.0
     for gap in range(first, last + 1):
         if gap > first and chain.log[number, gap].left > closes:
             break
         before, after = order[gap], order[gap + 1]
         for way in range(1 + (activity.twin != task)):
             node = activity.twin if way else task
-            detour = leg(chain, before, node) + leg(chain, node, after) - leg(chain, before, after)
-            if rate * detour >= best.energy:
+            detour = (
+                leg(chain, number, before, node)
+                + leg(chain, number, node, after)
+                - leg(chain, number, before, after)
+            )
+            if least + rate * detour >= best.energy:
                 continue
             change = _change(chain, number, gap, node)
             broken = priced(status, route, change.broken)
             added = energy_of(status, route, change.finish, route.distance + change.added.miles)
             added += broken + status.balance_weight * change.strain - energy
+            added += status.money_weight * change.money
             if added < best.energy and (best.number == NOWHERE or uniform(chain) >= BLINK_CHANCE):
                 breaks_more = broken > 1e-9 or change.finish > max(status.ceiling, route.finish)
                 best = Insertion(added, number, gap, node, breaks_more)
@@ -161,7 +170,11 @@ def _change(chain: GeneralChain, number: int, gap: int, node: int) -> Change:
     rules, route, order = chain.rules, chain.routes[number], chain.order[number]
     vessel, activity = rules.vessels[number], rules.nodes[node]
     before, after = order[gap], order[gap + 1]
-    detour = leg(chain, before, node) + leg(chain, node, after) - leg(chain, before, after)
+    detour = (
+        leg(chain, number, before, node)
+        + leg(chain, number, node, after)
+        - leg(chain, number, before, after)
+    )
     if chain.status[0].is_timed:
         finish, delay, late, strained = _retimed(chain, number, gap, node)
     else:
@@ -170,11 +183,14 @@ def _change(chain: GeneralChain, number: int, gap: int, node: int) -> Change:
     added = Use(activity.catch, detour + activity.line, delay)
     own = chain.trips[number, chain.trip_at[number, gap]]
     trip = Use(own.load, own.distance, own.duration)
-    voyage = Use(route.caught, route.distance, route.finish - vessel.depart)
+    voyage = Use(route.caught, route.distance, route.finish - route.departed)
     longer = plus(voyage, Use(added.catch, added.miles, finish - route.finish))
     was = plus(trip_excess(None, vessel, trip), voyage_excess(None, vessel, voyage))
     now = plus(trip_excess(None, vessel, plus(trip, added)), voyage_excess(None, vessel, longer))
-    return Change(finish, added, plus(minus(now, was), Use(0.0, 0.0, late)), strained)
+    at_sea = delay if vessel.outings != ANY_TIME else finish - max(route.finish, vessel.depart)
+    is_first = route.site_count == 0 and activity.kind == SITE
+    money = cost_of(vessel, added.miles, at_sea, is_first) - activity.prize
+    return Change(finish, added, plus(minus(now, was), Use(0.0, 0.0, late)), money, strained)
 
 
 @inlined_kernel
@@ -185,7 +201,7 @@ def _retimed(
     rules, status, route = chain.rules, chain.status[0], chain.routes[number]
     order, log, trial = chain.order[number], chain.log[number], chain.trial
     # The new activity is timed in trial[gap], and those after it at their old positions.
-    look_ahead = LOOK_AHEAD if status.has_days or status.has_order or status.has_foul_weather else 0
+    look_ahead = LOOK_AHEAD if status.has_days or status.has_order or status.has_breaks else 0
     position, before, delays = gap, log[gap], 0.0
     strains = chain.strains[number]
     strained = strains[gap].so_far

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
 from fleetroute.solver.limits import Use
-from fleetroute.solver.problem import NO_END
 from fleetroute.solver.rules import PORT, SITE, Real, Records, Rules, Whole, record
 from fleetroute.solver.search.chain import (
     NOWHERE,
@@ -24,7 +23,7 @@ from fleetroute.solver.search.chain import (
 from fleetroute.solver.search.energy import steepness
 from fleetroute.solver.search.general.prices import energy_of, excess, priced, urgency
 from fleetroute.solver.search.ruin import add_to_pool, is_pooled
-from fleetroute.solver.timing import merge, walk
+from fleetroute.solver.timing import leg_of, merge, walk
 
 ROUTE = record(
     **ROUTE_FIELDS,
@@ -35,6 +34,7 @@ ROUTE = record(
     is_stale=Whole,  # its sums are right, but its log is not
     saved_count=Whole,
     caught=Real,
+    departed=Real,
     strain=Real,
     # The amounts by which it breaks limits, and what a unit of each costs:
     late=Real,
@@ -48,7 +48,7 @@ ROUTE = record(
 STATUS = record(
     **STATUS_FIELDS,
     is_timed=Whole,  # a vessel may have to wait or meet a current, so sums do not give its finish
-    has_foul_weather=Whole,
+    has_breaks=Whole,  # in the work at a site, as for foul weather
     has_holds=Whole,  # `walk` may hold an activity back for a later one
     has_days=Whole,
     has_order=Whole,
@@ -102,15 +102,15 @@ class GeneralChain(NamedTuple):
 
 
 @inlined_kernel
-def leg(chain: GeneralChain, origin: int, goal: int) -> float:
-    return 0.0 if goal == NO_END else chain.distance[origin, goal]
+def leg(chain: GeneralChain, number: int, origin: int, goal: int) -> float:
+    return leg_of(chain.rules, number, origin, goal)
 
 
 @rescore.register
 def _rescore(chain: GeneralChain, number: int) -> None:
     status, route = chain.status[0], chain.routes[number]
     route.energy = energy_of(status, route, route.finish, route.distance)
-    route.energy += status.balance_weight * route.strain
+    route.energy += status.balance_weight * route.strain + status.money_weight * route.money
     route.energy += priced(status, route, Use(route.overload, route.overrange, route.late))
     route.slope = steepness(status, route, route.finish)[1]
 
@@ -170,21 +170,27 @@ def refresh(chain: GeneralChain, number: int, first: int) -> None:
         longer = chain.longer_back[number]
         for position in range(max(first, 2), count + 1):
             origin, goal = order[position - 1], order[position]
-            back = leg(chain, rules.nodes[goal].twin, rules.nodes[origin].twin)
-            longer[position] = longer[position - 1] + back - leg(chain, origin, goal)
+            back = leg(chain, number, rules.nodes[goal].twin, rules.nodes[origin].twin)
+            longer[position] = longer[position - 1] + back - leg(chain, number, origin, goal)
     end = log[count + 1]
     route.trip_count, route.site_count, route.misplaced = trip, end.site_count, end.misplaced
     route.finish, route.distance, route.is_stale = end.left, end.sailed, False
-    route.caught = end.caught
+    route.caught, route.money, route.departed = end.caught, end.cost - end.earned, log[0].departed
     route.late, route.overload, route.overrange = end.late, end.overload, end.overrange
     rescore(chain, number)
 
     if status.is_timed:
         tails = chain.tails[number]
         last = tails[count + 1]
-        last.latest, last.duration, last.finish, last.late = np.inf, 0.0, 0.0, 0.0
+        last.latest, last.duration, last.finish, last.late = (
+            log[count].back_by,
+            end.left - end.arrived,
+            0.0,
+            0.0,
+        )
         for position in range(count, 0, -1):
-            merge(rules, log[position], log[position + 1], tails[position + 1], tails[position])
+            before, now, following = log[position - 1], log[position], log[position + 1]
+            merge(rules, before, now, following, tails[position + 1], tails[position])
 
 
 @inlined_kernel

@@ -7,6 +7,7 @@ import numpy as np
 from fleetroute.common.compiled import inlined_kernel
 from fleetroute.solver.limits import Use, trip_excess
 from fleetroute.solver.search.energy import steepness
+from fleetroute.solver.timing import cost_of
 
 SITE_URGENCY = 0.5  # hours added to the work of each, since a site also takes up a day's count
 PRICE_RISE = 0.5  # in one call, as a logarithm, for a limit that stays broken
@@ -19,6 +20,12 @@ def energy_of(status: Any, route: Any, finish: float, distance: float) -> float:
     """Without the price of broken limits."""
     above = route.late_price * max(finish - status.ceiling, 0.0)
     return steepness(status, route, finish)[0] + status.distance_weight * distance + above
+
+
+@inlined_kernel
+def money_energy(status: Any, vessel: Any, distance: float, hours: float) -> float:
+    """Of so much more distance and time at sea."""
+    return status.money_weight * cost_of(vessel, distance, hours, False)
 
 
 @inlined_kernel

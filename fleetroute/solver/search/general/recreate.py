@@ -42,6 +42,7 @@ CALL_IN_STRING_CHANCE = 0.1
 CALLS_FIRST_CHANCE = 0.5  # of putting calls back before the sites, as well as after
 MEND_CHANCE = 0.1  # of looking for a call to add, where none was removed
 RECRUIT_CHANCE = 0.05  # of giving the first site to a route with time to spare
+WHOLE_TOUR_CHANCE = 0.05  # of a ruin that empties a vessel, where that may save money
 LENIENT_CHANCE = 0.02  # more, since a task may fit only with a call
 
 
@@ -76,6 +77,10 @@ def _ruin(chain: GeneralChain) -> None:
         touch(chain, number)
         if position and chain.rules.nodes[seed].kind == PORT:
             strike_out(chain, number, position)
+    elif status.money_weight and uniform(chain) < WHOLE_TOUR_CHANCE:
+        number = chain.route_of[seed]
+        if number != NOWHERE and chain.routes[number].count <= MOST_REMOVED:
+            remove_string(chain, seed, MOST_REMOVED, MOST_REMOVED)
     ruin.remove_strings(chain, seed, MOST_REMOVED_BY_DAYS if status.has_days else MOST_REMOVED)
     if status.has_order and uniform(chain) < WHOLE_GROUP_CHANCE:
         for slot in range(status.pooled_count):
@@ -163,7 +168,10 @@ def _recreate(chain: GeneralChain, allowed: float, is_lenient: bool) -> bool:
         is_needed = level.missing > level.target or turn < lenient_turns
         for rank in range(group.first, group.end):
             is_needed |= chain.route_of[chain.tasks[rank]] != NOWHERE
-        is_worth_it = not place.breaks_more or place.energy < level.worth
+        if chain.traits[task].level < status.level_count:
+            is_worth_it = not place.breaks_more or place.energy < level.worth
+        else:
+            is_worth_it = status.money_weight > 0 and place.energy < allowance(chain)
         if place.number != NOWHERE and (is_needed or is_worth_it):
             put(chain, place)
         if not must_go_on and energy_change(chain) > allowed:
@@ -201,7 +209,7 @@ def _is_acceptable(chain: GeneralChain, allowed: float) -> bool:
         return False
     status, change = chain.status[0], energy_change(chain)
     shortfall = gain = 0
-    for number in range(len(chain.levels)):
+    for number in range(status.level_count):
         level = chain.levels[number]
         shortfall = shortfall or max(level.missing, level.target) - max(level.saved, level.target)
         gain = gain or level.saved - level.missing
