@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from fleetroute.chart.chart import Chart
 from fleetroute.chart.checked import checked_line
 from fleetroute.explain.unvisited import unvisited_reasons
 from fleetroute.job.job import Job
@@ -39,6 +40,9 @@ def build_plan(
     all_legs = [sailed for own in legs for sailed in own]
     narrows = narrows_taken(job, all_legs)
     places = [*(voyage.lonlat for voyage in voyages), *job.given[job.start_nodes, np.newaxis]]
+    chart = _fleets_chart(job)
+    depths_m = [job.depth_m(vessel) for vessel in range(len(voyages))] if job.has_draughts else []
+    known_m = [depth_m for depth_m in depths_m if depth_m is not None]
     return Plan(
         name=job.area.name,
         objective=job.area.objective,
@@ -54,8 +58,8 @@ def build_plan(
         warnings=plan_warnings(job, voyages, all_legs, narrows, interrupted=outcome.interrupted),
         timezone=job.area.clock.zone,
         narrows=narrows,
-        checked=checked_line(job.chart, job.area.chart, places, is_job=True),
-        _chart=job.chart,
+        checked=checked_line(chart, job.area.chart, places, is_job=True, depths_m=known_m),
+        _chart=chart,
         _plotter=job.area.plotter,
         _area=job.area,
         forecast=ForecastEffect(
@@ -64,6 +68,14 @@ def build_plan(
         if job.forecast
         else None,
     )
+
+
+def _fleets_chart(job: Job) -> Chart:
+    """That of the deepest class, which is told those of the others."""
+    *others, deepest = job.classes
+    vessels = job.area.vessels
+    deepest.chart.shallower = {vessels[v].name: own.chart for own in others for v in own.vessels}
+    return deepest.chart
 
 
 def _unvisited(job: Job, reasons: Mapping[int, str]) -> Iterator[Unvisited]:

@@ -2,8 +2,8 @@
 
 import hashlib
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -51,7 +51,10 @@ class Chart:
     fairways: tuple[Fairway, ...] = field(default=(), repr=False)
     seamarks: Seamarks = field(default_factory=Seamarks, repr=False)
     traffic: Traffic = field(default_factory=Traffic, repr=False)
+    depth_m: float | None = None  # with less, water is a shallow and a wreck is a danger
     digests: dict[int, bytes] = field(default_factory=dict, init=False, repr=False)  # of used tiles
+    # A plan's chart is that of its deepest vessel. These are for the vessels that need less.
+    shallower: dict[str, "Chart"] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def kept_m(self) -> float:
@@ -75,6 +78,25 @@ class Chart:
         for layer in self.layers:
             occupied |= layer.occupied
         return occupied
+
+    def at_depth(self, depth_m: float | None) -> "Chart":
+        """The chart of a vessel that needs another depth. No file is opened again."""
+        if depth_m == self.depth_m:
+            return self
+        seamarks = Seamarks(self.seamarks.files, depth_m)
+        layers = tuple(
+            seamarks.dangers if layer is self.seamarks.dangers else layer.at_depth(depth_m)
+            for layer in self.layers
+        )
+        return replace(self, layers=layers, seamarks=seamarks, depth_m=depth_m)
+
+    def by_draught(self, vessels: Iterable[str]) -> list[tuple["Chart", list[int]]]:
+        """Each chart that the named vessels sail on, with their places among the names."""
+        found: dict[float | None, tuple[Chart, list[int]]] = {}
+        for place, name in enumerate(vessels):
+            chart = self.shallower.get(name, self)
+            found.setdefault(chart.depth_m, (chart, []))[1].append(place)
+        return list(found.values())
 
     def layers_of(self, *kinds: Kind) -> tuple[Layer, ...]:
         return tuple(layer for layer in self.layers if layer.kind in kinds)
@@ -166,6 +188,7 @@ def open_chart(settings: ChartSettings) -> Chart:
         fairways=(*fairways, *mapped_fairways(seamarks.marks)),
         seamarks=seamarks,
         traffic=Traffic(_scheme_parts(seamarks, layers) if settings.lanes else None),
+        depth_m=settings.min_depth_m,
     )
 
 

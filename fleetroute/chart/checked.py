@@ -1,7 +1,7 @@
 """The one line that says what routes were checked against. It claims only what the chart holds."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -30,24 +30,33 @@ _ADD_TO_ROUTE = (
 # An S-57 file begins with its day of issue, and right after that the edition of the standard.
 _ISSUED = re.compile(rb"(\d{8})03\.\d")
 _CELL_HEAD_BYTES = 16_384
+_MOST_DEPTHS = 4  # that are named one by one
 
 
 def checked_line(
-    chart: Chart, settings: ChartSettings, lines: Sequence[Floats], *, is_job: bool
+    chart: Chart,
+    settings: ChartSettings,
+    lines: Sequence[Floats],
+    *,
+    is_job: bool,
+    depths_m: Collection[float] = (),
 ) -> str:
     """As in "Checked: the coast and a depth of 5 m (gebco.nc)."
 
     `lines` are the tracks, or single positions. A source far from all of them checked nothing.
     `is_job` says that there is an area file to download seamarks for.
+    `depths_m` are those that the vessels need, where they have draughts.
     """
     near = _tiles_near(lines)
     layers = [layer for layer in chart.layers if _reaches(layer, near, lines)]
-    dangers = [*_mapped_dangers(chart.seamarks.files, near), *_cells(layers, settings)]
+    depth = _depth(depths_m or [m for m in [settings.min_depth_m] if m is not None])
+    mapped = _mapped_dangers(chart.seamarks.files, near, f" for {depth}" if depths_m else "")
+    dangers = [*mapped, *_cells(layers, settings, depth)]
     coast = ["the coast"] if chart.layers_of(Kind.LAND) else []
     closed = ["closed areas"] if any(layer.kind is Kind.CLOSURE for layer in layers) else []
     schemes = "; ".join(_scheme_sources(chart, settings, near))
     lanes = [f"traffic lanes ({schemes})"] if schemes and settings.lanes else []
-    things = [*coast, *dangers, *_grids(layers, settings), *closed, *lanes]
+    things = [*coast, *dangers, *_grids(layers, depth), *closed, *lanes]
     line = f"Checked: {_listed(things)}{' only' if things == ['the coast'] else ''}."
     if not coast:
         line += " The chart has no land."
@@ -77,7 +86,7 @@ def _reaches(layer: Layer, near: Ints, lines: Sequence[Floats]) -> bool:
     return isinstance(layer, ChartedLayer) and any(not layer.unchecked(x).all() for x in lines)
 
 
-def _mapped_dangers(files: Sequence[SeamarkFile], near: Ints) -> Iterator[str]:
+def _mapped_dangers(files: Sequence[SeamarkFile], near: Ints, for_depth: str) -> Iterator[str]:
     """A danger that lies deep enough to pass over was checked too."""
     types: set[str] = set()
     used = []
@@ -87,7 +96,8 @@ def _mapped_dangers(files: Sequence[SeamarkFile], near: Ints) -> Iterator[str]:
             types |= own
             used.append(file)
     if types:
-        nouns = _ROCKS if types & set(SUBMERGED) else _listed([f"{t}s" for t in sorted(types)])
+        nouns = _listed([f"{t}s" for t in sorted(types)])
+        nouns = _ROCKS + for_depth if types & set(SUBMERGED) else nouns
         yield f"{nouns} {_mapped_source(used)}"
 
 
@@ -95,13 +105,13 @@ def _mapped_source(files: Sequence[SeamarkFile]) -> str:
     return f"(OpenStreetMap, {_span([file.dated for file in files])}, incomplete)"
 
 
-def _cells(layers: Sequence[Layer], settings: ChartSettings) -> Iterator[str]:
+def _cells(layers: Sequence[Layer], settings: ChartSettings, depth: str) -> Iterator[str]:
     """Without a depth to keep, cells give only what shows."""
     for layer in layers:
         if not isinstance(layer, ChartedLayer):
             continue
         has_depth = layer.kind is Kind.SHALLOW
-        what = f"{_depth(settings)} with {_ROCKS}" if has_depth else "dangers above the surface"
+        what = f"{depth} with {_ROCKS}" if has_depth else "dangers above the surface"
         yield f"{what} (S-57 cells, {_span(_issue_dates(layer, settings))})"
 
 
@@ -123,14 +133,19 @@ def _scheme_sources(chart: Chart, settings: ChartSettings, near: Ints) -> Iterat
         yield f"OpenStreetMap, {_span([file.dated for file in files])}"
 
 
-def _grids(layers: Sequence[Layer], settings: ChartSettings) -> Iterator[str]:
+def _grids(layers: Sequence[Layer], depth: str) -> Iterator[str]:
     for layer in layers:
         if layer.kind is Kind.SHALLOW and not isinstance(layer, ChartedLayer):
-            yield f"{_depth(settings)} (grid {layer.name})"
+            yield f"{depth} (grid {layer.name})"
 
 
-def _depth(settings: ChartSettings) -> str:
-    return "depth" if settings.min_depth_m is None else f"a depth of {settings.min_depth_m:g} m"
+def _depth(depths_m: Collection[float]) -> str:
+    figures = [f"{depth_m:g} m" for depth_m in sorted(set(depths_m))]
+    if len(figures) > _MOST_DEPTHS:
+        return f"each vessel's depth, from {figures[0]} to {figures[-1]}"
+    if figures[1:]:
+        return f"depths of {', '.join(figures[:-1])} or {figures[-1]} by vessel"
+    return f"a depth of {figures[0]}" if figures else "depth"
 
 
 def _issued(path: Path) -> date | None:

@@ -29,6 +29,14 @@ class Surroundings:
         """As in "the rock at 58.1234, 7.1234". Empty if there is none within reach."""
         return first_few(self._names_near(Kind.DANGER, line, reach_m), "; ")
 
+    def shallows_near(self, line: Floats, reach_m: float) -> str:
+        """As in "shallows of less than 5 m". Empty if there are none within reach."""
+        shallows = self._distances.get(Kind.SHALLOW)
+        if not shallows or not shallows.is_near(_pieces(line), reach_m).any():
+            return ""
+        depth_m = self._chart.depth_m
+        return "shallows" if depth_m is None else f"shallows of less than {depth_m:g} m"
+
     def nearest_obstacle(self, line: Floats) -> str:
         """What a line within the clearance comes nearest to."""
         if self._distances.keys() <= {Kind.LAND}:

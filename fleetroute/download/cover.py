@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from fleetroute.chart.chart import open_chart
+from fleetroute.chart.chart import Chart, open_chart
 from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.plane import Plane
 from fleetroute.chart.sources.layer import Kind
@@ -13,10 +13,11 @@ from fleetroute.common.arrays import Flags, Floats
 from fleetroute.common.geodesy import METRES_PER_DEGREE, WGS84, distance_m
 from fleetroute.download.boxes import area_km2, boxes_over
 from fleetroute.errors import InputError
+from fleetroute.job.draughts import depths_needed, rising
 from fleetroute.limits import MAX_DOWNLOAD_KM2
 from fleetroute.network.bellman_ford import NONE
 from fleetroute.network.build import Network, build_network
-from fleetroute.read.area import Area, ChartSettings
+from fleetroute.read.area import Area
 from fleetroute.water.centre import RADIUS, find_centre
 
 # The margin is room to go round a reef, or to join a traffic lane.
@@ -60,7 +61,14 @@ def job_cover(area: Area) -> Cover:
     among = hull(harbours, sites)
     _refuse_if_large(boxes_of(among))  # before the slow part
 
-    segments, river_reach = _coast_ways(area.chart, harbours, sites, _is_start(area, harbours))
+    # The ways of the other vessels lie between those of the shallowest and the deepest.
+    depths = rising(depths_needed(area))
+    chart = open_chart(area.chart.model_copy(update={"min_depth_m": depths[-1]}))
+    ways = [
+        _coast_ways(chart.at_depth(depth_m), harbours, sites, _is_start(area, harbours))
+        for depth_m in dict.fromkeys((depths[0], depths[-1]))
+    ]
+    segments, river_reach = map(np.vstack, zip(*ways, strict=True))
     # A canal that saves miles lies between the straight line and the way round the coast.
     between = hull(harbours, sites, river_reach, segments.reshape(-1, 2))
     if area_km2(boxes := boxes_of(between)) <= MAX_DOWNLOAD_KM2:
@@ -111,14 +119,13 @@ def _refuse_if_large(boxes: Floats) -> None:
 
 
 def _coast_ways(
-    settings: ChartSettings, harbours: Floats, sites: Floats, is_start: Flags
+    chart: Chart, harbours: Floats, sites: Floats, is_start: Flags
 ) -> tuple[Floats, Floats]:
     """The segments of the ways between all positions, before the job has seamarks.
 
     A position that is ashore or cut off has the sea near it instead. Also gives points round
     those, where a river may lead to them.
     """
-    chart = open_chart(settings)
 
     def network_of(lonlat: Floats) -> Network:
         starts = np.r_[is_start, np.zeros(len(lonlat) - len(is_start), dtype=bool)]

@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from fleetroute.assembly import build_plan
 from fleetroute.common import progress
 from fleetroute.common.messages import quoted
 from fleetroute.evaluation.directions import choose_tour, node_of
 from fleetroute.evaluation.order import Order, Visit
+from fleetroute.explain.barriers import why_too_shallow
 from fleetroute.explain.breaches import breach_sentences, name_at
 from fleetroute.job.job import Job
 from fleetroute.public_plan import Plan
@@ -85,7 +84,8 @@ def _sailable_tour(
 
 
 def _why_no_way(job: Job, vessel: int, node: int) -> str | None:
-    why = job.network.snapped[node].problem if job.port(node) else job.why_unusable(node)
-    if not why and np.isinf(job.distance_nm[job.start_nodes[vessel], node]):
+    why = job.why_not_afloat(node) if job.port(node) else job.why_unusable(node)
+    why = why or why_too_shallow(job, [vessel], node)
+    if not why and not job.has_way(vessel, node):
         return "has no way to it by sea from the vessel's start; check its position"
     return why

@@ -4,7 +4,7 @@ import math
 
 from fleetroute.common.messages import first_few, quoted, refuse_all
 from fleetroute.explain.bare_tour import bare_tour
-from fleetroute.explain.barriers import barriers_between
+from fleetroute.explain.barriers import barriers_between, why_too_shallow
 from fleetroute.explain.wording import cause, remedies, rounded_up
 from fleetroute.job.job import Job
 from fleetroute.read.area.clock import shown
@@ -17,8 +17,8 @@ from fleetroute.solver.timing import timetable
 def refuse_missed_duties(job: Job, problem: Problem) -> None:
     rules = rules_of(problem)
     complaints = (
-        _why_end_is_missed(job, rules, number)
-        or _why_port_is_missed(job, number)
+        _why_end_is_missed(job.for_vessel(number), rules, number)
+        or _why_port_is_missed(job.for_vessel(number), number)
         or _why_no_order_fits(job, rules, number)
         for number in range(len(job.area.vessels))
     )
@@ -32,6 +32,8 @@ def _why_end_is_missed(job: Job, rules: Rules, number: int) -> str | None:
     cannot = f"Vessel {quoted(vessel.name)} cannot reach its end"
     so_far = " with what it has used" if any(spent) else ""
     if Limit.NO_WAY in broken:
+        if why := why_too_shallow(job, [number], end):
+            return f"{cannot}: it {why}. Give another end."
         if barrier := barriers_between(job, [start], [end])[0]:
             return f"{cannot}: it is cut off from its start{barrier}. Give another end."
         return f"{cannot}: there is no way by sea from its start. Check both positions."
@@ -53,7 +55,7 @@ def _why_end_is_missed(job: Job, rules: Rules, number: int) -> str | None:
 def _why_port_is_missed(job: Job, number: int) -> str | None:
     start = job.free_nodes[number]
     for node in _calls_of(job, number):
-        problem = job.network.snapped[node].problem
+        problem = why_too_shallow(job, [number], node) or job.network.snapped[node].problem
         if not problem and math.isinf(job.distance_nm[start, node]):
             problem = f"is cut off from its start{barriers_between(job, [start], [node])[0]}"
         if problem:

@@ -9,7 +9,7 @@ from difflib import get_close_matches
 import numpy as np
 
 from fleetroute.common.messages import quoted
-from fleetroute.explain.barriers import why_cut_off
+from fleetroute.explain.barriers import why_cut_off, why_too_shallow
 from fleetroute.explain.trials import Bundle, Trials
 from fleetroute.explain.wording import cause, lacking, remedies, share_of_sites
 from fleetroute.job.job import Job
@@ -25,6 +25,7 @@ _DAY_REMEDIES = {
     "sites_per_day": "raise sites_per_day",
     "no_work": "shorten no_work",
 }
+_SHALLOWER = "add a vessel of less draught that can serve it"
 _OF_DISTANCE = (Limit.RANGE, Limit.LAST_BEGIN, Limit.WINDOWS, Limit.LATEST, Limit.HOURS)
 
 
@@ -65,7 +66,7 @@ def unvisited_reasons(job: Job, problem: Problem, solution: Solution) -> dict[in
         if must_pay and Limit.NONE in own["limit"]:
             why = _why_unpaid(job, solution, bundle, own)
         else:
-            why = _left_over(job, site, own, days, 0 if must_pay else ahead)
+            why = _left_over(job, bundle[0], own, days, 0 if must_pay else ahead)
             why = f"is worth {site.value:,.2f}, but {why}" if must_pay else why
         reasons |= _told_of_each(job, bundle, why)
     return {node: reasons[node] for node in nodes}
@@ -168,6 +169,8 @@ def _not_even_alone(job: Job, node: int, alone: Records, days: list[str]) -> str
         remedy = "a vessel all that they need" if site.needs else "them the same assigned_to"
         return f"cannot be served, as one vessel must do them all; give {remedy}"
     if (limits <= Limit.NO_WAY).all():
+        if why := why_too_shallow(job, np.flatnonzero(limits == Limit.NO_WAY).tolist(), node):
+            return f"{why}; {' or '.join(_other_vessel(job, site)) or _SHALLOWER}"
         return (
             "cannot be served, as its vessel has no way to it by sea; assign it to another vessel"
         )
@@ -175,9 +178,11 @@ def _not_even_alone(job: Job, node: int, alone: Records, days: list[str]) -> str
     if site.catch > max(vessel.capacity for vessel in job.area.vessels):
         causes[-1] += ", and its catch is more than any hold takes"
         advice = ["raise capacity", "split it into smaller hauls"]
+    causes += _draught_cause(job, node)
     facts = []
     if np.isin(limits, _OF_DISTANCE).any():
-        away_nm = job.distance_nm[job.free_nodes, node][limits > Limit.NO_WAY].min()
+        able = np.flatnonzero(limits > Limit.NO_WAY).tolist()
+        away_nm = min(job.for_vessel(v).distance_nm[job.free_nodes[v], node] for v in able)
         whose = "its" if site.assigned_to or site.name in job.followers else "the nearest"
         facts.append(f"{away_nm:.1f} nm from {whose} start")
     if np.isin(limits, (Limit.TRIP_RANGE, Limit.IN_PORT, Limit.TRIP_HOURS)).any():
@@ -193,8 +198,9 @@ def _not_even_alone(job: Job, node: int, alone: Records, days: list[str]) -> str
     return f"cannot be served even alone{about}: {'; '.join(causes)}; {' or '.join(advice)}"
 
 
-def _left_over(job: Job, site: Site, added: Records, days: list[str], ahead: int) -> str:
+def _left_over(job: Job, node: int, added: Records, days: list[str], ahead: int) -> str:
     """Some vessels could serve the site, but not on top of what they have."""
+    site = job.site(node)
     if Limit.NONE in added["limit"]:
         vessel = quoted(job.area.vessels[int(np.argmax(added["limit"]))].name)
         if job.area.solver.method == "auto":
@@ -207,12 +213,19 @@ def _left_over(job: Job, site: Site, added: Records, days: list[str], ahead: int
     causes, advice = _causes_and_remedies(job, added, days)
     if added["limit"].max() == Limit.SITES and not _other_vessel(job, site):
         causes = [f"each vessel that can serve it has its {share_of_sites(job)}"]
+    causes += _draught_cause(job, node)
     advice += _other_vessel(job, site) or ["add a vessel"]
     behind = ""
     if ahead:
         behind = f" behind {ahead:,} site{'s' * (ahead > 1)} of higher priority"
         advice.append("raise its priority")
     return f"is left over{behind}: {'; '.join(causes)}; {' or '.join(advice)}"
+
+
+def _draught_cause(job: Job, node: int) -> list[str]:
+    """For a site that any vessel may do."""
+    why = why_too_shallow(job, range(len(job.start_nodes)), node)
+    return [f"it {why}"] if why and not _other_vessel(job, job.site(node)) else []
 
 
 def _other_vessel(job: Job, site: Site) -> list[str]:

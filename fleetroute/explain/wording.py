@@ -83,7 +83,7 @@ def remedies(job: Job, number: int, limit: Limit) -> list[str]:
         return found
     if not job.usable_ports:
         return [*found, "add ports to unload at" if limit == Limit.CAPACITY else "add ports"]
-    if not any(job.may_call(number, port) for port in job.usable_ports):
+    if not any(job.may_call(number, p) and job.has_way(number, p) for p in job.usable_ports):
         return [*found, f"give {quoted(job.area.vessels[number].name)} a port to call at"]
     return found if limit == Limit.CAPACITY else [*found, "add a nearer port"]
 

@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from fleetroute.chart.chart import Chart, open_chart
+from fleetroute.chart.chart import Chart
 from fleetroute.common import progress
 from fleetroute.common.arrays import Floats
-from fleetroute.common.messages import quoted, refuse_all
+from fleetroute.common.messages import first_few, quoted, refuse_all
 from fleetroute.errors import InputError
 from fleetroute.forecast import Forecast, open_forecast
+from fleetroute.job.draughts import DraughtClass, draught_classes, with_bars
 from fleetroute.job.no_work import NoWorkArea, no_work_areas
 from fleetroute.limits import MAX_FORECAST_H, MAX_FORECAST_POSITIONS
 from fleetroute.network.build import Network, build_network
@@ -54,13 +55,16 @@ class WorkInHand(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """A site's node is its first point. A line that is sailed backwards has its last point's."""
+    """A site's node is its first point. A line that is sailed backwards has its last point's.
+
+    `chart`, `network` and `distance_nm` are those of one draught class, at first the shallowest.
+    Whatever bears on the way of one vessel must come from `for_vessel`.
+    """
 
     area: Area
-    chart: Chart
-    network: Network
+    classes: tuple[DraughtClass, ...]  # the shallowest first
+    own_class: DraughtClass
     given: Floats  # by node: lon and lat as the user gave them
-    distance_nm: Floats  # by node and node
     start_nodes: tuple[int, ...]  # by vessel; those that start together share a node
     site_nodes: range  # by site
     end_nodes: tuple[int, ...]  # by vessel, or NO_END; an end at a start shares its node
@@ -71,6 +75,60 @@ class Job:
     followers: Mapping[str, Follower] = field(default_factory=dict)  # by site
     in_hand: Mapping[int, WorkInHand] = field(default_factory=dict)  # by vessel
     forecast: Forecast | None = None
+
+    @property
+    def chart(self) -> Chart:
+        return self.own_class.chart
+
+    @property
+    def network(self) -> Network:
+        return self.own_class.network
+
+    @property
+    def distance_nm(self) -> Floats:
+        """By node and node."""
+        return self.own_class.distance_nm
+
+    @cached_property
+    def draught_class(self) -> list[int]:
+        """By vessel: its place in `classes`."""
+        rows = {vessel: row for row, own in enumerate(self.classes) for vessel in own.vessels}
+        return [rows[vessel] for vessel in range(len(rows))]
+
+    @cached_property
+    def by_class(self) -> list["Job"]:
+        """The job in the water of each class."""
+        return [replace(self, own_class=own) for own in self.classes]
+
+    def for_vessel(self, vessel: int) -> "Job":
+        return self.by_class[self.draught_class[vessel]]
+
+    @cached_property
+    def has_draughts(self) -> bool:
+        """Whether the draught of any vessel counts."""
+        is_given = any(vessel.draught_m is not None for vessel in self.area.vessels)
+        return is_given and any(own.chart.depth_m is not None for own in self.classes)
+
+    def depth_m(self, vessel: int) -> float | None:
+        """The depth that it keeps to."""
+        own = self.classes[self.draught_class[vessel]]
+        if vessel in own.rounded_up or own.chart.depth_m is None:
+            return own.chart.depth_m
+        return self.area.depth_needed_m(self.area.vessels[vessel])
+
+    def with_depths(self, vessels: Sequence[int]) -> str:
+        """As in "'Anna' (needs 4 m), 'Berit' (needs 6.5 m)"."""
+        named = [(quoted(self.area.vessels[v].name), self.depth_m(v)) for v in vessels]
+        return first_few([name if m is None else f"{name} (needs {m:g} m)" for name, m in named])
+
+    def has_way(self, vessel: int, node: int) -> bool:
+        own = self.classes[self.draught_class[vessel]]
+        return bool(np.isfinite(own.distance_nm[self.start_nodes[vessel], node]))
+
+    def is_too_shallow(self, vessel: int, node: int) -> bool:
+        """Whether it is its draught that keeps the vessel from where the shallowest could go."""
+        shallowest_nm = self.classes[0].distance_nm[self.start_nodes[vessel], node]
+        return bool(np.isfinite(shallowest_nm)) and not self.has_way(vessel, node)
 
     @cached_property
     def free_nodes(self) -> list[int]:
@@ -92,10 +150,8 @@ class Job:
 
     @cached_property
     def usable_ports(self) -> list[int]:
-        starts = list(self.start_nodes)
-        return [
-            port for port in self.port_nodes if np.isfinite(self.distance_nm[starts, port]).any()
-        ]
+        vessels = range(len(self.start_nodes))
+        return [port for port in self.port_nodes if any(self.has_way(v, port) for v in vessels)]
 
     def may_call(self, vessel: int, port: int) -> bool:
         allowed = self.area.vessels[vessel].ports
@@ -122,11 +178,20 @@ class Job:
         """Why no vessel can do the work at a site, wherever it starts, as a clause."""
         points = self.points(node)
         for number, point in enumerate(points, start=1):
-            if problem := self.network.snapped[point].problem:
+            if problem := self.why_not_afloat(point):
                 return f"has a point, number {number}, that {problem}" if points[1:] else problem
         if np.isinf(self.line_nm(node)):
             return "has points with no way by sea between them"
         return self._why_orphaned(self.site(node))
+
+    def why_not_afloat(self, node: int) -> str | None:
+        """Why no vessel can use a position, as a clause."""
+        snapped = self.classes[0].network.snapped[node]
+        if not (snapped.is_shallow and self.has_draughts):
+            return snapped.problem
+        least = min(self.classes[0].vessels, key=lambda vessel: self.depth_m(vessel) or 0.0)
+        whom = "every vessel, even " if self.start_nodes[1:] else ""
+        return f"is too shallow for {whom}{self.with_depths([least])}: it {snapped.problem}"
 
     def _why_orphaned(self, site: Site) -> str | None:
         if not (follower := self.followers.get(site.name)):
@@ -141,13 +206,14 @@ class Job:
         return f"{bound} {fault}; remove its `after`, so that another vessel may do it"
 
     def vessel_positions(self) -> Iterator[tuple[str, int]]:
-        """How a message names each start, and each end that lies elsewhere, with its node."""
-        for vessel, start, end in zip(
-            self.area.vessels, self.start_nodes, self.end_nodes, strict=True
-        ):
-            yield f"The start of {quoted(vessel.name)}", start
+        """How a message names the class's starts, and ends that lie elsewhere, with their nodes."""
+        for vessel in self.own_class.vessels:
+            start, end = self.start_nodes[vessel], self.end_nodes[vessel]
+            name = quoted(self.area.vessels[vessel].name)
+            name = self.with_depths([vessel]) if self.has_draughts else name
+            yield f"The start of {name}", start
             if end not in (NO_END, start):
-                yield f"The end of {quoted(vessel.name)}", end
+                yield f"The end of {name}", end
 
     def labels(self) -> list[str]:
         """Distinct names for the starts, and then the sites."""
@@ -188,21 +254,27 @@ def place_on_chart(area: Area, begun_legs: Sequence[tuple[int, int]] = ()) -> Jo
     places += [*area.ports, *(ports[call.port] for _, call in calls)]
     given = np.array([(place.lon, place.lat) for place in places], dtype=np.float64)
     forecast = _forecast(area, given)  # before the chart, so that a bad file is refused at once
-    chart = open_chart(area.chart)
-    is_start = np.arange(len(given)) < len(harbours)
-    work_legs = (leg for points in line_nodes.values() for leg in pairwise(points))
-    network = build_network(chart, given, is_start=is_start, work_legs=[*work_legs, *begun_legs])
+    start_nodes = tuple(nodes[vessel.start] for vessel in area.vessels)
+    site_nodes = range(len(harbours), len(harbours) + len(area.sites))
+    port_nodes = range(first_port, first_port + len(ports))
+    work_legs = [*(leg for points in line_nodes.values() for leg in pairwise(points)), *begun_legs]
+
+    def network_of(chart: Chart, vessels: Sequence[int]) -> Network:
+        is_start = np.isin(np.arange(len(given)), [start_nodes[vessel] for vessel in vessels])
+        return build_network(chart, given, is_start=is_start, work_legs=work_legs)
+
+    shallowest, *deeper = draught_classes(area, given, network_of)
+    goals = {node: (node,) for node in (*site_nodes, *port_nodes)} | line_nodes
     return Job(
         area,
-        chart,
-        network,
+        (shallowest, *(with_bars(own, shallowest.network, goals) for own in deeper)),
+        shallowest,
         given,
-        distance_nm=network.distance_nm,
-        start_nodes=tuple(nodes[vessel.start] for vessel in area.vessels),
-        site_nodes=range(len(harbours), len(harbours) + len(area.sites)),
+        start_nodes=start_nodes,
+        site_nodes=site_nodes,
         end_nodes=tuple(nodes[end] if end else NO_END for end in ends),
         line_nodes=line_nodes,
-        port_nodes=range(first_port, first_port + len(ports)),
+        port_nodes=port_nodes,
         call_nodes=dict(enumerate(calls, start=first_port + len(ports))),
         spent=(UsedLimits(),) * len(area.vessels),
         forecast=forecast,
@@ -230,9 +302,12 @@ def _forecast(area: Area, lonlat: Floats) -> Forecast | None:
 
 
 def unusable_harbours(job: Job) -> Iterator[str]:
-    for subject, node in job.vessel_positions():
-        snapped = job.network.snapped[node]
-        if problem := snapped.problem:
-            lon, lat = job.given[node].tolist()
-            where = "in open water" if snapped.is_closed_off else "on the water"
-            yield f"{subject} at {lat}, {lon} {problem}. Give a position {where}, latitude first."
+    for own in job.by_class:
+        for subject, node in own.vessel_positions():
+            snapped = own.network.snapped[node]
+            if problem := snapped.problem:
+                lon, lat = job.given[node].tolist()
+                where = "in open water" if snapped.is_closed_off else "on the water"
+                where = "in deeper water" if snapped.is_shallow and job.has_draughts else where
+                remedy = f"Give a position {where}, latitude first."
+                yield f"{subject} at {lat}, {lon} {problem}. {remedy}"

@@ -55,11 +55,9 @@ def solver_settings(area: Area) -> Settings:
 
 def fleet_problem(job: Job) -> Problem:
     """The job in nautical miles, knots and hours."""
-    nm, ports = job.distance_nm, job.usable_ports
-    # A row of the solver's matrix begins where its activity is left.
-    exits = [job.points(node)[-1] for node in range(len(nm))]
+    ports = job.usable_ports
     return make_problem(
-        nm[exits] if job.line_nodes else nm,
+        **_distance_fields(job),
         sites=[node for node in job.open_sites if not job.why_unusable(node)],
         ports=ports,
         calls=list(job.call_nodes),
@@ -71,6 +69,18 @@ def fleet_problem(job: Job) -> Problem:
         **_day_fields(job, by_node),
         **sea_fields(job),
     )
+
+
+def _distance_fields(job: Job) -> dict[str, Any]:
+    # A row of the solver's matrix begins where its activity is left.
+    exits = [job.points(node)[-1] for node in range(len(job.given))]
+    if not job.classes[1:]:
+        return {"distance": job.distance_nm[exits] if job.line_nodes else job.distance_nm}
+    by_draught = np.empty((len(job.classes), len(exits), len(exits)))
+    for matrix, own in zip(by_draught, job.classes, strict=True):
+        matrix[:] = own.distance_nm[exits]
+    least = by_draught.min(axis=0)
+    return {"distance": least, "by_draught": by_draught, "draught_class": job.draught_class}
 
 
 def _vessel_fields(job: Job) -> dict[str, Any]:
@@ -194,14 +204,15 @@ def _day_fields(job: Job, by_node: dict[str, Any]) -> dict[str, Any]:
 
 def _horizon_h(job: Job, by_node: dict[str, Any]) -> float:
     """An hour by which even a poor plan is over: two days an activity, and all else tripled."""
-    vessels, nm = job.area.vessels, job.distance_nm[job.start_nodes[0]]
+    vessels = job.area.vessels
+    nm = np.array([own.distance_nm[job.start_nodes[own.vessels[0]]] for own in job.classes])
     slowest_kn = min(min(own.speed_kn, own.work_speed_kn or math.inf) for own in vessels)
     line, service, min_gap, earliest = (
         np.array(by_node.get(name, [0.0])) for name in ("line", "service", "min_gap", "earliest")
     )
     line_nm = line[np.isfinite(line)].sum()
-    sailing_h = (line_nm + np.sqrt(len(nm)) * 2 * nm[np.isfinite(nm)].max()) / slowest_kn
-    busy_h = 3 * (service.sum() + min_gap.sum() + sailing_h) + 48 * len(nm)
+    sailing_h = (line_nm + np.sqrt(len(job.given)) * 2 * nm[np.isfinite(nm)].max()) / slowest_kn
+    busy_h = 3 * (service.sum() + min_gap.sum() + sailing_h) + 48 * len(job.given)
 
     clock, days_off = job.area.clock, [job.area.roster(vessel).days_off for vessel in vessels]
     weekdays = max(sum(isinstance(day, int) for day in set(own)) for own in days_off)

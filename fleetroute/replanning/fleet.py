@@ -43,15 +43,18 @@ def _with_begun_legs(now: ReplanState, job: Job) -> Job:
 
     Which point that is shows only on the chart, so the job is placed anew if a lane is in the way.
     """
-    network = job.network
-    if not network.has_lanes:
+    if not any(own.network.has_lanes for own in job.classes):
         return job
-    works = (in_hand(now, job, number) for number in range(len(job.start_nodes)))
-    legs = [(own.work.points[0], own.work.points[1]) for own in works if own and own.begun_line]
-    for leg in legs:
-        added_m = job.distance_nm[leg] * METRES_PER_NM - network.length_without_lanes_m(leg)
+    legs = {
+        number: (own.work.points[0], own.work.points[1])
+        for number in range(len(job.start_nodes))
+        if (own := in_hand(now, job, number)) and own.begun_line
+    }
+    for number, leg in legs.items():
+        network = job.for_vessel(number).network
+        added_m = network.distance_nm[leg] * METRES_PER_NM - network.length_without_lanes_m(leg)
         if abs(added_m) > SAME_PLACE_M:
-            return place_on_chart(job.area, legs)
+            return place_on_chart(job.area, list(legs.values()))
     return job
 
 

@@ -46,7 +46,7 @@ def in_hand(now: ReplanState, job: Job, number: int) -> InHand | None:
     site = now.sites[old.site]
     stop = Stop(**stop_fields(old, site))
     if site.line:
-        return _line(now, job, number, old, stop)
+        return _line(now, job.for_vessel(number), number, old, stop)
     stop, nights = _timed(now, job, vessel, stop, 0.0)
     return InHand(stop, WorkInHand(site.name, (start, start)), nights=nights)
 

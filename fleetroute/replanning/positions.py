@@ -20,13 +20,15 @@ QUAY_M = 100.0  # how far ashore the chart may put a vessel that lies alongside
 
 def stranded(job: Job, now: ReplanState) -> Iterator[str]:
     """A complaint for each vessel that cannot go on from where it is."""
-    for vessel, node in zip(job.area.vessels, job.start_nodes, strict=True):
-        snapped, is_given = job.network.snapped[node], vessel.name in now.positions
+    for number, (vessel, node) in enumerate(zip(job.area.vessels, job.start_nodes, strict=True)):
+        own = job.for_vessel(number)
+        snapped, is_given = own.network.snapped[node], vessel.name in now.positions
         source = "as given" if is_given else f"at {now.at_h:g} h"
-        where = f"{quoted(vessel.name)} is at {vessel.start.lat:.5f}, {vessel.start.lon:.5f}"
+        name = job.with_depths([number]) if job.has_draughts else quoted(vessel.name)
+        where = f"{name} is at {vessel.start.lat:.5f}, {vessel.start.lon:.5f}"
         flag = f"--position {quoted(vessel.name + '=LAT,LON')}"
         remedy = f"Give a position in open water, with {flag} or `positions`"
-        if fault := snapped.problem or (is_given and _why_cut_off(job, now, vessel.name, node)):
+        if fault := snapped.problem or (is_given and _why_cut_off(own, now, vessel.name, node)):
             yield f"{where} {source}, which {fault}. {remedy}."
         elif (
             jump_m := _jump_m(now, vessel.name, Position(snapped.lat, snapped.lon))
@@ -69,7 +71,7 @@ def _why_cut_off(job: Job, now: ReplanState, vessel: str, node: int) -> str | No
                 f"{snapped.lat:.5f}, {snapped.lon:.5f}"
             )
     goals = [*job.site_nodes, *job.port_nodes]
-    if not goals or np.isfinite(job.distance_nm[node, goals]).any():
+    if not goals or np.isfinite(job.network.distance_nm[node, goals]).any():
         return None
     # In a job on two seas, or behind a closed area, nothing may be left in the vessel's own water.
     if (voyage := now.voyages.get(vessel)) and voyage.track:

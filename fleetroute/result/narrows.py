@@ -30,8 +30,21 @@ class SailedLeg(NamedTuple):
     line: str = ""  # the name of the site, if the leg is part of a line
 
 
+def legs_of_class(job: Job, legs: Sequence[SailedLeg]) -> list[SailedLeg]:
+    names = {job.area.vessels[vessel].name for vessel in job.own_class.vessels}
+    return [sailed for sailed in legs if sailed.vessel in names]
+
+
 def narrows_taken(job: Job, legs: Sequence[SailedLeg]) -> tuple[Narrows, ...]:
     """Each narrows once, in the order in which the vessels come to them."""
+    found: list[Narrows] = []
+    for own in job.by_class:
+        for narrows in _passed(own, legs_of_class(own, legs)):
+            _add(found, narrows)
+    return tuple(found)
+
+
+def _passed(job: Job, legs: Sequence[SailedLeg]) -> Iterator[Narrows]:
     measure = job.network.charting.obstacle_distance.narrowest
     passes = [
         (sailed, part, gap)
@@ -40,17 +53,15 @@ def narrows_taken(job: Job, legs: Sequence[SailedLeg]) -> tuple[Narrows, ...]:
         if (gap := measure(part.line, job.chart.reach_m))
     ]
     if not passes:
-        return ()
+        return
     ways_round = job.network.ways_round([(sailed.nodes, part.line) for sailed, part, _ in passes])
-    found: list[Narrows] = []
     for (sailed, part, (middle, width_m)), way in zip(passes, ways_round, strict=True):
         saves_nm = max(way.length_m - sailed.leg.length_m, 0.0) / METRES_PER_NM
         if part.leads_to_harbour and not LEAST_SAVING_NM <= saves_nm < math.inf:
             continue
         lon, lat = middle.tolist()
         saving = saves_nm if math.isfinite(saves_nm) else None
-        _add(found, Narrows(lat, lon, width_m, saving, way.may_be_longer, (sailed.vessel,)))
-    return tuple(found)
+        yield Narrows(lat, lon, width_m, saving, way.may_be_longer, (sailed.vessel,))
 
 
 def _add(found: list[Narrows], new: Narrows) -> None:

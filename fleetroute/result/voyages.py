@@ -40,12 +40,15 @@ def place_of(job: Job, node: int) -> Place:
 
 
 def legs_by_vessel(job: Job, solution: Solution) -> list[list[SailedLeg]]:
-    """The network is asked once for all legs, so that it can share the work among them."""
+    """Each network is asked once for all its legs, so that it can share the work among them."""
     wanted = [list(_pairs(job, vessel, tour)) for vessel, tour in enumerate(solution.tours)]
-    legs = iter(job.network.legs([pair for own in wanted for pair, _ in own]))
+    legs = [
+        iter(own.network.legs([pair for vessel in own.vessels for pair, _ in wanted[vessel]]))
+        for own in job.classes
+    ]
     return [
-        [SailedLeg(vessel.name, pair, next(legs), line) for pair, line in own]
-        for vessel, own in zip(job.area.vessels, wanted, strict=True)
+        [SailedLeg(vessel.name, pair, next(legs[row]), line) for pair, line in own]
+        for vessel, row, own in zip(job.area.vessels, job.draught_class, wanted, strict=True)
     ]
 
 
@@ -70,6 +73,7 @@ def voyage_of(
     legs: Sequence[Leg],
     in_hand: Activity | None,
 ) -> VesselPlan:
+    job = job.for_vessel(vessel)
     timetable, end = solution.timetables[vessel], job.end_nodes[vessel]
     start, depart_h = place_of(job, job.start_nodes[vessel]), timetable.departed
     rows = list(accumulate(len(leg.line) - 1 for leg in legs))
@@ -218,17 +222,15 @@ def _passages(
     for before, now in pairwise(timetable.log):
         origin, goal = int(before["node"]), int(now["node"])
         left_h, arrived_h = float(before["left"]), float(now["arrived"])
-        if goal == NO_END or not problem.distance[origin, goal] or arrived_h <= left_h:
+        way_nm = 0.0 if goal == NO_END else job.distance_nm[job.points(origin)[-1], goal]
+        if not way_nm or arrived_h <= left_h:
             yield None
             continue
-        start = [left_h, 0.0, *problem.sea.xy[problem.sea.ways["left_at"][origin]]]
-        log = np.vstack(
-            [start, trace(problem.sea, int(problem.hull[vessel]), origin, goal, left_h)]
-        )
+        log = trace(problem.sea, int(problem.hull[vessel]), origin, goal, left_h)
         # The timetable's hours lie between those of two departures, and so differ by a hair.
         hours = np.interp(log[:, 0], log[[0, -1], 0], [left_h, arrived_h])
-        leg_nm = np.interp(log[:, 1], log[[0, -1], 1], [0.0, problem.distance[origin, goal]])
-        lonlat = job.network.plane.unproject(log[:, 2:] * METRES_PER_NM)
+        leg_nm = np.interp(log[:, 1], log[[0, -1], 1], [0.0, way_nm])
+        lonlat = job.classes[0].network.plane.unproject(log[:, 2:] * METRES_PER_NM)
         met = job.forecast.along(lonlat, hours)
         sailed_nm = ahead_nm + before["sailed"] + leg_nm
         yield Passage(hours, sailed_nm, lonlat, met.wave_height_m, met.wind_kn)

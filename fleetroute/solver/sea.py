@@ -24,7 +24,7 @@ HEAD_SEA_LOSS, LOSS_EASING = 0.745, 0.245
 LEAST_SPEED_SHARE = 1 / 3
 
 # Vessels that the sea treats alike. With no rows of a curve, Khokhlov's formula holds.
-HULL = np.dtype([("speed", "f8"), ("top_speed", "f8"), ("curve_rows", "i8")])
+HULL = np.dtype([("speed", "f8"), ("top_speed", "f8"), ("curve_rows", "i8"), ("draught", "i8")])
 NODE_WAY = np.dtype([("left_at", "i4"), ("goal", "i4")])  # a vertex, and a row of `toward`
 
 
@@ -36,9 +36,10 @@ class Sea(NamedTuple):
     step_h: float  # divides DEPARTURE_STEP_H
     hours: Floats  # rising; before the first and after the last, the sea is calm
     grid: Singles  # [row, column, hour, channel]
-    xy: Floats  # by vertex
-    toward: Ints  # [goal, vertex]: the next vertex, or ARRIVED
-    ways: NDArray[Any]  # by node
+    # Each draught class has its own ways. A hull's `draught` is its class.
+    xy: Floats  # [class, vertex]
+    toward: Ints  # [class, goal, vertex]: the next vertex, or ARRIVED
+    ways: NDArray[Any]  # [class, node]
     hulls: NDArray[Any]
     curves: Floats  # [hull, row, metres or knots], from 0 m
     first_spell: Ints  # by hull × nodes + node
@@ -56,9 +57,9 @@ def calm_sea(node_count: int) -> Sea:
         DEPARTURE_STEP_H,
         np.array([-2.0, -1.0]),
         np.zeros((2, 2, 2, CHANNELS), np.float32),
-        np.zeros((1, 2)),
-        np.full((1, 1), ARRIVED, np.int32),
-        np.zeros(node_count, NODE_WAY),
+        np.zeros((1, 1, 2)),
+        np.full((1, 1, 1), ARRIVED, np.int32),
+        np.zeros((1, node_count), NODE_WAY),
         np.zeros(1, HULL),
         np.zeros((1, 1, 2)),
         np.zeros(node_count + 1, np.int32),
@@ -68,11 +69,12 @@ def calm_sea(node_count: int) -> Sea:
 
 
 def trace(sea: Sea, hull: int, origin: int, goal: int, hour: float) -> Floats:
-    """Rows of hour, miles sailed, x and y, at the end of each step of a leg."""
+    """Rows of hour, miles sailed, x and y, where a leg begins and at the end of each step."""
     log = np.empty((256, 4))
     while (count := _trace(sea, hull, origin, goal, hour, log)) > len(log):
         log = np.empty((count, 4))
-    return log[:count]
+    own = sea.hulls["draught"][hull]
+    return np.vstack([[hour, 0.0, *sea.xy[own, sea.ways["left_at"][own, origin]]], log[:count]])
 
 
 @inlined_kernel
@@ -83,7 +85,8 @@ def delay(sea: Sea | None, hull: int, origin: int, goal: int, hour: float) -> fl
     if not hour < sea.hours[-1]:
         return 0.0
     place = max(hour, 0.0) / DEPARTURE_STEP_H
-    departure, leg = int(place), 1 + (hull * len(sea.ways) + origin) * len(sea.ways) + goal
+    nodes = sea.ways.shape[1]
+    departure, leg = int(place), 1 + (hull * nodes + origin) * nodes + goal
     ticks = 0.0
     for later in range(2):
         # A leg's departures have slots side by side, so the slot says which one a word is for.
@@ -103,7 +106,7 @@ def foul_until(sea: Sea | None, hull: int, node: int, began: float, left: float)
     """The end of the first spell of foul weather that falls in the work, or else `began`."""
     if sea is None:
         return began
-    own = hull * len(sea.ways) + node
+    own = hull * sea.ways.shape[1] + node
     for spell in range(sea.first_spell[own], sea.first_spell[own + 1]):
         if began < sea.spells[spell, 1] and sea.spells[spell, 0] < left:
             return sea.spells[spell, 1]
@@ -123,13 +126,14 @@ def _sail(
 
     Steps end on the same hours whenever the leg is begun, so leaving later never arrives sooner.
     """
-    row, here = sea.ways[goal].goal, sea.ways[origin].left_at
+    own = sea.hulls[hull].draught
+    row, here = sea.ways[own, goal].goal, sea.ways[own, origin].left_at
     calm_speed = speed = sea.hulls[hull].speed
     hour, sailed, steps = begun, 0.0, 0
-    while sea.toward[row, here] != ARRIVED:
-        x, y = sea.xy[here, 0], sea.xy[here, 1]
-        here = sea.toward[row, here]
-        dx, dy = sea.xy[here, 0] - x, sea.xy[here, 1] - y
+    while sea.toward[own, row, here] != ARRIVED:
+        x, y = sea.xy[own, here, 0], sea.xy[own, here, 1]
+        here = sea.toward[own, row, here]
+        dx, dy = sea.xy[own, here, 0] - x, sea.xy[own, here, 1] - y
         rest = length = _true_length(x, y, dx, dy)
         while rest > 0:
             span = (math.floor(hour / sea.step_h + 1e-9) + 1) * sea.step_h - hour

@@ -30,6 +30,7 @@ class SnappedPosition:
     fairway: str = ""  # the name of the one that it was put on
     problem: str | None = None
     is_closed_off: bool = False  # a closed area has a part in the problem
+    is_shallow: bool = False  # it would be afloat in a vessel that needs less water
 
 
 def choose_candidates(
@@ -103,12 +104,16 @@ def unusable_position(
 
     def unusable(problem: str, closures: str = "") -> SnappedPosition:
         lon, lat = lonlat.tolist()
-        return SnappedPosition(lon, lat, problem=problem, is_closed_off=bool(closures))
+        return SnappedPosition(
+            lon, lat, problem=problem, is_closed_off=bool(closures), is_shallow=is_shallow
+        )
 
+    is_shallow = False
     if closures := surroundings.closures_near(lonlat[None], 0.0):
         return unusable(f"lies inside {closures}", closures)
     point = shapely.points([lonlat])
     under = [layer for layer in chart.layers if ObstacleDistance([layer]).is_near(point, 0.0)[0]]
+    is_shallow = {layer.kind for layer in under} == {Kind.SHALLOW}
     away_m, water = obstacle_distance.nearest_water(lonlat)
     away = _how_far(away_m)
     ashore = not under or any(layer.kind is Kind.LAND for layer in under)

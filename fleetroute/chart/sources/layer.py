@@ -48,6 +48,10 @@ class Layer:
         """The valid single polygons, lines and points in a tile. Threads call this at once."""
         return NO_SHAPES
 
+    def at_depth(self, depth_m: float | None) -> "Layer":
+        """The same source, for a vessel that needs another depth."""
+        return self
+
     def fingerprint(self, tile: int) -> bytes:
         """Changes whenever the tile's pieces do, so that the cache never serves them stale."""
         return pack(self.pieces(tile))

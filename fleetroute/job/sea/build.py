@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fleetroute.chart.plane import Plane
 from fleetroute.common.arrays import Floats, Ints, Singles
 from fleetroute.common.geodesy import METRES_PER_NM
 from fleetroute.forecast import Forecast
 from fleetroute.job.job import Job
 from fleetroute.job.sea.foul_weather import foul_spells, site_weather
 from fleetroute.job.sea.grid import sea_grid, turning_hours
+from fleetroute.network.build import Network
+from fleetroute.network.graph import AllWays
 from fleetroute.read.area import Vessel
 from fleetroute.solver import sea
 
@@ -25,15 +28,20 @@ def sea_fields(job: Job) -> dict[str, Any]:
     if not (forecast := job.forecast):
         return {}
     vessels, clock, nodes = job.area.vessels, job.area.clock, range(len(job.given))
-    keys = [(v.speed_kn, v.speed_in_waves, v.max_wave_m, v.max_wind_kn) for v in vessels]
+    keys = [
+        (row, v.speed_kn, v.speed_in_waves, v.max_wave_m, v.max_wind_kn)
+        for row, v in zip(job.draught_class, vessels, strict=True)
+    ]
     kinds = dict(zip(keys, vessels, strict=True))
     hours = turning_hours(forecast, min(clock.hours(v.depart or 0.0) for v in vessels))
-    ways = job.network.all_ways()
-    grid = sea_grid(forecast, job.network.plane, ways.xy, hours)
-    by_node = np.zeros(len(nodes), sea.NODE_WAY)
-    by_node["left_at"] = ways.vertex[[job.points(node)[-1] for node in nodes]]
-    by_node["goal"] = ways.goal
+    ways = [_ways_in(job.network.plane, own.network) for own in job.classes]
+    grid = sea_grid(forecast, job.network.plane, np.vstack([own.xy for own in ways]), hours)
+    by_node = np.zeros((len(ways), len(nodes)), sea.NODE_WAY)
+    exits = [job.points(node)[-1] for node in nodes]
+    by_node["left_at"] = [own.vertex[exits] for own in ways]
+    by_node["goal"] = [own.goal for own in ways]
     hulls, curves = _hulls(list(kinds.values()), grid.values)
+    hulls["draught"] = [row for row, *_ in kinds]
     # A step crosses about one cell of the forecast, which is two of the grid.
     step_nm = max(2 * grid.cell_nm, forecast.cell_m / METRES_PER_NM / 2)
     steps = math.ceil(sea.DEPARTURE_STEP_H * hulls["speed"].max() / step_nm)
@@ -44,15 +52,34 @@ def sea_fields(job: Job) -> dict[str, Any]:
         sea.DEPARTURE_STEP_H / min(steps, MOST_STEPS_A_DEPARTURE),
         hours,
         grid.values,
-        np.ascontiguousarray(ways.xy / METRES_PER_NM),
-        ways.toward,
+        _stacked([own.xy / METRES_PER_NM for own in ways], 0),
+        _stacked([own.toward for own in ways], sea.ARRIVED),
         by_node,
         hulls,
         curves,
-        *_spells(job, forecast, list(kinds.values()), hours),
+        *_spells(job, forecast, list(kinds.values()), hulls["draught"], hours),
         delays=np.zeros(2**bits, np.int64),
     )
     return {"sea": built, "hull": [list(kinds).index(key) for key in keys]}
+
+
+def _ways_in(plane: Plane, network: Network) -> AllWays:
+    """A job with stray positions may have another centre for each class."""
+    ways = network.all_ways()
+    if network.plane is plane:
+        return ways
+    return ways._replace(xy=plane.project(network.plane.unproject(ways.xy)))
+
+
+def _stacked(tables: list[NDArray[Any]], filler: int) -> NDArray[Any]:
+    """Each is filled out to the size of the largest."""
+    if not tables[1:]:
+        return np.ascontiguousarray(tables[0][np.newaxis])
+    shape = np.max([table.shape for table in tables], axis=0)
+    stack = np.full((len(tables), *shape), filler, tables[0].dtype)
+    for own, table in zip(stack, tables, strict=True):
+        own[: len(table), : table.shape[1]] = table
+    return stack
 
 
 def _hulls(vessels: list[Vessel], grid: Singles) -> tuple[NDArray[Any], Floats]:
@@ -65,7 +92,8 @@ def _hulls(vessels: list[Vessel], grid: Singles) -> tuple[NDArray[Any], Floats]:
     for number, (vessel, curve) in enumerate(zip(vessels, own_curves, strict=True)):
         gain_kn = curve[:, 1].max() - vessel.speed_kn if len(curve) else float(push_kn)
         top_kn = vessel.speed_kn + GAIN_MARGIN * (max(gain_kn, 0.0) + current_kn)
-        hulls[number], curves[number, : len(curve)] = (vessel.speed_kn, top_kn, len(curve)), curve
+        hulls[number] = vessel.speed_kn, top_kn, len(curve), 0
+        curves[number, : len(curve)] = curve
     return hulls, curves
 
 
@@ -77,16 +105,19 @@ def _curve(vessel: Vessel) -> Floats:
 
 
 def _spells(
-    job: Job, forecast: Forecast, vessels: list[Vessel], hours: Floats
+    job: Job, forecast: Forecast, vessels: list[Vessel], classes: Ints, hours: Floats
 ) -> tuple[Ints, Floats]:
     spells: list[list[tuple[float, float]]] = [[] for _ in range(len(vessels) * len(job.given))]
     is_limited = any(min(vessel.max_wave_m, vessel.max_wind_kn) < math.inf for vessel in vessels)
     for node in job.open_sites if is_limited else ():
         points = job.points(node)
-        used = [job.network.snapped[point] for point in points]
-        weather = site_weather(forecast, np.array([(at.lon, at.lat) for at in used]), hours)
+        used = [tuple(own.network.snapped[point] for point in points) for own in job.classes]
+        weathers = {
+            own: site_weather(forecast, np.array([(at.lon, at.lat) for at in own]), hours)
+            for own in set(used)
+        }
         for hull, vessel in enumerate(vessels):
-            first = hull * len(job.given)
+            first, weather = hull * len(job.given), weathers[used[classes[hull]]]
             spells[first + node] = spells[first + points[-1]] = foul_spells(weather, vessel, hours)
     firsts = np.cumsum([0, *map(len, spells)], dtype=np.int32)
     return firsts, np.array([spell for own in spells for spell in own], float).reshape(-1, 2)

@@ -11,7 +11,7 @@ from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import METRES_PER_NM, length_m
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.job.job import Job
-from fleetroute.result.narrows import SailedLeg
+from fleetroute.result.narrows import SailedLeg, legs_of_class
 from fleetroute.result.plan import Stop, VesselPlan
 
 DETOUR_SHARE, DETOUR_M = 0.25, 5 * METRES_PER_NM
@@ -89,9 +89,10 @@ def _detours(job: Job, legs: Sequence[SailedLeg]) -> Iterator[str]:
 
     extras = [
         (sailed.leg.length_m - free_m, sailed)
-        for sailed in legs
-        if job.network.has_lanes and is_detour(sailed, length_m(sailed.leg.line[[0, -1]]))
-        if is_detour(sailed, free_m := job.network.length_without_lanes_m(sailed.nodes))
+        for own in job.by_class
+        for sailed in legs_of_class(own, legs)
+        if own.network.has_lanes and is_detour(sailed, length_m(sailed.leg.line[[0, -1]]))
+        if is_detour(sailed, free_m := own.network.length_without_lanes_m(sailed.nodes))
     ]
     if extras:
         extra_m, worst = max(extras, key=lambda each: each[0])

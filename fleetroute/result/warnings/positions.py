@@ -4,17 +4,43 @@ from collections.abc import Iterator, Sequence
 
 from fleetroute.chart.describe import Surroundings
 from fleetroute.common.messages import first_few, quoted
-from fleetroute.explain.barriers import why_cut_off
+from fleetroute.explain.barriers import why_cut_off, why_too_shallow
 from fleetroute.job.job import Job
+from fleetroute.result.narrows import SailedLeg, legs_of_class
 from fleetroute.water.inshore import standoff_m
 
 Subject = tuple[str, int]  # how a message names a position, and its node
 MOST_TOLD_SINGLY = 5
 
 
-def position_warnings(job: Job) -> list[str]:
-    moves = _move_warnings(job, [*_site_points(job), *_ports(job, job.usable_ports)])
-    return [*moves, *_unusable_port_warnings(job)]
+def position_warnings(job: Job, legs: Sequence[SailedLeg]) -> list[str]:
+    """Where a deeper vessel uses a position elsewhere than the shallowest would, that is told."""
+    places = [*_site_points(job), *_ports(job, job.usable_ports)]
+    used = [_vessels_by_node(own, legs) for own in job.by_class]
+    deeper, told = [], set()
+    for own, vessels in zip(job.by_class[1:], used[1:], strict=True):
+        moved = [
+            (f"{subject}, for {job.with_depths(vessels[node])},", node)
+            for subject, node in (*places, *_ports(job, list(job.call_nodes)))
+            if node in vessels and _is_elsewhere(own, job, node)
+        ]
+        deeper += _move_warnings(own, moved)
+        told |= {node for _, node in moved}
+    rest = [(subject, node) for subject, node in places if node in used[0] or node not in told]
+    return [*_move_warnings(job, rest), *deeper, *_unusable_port_warnings(job)]
+
+
+def _vessels_by_node(job: Job, legs: Sequence[SailedLeg]) -> dict[int, list[int]]:
+    """Those of the job's own class that sail to each."""
+    numbers = {vessel.name: number for number, vessel in enumerate(job.area.vessels)}
+    found: dict[int, list[int]] = {}
+    for node, name in dict.fromkeys((s.nodes[1], s.vessel) for s in legs_of_class(job, legs)):
+        found.setdefault(node, []).append(numbers[name])
+    return found
+
+
+def _is_elsewhere(job: Job, other: Job, node: int) -> bool:
+    return abs(job.network.snapped[node].moved_m - other.network.snapped[node].moved_m) > 1.0
 
 
 def matrix_position_warnings(job: Job) -> list[str]:
@@ -22,7 +48,7 @@ def matrix_position_warnings(job: Job) -> list[str]:
     unusable = [
         f"Site {quoted(site.name)} has no distances: it {problem}."
         for node, site in zip(job.site_nodes, job.area.sites, strict=True)
-        if (problem := job.network.snapped[node].problem)
+        if (problem := job.why_not_afloat(node))
     ]
     if len(unusable) > MOST_TOLD_SINGLY:
         more = len(unusable) - MOST_TOLD_SINGLY
@@ -47,9 +73,13 @@ def _ports(job: Job, nodes: Sequence[int]) -> list[Subject]:
 def _unusable_port_warnings(job: Job) -> list[str]:
     nodes, snapped = sorted({*job.port_nodes} - {*job.usable_ports}), job.network.snapped
     cut_off = why_cut_off(job, [node for node in nodes if not snapped[node].problem])
+    vessels = range(len(job.start_nodes))
+
+    def why(node: int) -> str | None:
+        return job.why_not_afloat(node) or cut_off.get(node) or why_too_shallow(job, vessels, node)
+
     found = [
-        f"{subject} is not used: it {snapped[node].problem or cut_off[node]}. "
-        "Give it a position in the fleet's water."
+        f"{subject} is not used: it {why(node)}. Give it a position in the fleet's water."
         for subject, node in _ports(job, nodes)
     ]
     if rest := [quoted(port.name) for node in nodes[MOST_TOLD_SINGLY:] if (port := job.port(node))]:

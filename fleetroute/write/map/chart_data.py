@@ -37,15 +37,19 @@ def chart_data(
     corners = np.reshape(boxes, (-1, 2))
     span = float(np.ptp(corners, axis=0).max()) if boxes else 0.0
 
-    def rings(kind: Kind) -> list[str]:
-        return [r for box in boxes for r in coast_rings(chart, box, detailed, kind=kind, span=span)]
+    def rings(own: Chart, kind: Kind) -> list[str]:
+        return [r for box in boxes for r in coast_rings(own, box, detailed, kind=kind, span=span)]
 
+    by_depth = {own.depth_m or 0.0: own for own in (*chart.shallower.values(), chart)}
     dangers, left_out = danger_rows(chart.seamarks.dangers.marks, boxes, tracks)
     return {
         "credit": _credit(chart),
         "charted": corners[:, ::-1].reshape(-1, 2, 2).tolist(),
-        "coast": rings(Kind.LAND),
-        "shallows": rings(Kind.SHALLOW),
+        "coast": rings(chart, Kind.LAND),
+        "shallows": [
+            {"depth_m": depth_m, "rings": rings(by_depth[depth_m], Kind.SHALLOW)}
+            for depth_m in sorted(by_depth)
+        ],
         "closures": [closure for box in boxes for closure in named_closures(chart, box)],
         "fairways": list(_fairways(chart.fairways, boxes, tracks)),
         "dangers": dangers,

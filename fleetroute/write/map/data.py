@@ -44,7 +44,10 @@ def map_data(plan: PlanData, chart: Chart) -> dict[str, Any]:
     unvisited = _around(_lonlat(list(plan.unvisited)), meridian)
     view = _view(np.vstack([places, *tracks]), unvisited)
     detailed = [*tracks, *np.vstack([places, unvisited])[:, np.newaxis]]
-    charted, surroundings = _with_margin(view), Surroundings(chart)
+    charted, names = _with_margin(view), [voyage.name for voyage in plan.vessels]
+    surroundings: dict[int, Surroundings] = {}
+    for own, rows in chart.by_draught(names):
+        surroundings |= dict.fromkeys(rows, Surroundings(own))
     lines = {name: _points(_unbroken(line, meridian)) for name, line in given_lines(plan).items()}
     return {
         "name": plan.name,
@@ -60,8 +63,10 @@ def map_data(plan: PlanData, chart: Chart) -> dict[str, Any]:
         "greedy_tmax_h": plan.greedy_tmax_h,
         "total_distance_nm": plan.total_distance_nm,
         "vessels": [
-            _voyage(voyage, meridian, surroundings) | _times(voyage, plan)
-            for voyage in plan.vessels
+            _voyage(voyage, meridian, surroundings[row])
+            | _times(voyage, plan)
+            | {"depth_m": chart.shallower.get(voyage.name, chart).depth_m}
+            for row, voyage in enumerate(plan.vessels)
         ],
         "done": [
             _stop(stop, meridian) | {"vessel": stop.vessel, "line": lines.get(stop.site, [])}

@@ -72,7 +72,11 @@ def find_routes(
         [*track.events, *(track.rows[row] for each in v.activities for row in point_rows(each))]
         for v, track in zip(voyages, tracks, strict=True)
     ]
-    thinned = thin([t.lonlat for t in tracks], kept, [t.fairways for t in tracks], chart)
+    turns: dict[int, Turns] = {}
+    for own, rows in chart.by_draught(voyage.name for voyage in voyages):
+        lines, fairways = [tracks[r].lonlat for r in rows], [tracks[r].fairways for r in rows]
+        turns |= zip(rows, thin(lines, [kept[r] for r in rows], fairways, own), strict=True)
+    thinned = [turns[row] for row in range(len(voyages))]
     routes = [list(_waypoints(*each)) for each in zip(voyages, tracks, thinned, strict=True)]
     for name, passed in named(narrows):
         for voyage, route in zip(voyages, routes, strict=True):

@@ -55,6 +55,12 @@ class DepthGridLayer(Layer):
     def pieces(self, tile: int) -> Geometries:
         return self._shallows(tile).copy() if self.occupied[tile] else NO_SHAPES
 
+    def at_depth(self, depth_m: float | None) -> Layer:
+        assert depth_m is not None
+        return DepthGridLayer(
+            self.name, self._grid, depth_per_value_m=self._depth_per_value_m, min_depth_m=depth_m
+        )
+
     def unchecked(self, lonlat: Floats) -> Flags:
         """For each position, whether it lies outside the grid or on a missing cell."""
         cells = self._grid.cells_at(lonlat)

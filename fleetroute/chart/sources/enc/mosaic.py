@@ -1,7 +1,7 @@
 """Cells as layers that know where the cells end. Where they overlap, the larger scale wins."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -58,12 +58,10 @@ class Mosaic:
         ]
 
     def layers(self, name: str, min_depth_m: float | None) -> list[Layer]:
-        land, shallows, cautions, parts = [], [], [], []
+        land, cautions, parts = [], [], []
         closures: list[Layer] = []
         for cell, hidden in self._cells_and_hidden_areas:
             land.append(self._shown(rules.land(cell), cell, hidden))
-            if min_depth_m is not None:
-                shallows.append(self._shown(rules.shallows(cell, min_depth_m), cell, hidden))
             open_areas = []
             for area in rules.restricted_areas(cell):
                 if not len(shapes := self._shown(np.array([area.shape]), cell, hidden)):
@@ -80,11 +78,19 @@ class Mosaic:
         charted = self.coverage, cautions, schemes.assembled(parts)
         if min_depth_m is None:
             return [ChartedLayer(name, Kind.LAND, joined(land), *charted), *closures]
+        shallows = self._shallows(min_depth_m)
         return [
             ShapeLayer(name, Kind.LAND, joined(land)),
-            ChartedLayer(name, Kind.SHALLOW, _dissolved(joined(shallows)), *charted),
+            ChartedLayer(name, Kind.SHALLOW, shallows, *charted, shallows_at=self._shallows),
             *closures,
         ]
+
+    def _shallows(self, depth_m: float) -> Geometries:
+        shown = [
+            self._shown(rules.shallows(cell, depth_m), cell, hidden)
+            for cell, hidden in self._cells_and_hidden_areas
+        ]
+        return _dissolved(joined(shown))
 
     def _coverage_of(self, cell: Cell) -> shapely.Geometry:
         if not len(areas := self._valid(rules.coverage(cell), cell)):
@@ -152,12 +158,24 @@ class ChartedLayer(ShapeLayer):
         coverage: shapely.Geometry,
         cautions: Sequence[tuple[str, Geometries]],
         schemes: Parts,
+        *,
+        shallows_at: Callable[[float], Geometries] | None = None,
     ) -> None:
         super().__init__(name, kind, shapes)
         self._cautions = cautions
         self.coverage = coverage
         self.schemes = schemes
+        self._shallows_at = shallows_at
         shapely.prepare(coverage)
+
+    def at_depth(self, depth_m: float | None) -> Layer:
+        if not (shallows_at := self._shallows_at):
+            return self
+        assert depth_m is not None
+        charted = self.coverage, self._cautions, self.schemes
+        return ChartedLayer(
+            self.name, self.kind, shallows_at(depth_m), *charted, shallows_at=shallows_at
+        )
 
     def unchecked(self, lonlat: Floats) -> Flags:
         return ~shapely.intersects_xy(self.coverage, lonlat)

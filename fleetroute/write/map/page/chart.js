@@ -2,7 +2,7 @@
 // dangers and online layers.
 
 import { drawDangers } from "./dangers.js";
-import { CLOSURE, FONT, GREY, LAND, SEA, SHALLOW, SHORE } from "./looks.js";
+import { CLOSURE, FONT, GREY, LAND, SEA, SHORE, shallowTint } from "./looks.js";
 import { decode, outline, worldRing } from "./rings.js";
 import { drawSchemes } from "./schemes.js";
 import { addPanes, addSheet } from "./sheet.js";
@@ -30,12 +30,19 @@ const ONLINE = {
 // Gives the `closures`, each as its name and its layer, and `dangerAt` of dangers.js.
 export function drawChart(map, plan) {
   addPanes(map);
-  const [land, shallows] = [plan.coast, plan.shallows].map((rings) => rings.map(worldRing));
+  const land = plan.coast.map(worldRing);
+  // The deepest draught's are painted first, since they cover all the others.
+  const shallows = plan.shallows
+    .map(({ rings }, rank) => [rings.map(worldRing), shallowTint(rank, plan.shallows.length)])
+    .filter(([rings]) => rings.length)
+    .reverse();
   const shallowsSwitch = L.layerGroup().addTo(map);
   addSheet(map, "sea", (pen, frame) => paintSea(pen, frame, plan.charted));
   const repaint = addSheet(map, "chart", (pen, frame) => {
-    pen.fillStyle = SHALLOW;
-    if (map.hasLayer(shallowsSwitch)) pen.fill(outline(frame, shallows));
+    for (const [rings, tint] of map.hasLayer(shallowsSwitch) ? shallows : []) {
+      pen.fillStyle = tint;
+      pen.fill(outline(frame, rings));
+    }
     paintLand(pen, outline(frame, land));
     paintGraticule(pen, frame, map.getBounds());
   });

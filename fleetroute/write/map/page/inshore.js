@@ -1,9 +1,10 @@
 // Where the coastline alone is no guide: approaches, narrows and fairways, with their legend.
 
-import { CAUTION, FAIRWAY, UNUSED_FAIRWAY } from "./looks.js";
+import { CAUTION, FAIRWAY, shallowTint, UNUSED_FAIRWAY } from "./looks.js";
 import { byId, card, element, figure, metresText, positionText } from "./text.js";
 
 const NARROWS_PX = 18;
+const MOST_NAMED = 4; // vessels, in the key to one blue
 
 // Gives each line's `layer`, and the `content` of its popup.
 export function drawInshore(map, plan, scene) {
@@ -76,5 +77,19 @@ function fillLegend(plan) {
     sign.style.color = colour;
     byId("legend").append(element("span", sign, text), " ");
   }
-  byId("legend").hidden = entries.length === 0;
+  byId("legend").append(...shallowsKey(plan));
+  byId("legend").hidden = !byId("legend").childElementCount;
+}
+
+// With several draughts, whom each blue keeps out.
+function shallowsKey({ shallows, vessels }) {
+  return shallows.flatMap(({ depth_m, rings }, rank) => {
+    if (shallows.length < 2 || !rings.length) return [];
+    const names = vessels.filter((vessel) => vessel.depth_m >= depth_m).map(({ name }) => name);
+    const few = names.length > MOST_NAMED ? `${names.length} vessels` : names.join(", ");
+    const sign = element("i");
+    sign.style.background = shallowTint(rank, shallows.length);
+    const text = `under ${depth_m} m: too shallow for ${rank ? few : "every vessel"}`;
+    return [element("span.shallow", sign, text)];
+  });
 }

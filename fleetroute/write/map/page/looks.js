@@ -25,6 +25,15 @@ const ROUNDS = [
   { dash: [0.5, 4.5], shape: "M0-1.3L1.3 0 0 1.3-1.3 0z" },
 ];
 
+// The shallows of the least draught are darkest, and those of deeper ones fade towards the sea.
+export function shallowTint(rank, count) {
+  const channel = (at) => {
+    const [dark, light] = [SHALLOW, SEA].map((hex) => Number.parseInt(hex.slice(at, at + 2), 16));
+    return Math.round(dark + ((light - dark) * rank) / count).toString(16);
+  };
+  return `#${[1, 3, 5].map(channel).join("")}`;
+}
+
 export function lookOf(index) {
   const round = ROUNDS[Math.floor(index / COLOURS.length) % ROUNDS.length];
   return { colour: COLOURS[index % COLOURS.length], ...round };
