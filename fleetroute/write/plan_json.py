@@ -22,7 +22,7 @@ from fleetroute.result.plan import (
     VesselPlan,
 )
 from fleetroute.write.dates import zone_name
-from fleetroute.write.precision import CATCH, DEGREES, HOURS, MILES, rounded
+from fleetroute.write.precision import CATCH, DEGREES, HOURS, MILES, MONEY_FIELDS, rounded
 
 _ACTIVITY = ("arrive_h", "wait_h", "leave_h", "sailed_nm")
 # A line break is never part of a JSON string, so this cannot match within a user's text.
@@ -34,9 +34,11 @@ def plan_json(plan: PlanData) -> str:
         "format": FORMAT,
         "name": plan.name,
         "method": plan.method,
+        "objective": plan.objective,
         "depart": plan.depart and plan.depart.isoformat().replace("+00:00", "Z"),
         "timezone": zone_name(plan),
         **rounded(plan, "tmax_h", "optimal", "lower_bound_h", "greedy_tmax_h", "total_distance_nm"),
+        **rounded(plan, *MONEY_FIELDS),
         "checked": plan.checked,
         "vessels": [_voyage(voyage) for voyage in plan.vessels],
         "unvisited": [rounded(site, "site", "reason") | _place(site) for site in plan.unvisited],
@@ -88,6 +90,7 @@ def _voyage(voyage: VesselPlan) -> dict[str, Any]:
     return {
         **rounded(voyage, "name", "distance_nm", "finish_h", "depart_h", "speed_kn"),
         "catch": round(voyage.catch, CATCH),
+        **rounded(voyage, *MONEY_FIELDS),
         "start": _place(voyage.start),
         "end": voyage.end and _place(voyage.end),
         "stops": [_stop(stop) for stop in voyage.stops],
@@ -102,6 +105,7 @@ def _voyage(voyage: VesselPlan) -> dict[str, Any]:
 
 def _stop(stop: Stop) -> dict[str, Any]:
     record = {"site": stop.site, **_place(stop), **rounded(stop, *_ACTIVITY), "catch": stop.catch}
+    record |= rounded(stop, "value")
     if stop.end_lat is not None:
         record |= rounded(stop, "end_lat", "end_lon", "line_nm")
     if stop.pauses:
@@ -111,7 +115,8 @@ def _stop(stop: Stop) -> dict[str, Any]:
 
 def _port_call(call: PortCall) -> dict[str, Any]:
     figures = rounded(call, *_ACTIVITY, "landed")
-    return {"port": call.port, **_place(call), **figures, "dated": call.is_dated}
+    kinds = {"dated": call.is_dated, "night": call.is_night}
+    return {"port": call.port, **_place(call), **figures, **kinds}
 
 
 def _progress(voyage: VesselPlan) -> list[list[float]]:

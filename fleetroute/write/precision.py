@@ -8,7 +8,10 @@ HOURS = 6
 MILES = 4
 METRES = 1
 CATCH = 9  # only to hide the rounding of sums
+MONEY = 6
+MONEY_FIELDS = ("cost", "value", "profit")
 _BY_UNIT = {"lat": DEGREES, "lon": DEGREES, "h": HOURS, "nm": MILES, "m": METRES, "landed": CATCH}
+_BY_UNIT |= dict.fromkeys(MONEY_FIELDS, MONEY)
 
 
 @cache
