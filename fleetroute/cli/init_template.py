@@ -2,14 +2,16 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 
 from fleetroute.read.area import ChartSettings, Site
 from fleetroute.read.area.clock import in_utc
+from fleetroute.read.sites.job_columns import fleet_role
 from fleetroute.read.sites.site_file import ReadOptions
 from fleetroute.read.sites.table.position_columns import as_yaml
+from fleetroute.read.values.gear import gear_key
 
 _TEMPLATE = """\
 # Positions are latitude, then longitude: [68.232, 14.568] or 68°13.9'N 014°34.1'E.
@@ -21,16 +23,22 @@ sites:
 # These vessels are stand-ins, and start at one of the sites. Give each its own name and port.
 vessels:
 {vessels}
-    # end: start          # or a position; without it, a vessel stops at its last site
+    # end: start          # or a port or position; without it, a vessel stops at its last site
     # max_hours: 30
     # max_range_nm: 250
     # capacity: 12        # in the unit of the sites' catch; emptied at each port call
     # max_trip_h: 120     # from one port to the next
     # work_speed_kn: 4    # along sites that are lines
+    # cost_per_nm: 18     # there are also cost_per_h and cost_if_used
+    # draught_m: 4.5      # counts where the chart has depths
+{has}
+# objective: {objective}
 
 {depart}
 # timezone: Europe/Oslo   # of dates and work hours; UTC without it
 # work_hours: 07:00-19:00 # or daylight
+# in_port: 19:00-06:00    # for day boats, which lie in one of the ports then
+# days_off: [Sun]
 # sites_per_day: 6
 # hours_per_site: 0.5     # for sites with no hours of their own
 # sites_per_vessel: 8
@@ -52,13 +60,16 @@ _EXAMPLE_SITES = """\
   - {name: Skrova bank, lat: 68.12, lon: 14.70}
   - {name: Henningsvær deep, lat: 68.11, lon: 14.20}
   - {name: Vestfjorden, lat: 68.00, lon: 14.50}"""
+_COST = "cost         # the least cost; without it, the last vessel is done soonest"
+_PROFIT = "profit       # only the sites whose value pays; or cost, for all at the least cost"
 _STAND_INS = ("Vessel 1", "Vessel 2")
+_MOST_GEAR_SHOWN = 12
 _STARTS_TRIED = 50
 _OPEN_WATER_DEG = 0.02
 
 
 def example_area() -> str:
-    return _filled("Vestfjorden", _EXAMPLE_SITES, _STAND_INS, (68.0, 14.5), None)
+    return _filled("Vestfjorden", _EXAMPLE_SITES, _STAND_INS, (68.0, 14.5), None, {})
 
 
 def starter_area(sites: Sequence[Site], path: Path, options: ReadOptions, *, folder: Path) -> str:
@@ -81,20 +92,48 @@ def starter_area(sites: Sequence[Site], path: Path, options: ReadOptions, *, fol
     source = "\n".join(f"  {line}" for line in given)
     named = list(dict.fromkeys(site.assigned_to for site in sites if site.assigned_to))
     moments = [moment for site in sites for moment in (site.earliest, site.latest)]
+    moments += [opens for site in sites for opens, _ in site.windows]
     first = min((in_utc(each) for each in moments if isinstance(each, datetime)), default=None)
     start = _start(sites)
-    return _filled(path.stem, source, named or _STAND_INS, (start.lat, start.lon), first)
+    position = start.lat, start.lon
+    return _filled(path.stem, source, named or _STAND_INS, position, first, _fleet_cells(sites))
+
+
+def _fleet_cells(sites: Sequence[Site]) -> dict[str, list[str]]:
+    """What the list has under `value` and `needs`, which count only once the user asks."""
+    cells: dict[str, list[str]] = {"value": []} if any(site.value for site in sites) else {}
+    for title, text in (item for site in sites for item in site.extra.items()):
+        if text and (role := fleet_role(title)):
+            cells.setdefault(role, []).append(text)
+    return cells
 
 
 def _filled(
-    name: str, sites: str, names: Sequence[str], start: tuple[float, float], day: datetime | None
+    name: str,
+    sites: str,
+    names: Sequence[str],
+    start: tuple[float, float],
+    day: datetime | None,
+    cells: Mapping[str, Sequence[str]],
 ) -> str:
     position = f"[{start[0]:.6f}, {start[1]:.6f}]"
     vessels = [f"  - name: {_scalar(n)}\n    start: {position}\n    speed_kn: 10" for n in names]
     depart = f"depart: {day:%Y-%m-%d}T00:00" if day else "# depart: 2027-02-01T06:00"
     return _TEMPLATE.format(
-        name=_scalar(name), sites=sites, vessels="\n".join(vessels), depart=depart
+        name=_scalar(name),
+        sites=sites,
+        vessels="\n".join(vessels),
+        depart=depart,
+        has=_has_line(cells.get("needs", ())),
+        objective=_PROFIT if "value" in cells else _COST,
     )
+
+
+def _has_line(needs: Sequence[str]) -> str:
+    gear = {gear_key(name): name.strip() for cell in needs for name in cell.split(";")}
+    names = [name for name in gear.values() if name and name.isprintable()][:_MOST_GEAR_SHOWN]
+    line = f"    # has: {_scalar(names)}  # once one vessel says this, the sites' needs count\n"
+    return line if names else ""
 
 
 def _scalar(value: object) -> str:

@@ -7,6 +7,7 @@ from fleetroute.common.console import printable
 from fleetroute.read.sites.job_columns import JOB_PARSERS
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES
 from fleetroute.read.sites.site import Site
+from fleetroute.read.values.numbers import StoredNumber, number_text
 from fleetroute.write.csv import as_text
 
 
@@ -18,6 +19,7 @@ def site_rows(sites: Sequence[Site]) -> Iterator[list[str]]:
     given = set().union(*(site.model_fields_set for site in sites))
     roles = [role for role in (*OPTIONAL_ROLES, *JOB_PARSERS) if role in given]
     titles = list(dict.fromkeys(title for site in sites for title in site.extra))
+    titles = [title for title in titles if title not in roles]  # `needs` is among both
     most_points = max(len(site.line) for site in sites)
     shape = ["line"] if most_points > 2 else ["end_lat", "end_lon"] if most_points else []
     yield ["name", "lat", "lon", *shape, *roles, *map(_cell, titles)]
@@ -36,7 +38,16 @@ def site_rows(sites: Sequence[Site]) -> Iterator[list[str]]:
 
 def _shown_values(site: Site) -> dict[str, object]:
     """A rule of order or priority is shown only where it was given."""
-    return {k: v for k, v in site if k not in JOB_PARSERS or k in site.model_fields_set}
+    values = {k: v for k, v in site if k not in JOB_PARSERS or k in site.model_fields_set}
+    windows = "; ".join(f"{opens}/{closes}" for opens, closes in site.windows)
+    value = None if site.value is None else _money(site.value)
+    return values | {"windows": windows, "needs": "; ".join(site.needs), "value": value}
+
+
+def _money(amount: float) -> str:
+    """Never with three decimals, which could be read back as thousands."""
+    text = number_text(amount)
+    return f"{text}0" if isinstance(text, StoredNumber) else text
 
 
 def _degrees(angle: float) -> str:

@@ -10,19 +10,22 @@ from fleetroute.errors import InputError
 from fleetroute.limits import MAX_PORTS, MAX_POSITIONS
 from fleetroute.read.area.clock import Clock, shown
 from fleetroute.read.area.fields import port_remedy
-from fleetroute.read.area.schema import Area, AreaFile, Call, Vessel
+from fleetroute.read.area.rosters import follows_local_time, roster_keys
+from fleetroute.read.area.schema import Area, AreaFile, Call, NoWork, Vessel
 from fleetroute.read.area.windows import check_windows
 from fleetroute.read.files.yaml import Document, Keys
 from fleetroute.read.sites.site import Site
+from fleetroute.read.values.gear import gear_key
 from fleetroute.read.values.times import CLOCK, Moment
 
 
 def check_clock(settings: AreaFile, document: Document) -> None:
     """Each time outside the sites is on the plan's clock, and in order with the others."""
     clock, problems = settings.clock, []
-    if settings.work_hours and clock.start is None:
+    for keys in roster_keys(settings) if clock.start is None else ():
+        unknown = "the date" if keys[-1] == "days_off" else "the time of day"
         problems.append(
-            f"{document.place('work_hours')}: the plan has no `depart`, so the time of day is not "
+            f"{document.place(*keys)}: the plan has no `depart`, so {unknown} is not "
             "known. Add one at the top level, like `depart: 2027-05-21T06:00`."
         )
     if settings.forecast and clock.start is None:
@@ -42,6 +45,11 @@ def check_clock(settings: AreaFile, document: Document) -> None:
             f"{document.place('vessels', index, *keys)}: {problem}"
             for index, vessel in enumerate(settings.vessels)
             for keys, problem in _times_out_of_order(vessel, settings)
+        ]
+        + [
+            f"{document.place('no_work', index)}: {problem}"
+            for index, entry in enumerate(settings.no_work)
+            if (problem := _reversed_closure(entry, clock))
         ]
     )
 
@@ -84,10 +92,11 @@ def clock_warnings(area: Area) -> list[str]:
     moments = [moment for _, moment in _moments(area)]
     if clocks := [f"{m:g}" for m in moments if isinstance(m, float) and CLOCK.fullmatch(f"{m:g}")]:
         warnings.append(
-            "Some times of vessels look like times of day, but were read as hours from the plan's "
+            "Some times look like times of day, but were read as hours from the plan's "
             f"start: {first_few(clocks)}. For a time of day, write its date too."
         )
     moments += [moment for site in area.sites for moment in _window(site)]
+    moments += [end for site in area.sites for window in site.windows for end in window]
     dates = [moment for moment in moments if isinstance(moment, datetime)]
     has_zone = "timezone" in area.model_fields_set
     if any(not date.tzinfo for date in dates) and any(
@@ -102,7 +111,7 @@ def clock_warnings(area: Area) -> list[str]:
             f"The clocks of {zone} go back, so some times come twice. They were read as the "
             f"first: {first_few(twice)}. Add an offset to choose."
         )
-    if not has_zone and clock.start and (isinstance(area.work_hours, tuple) or area.sites_per_day):
+    if not has_zone and clock.start and (follows_local_time(area) or area.sites_per_day):
         warnings.append(
             "The plan has no `timezone`, so its work hours and days are those of UTC. "
             "Add one, like `timezone: Europe/Oslo` or `timezone: UTC`."
@@ -126,6 +135,23 @@ def weather_warnings(vessels: Sequence[Vessel], quantities: Collection[str]) -> 
     return warnings
 
 
+def gear_warnings(area: Area) -> list[str]:
+    """Signs that `has` or `needs` was not read as it was meant."""
+    gear = dict.fromkeys(name for vessel in area.vessels for name in vessel.has or ())
+    needs = {gear_key(need) for site in area.sites for need in site.needs}
+    if gear and not needs:
+        return [
+            "No site has `needs`, so what the vessels have has no effect. Give them in a column "
+            "called needs, or map yours with `columns: {needs: Gear}` beside `file:`."
+        ]
+    joined = [quoted(name) for name in gear if "," in name and gear_key(name) not in needs]
+    warning = (
+        f"Under `has`, each of these was read as one name: {first_few(joined)}. "
+        "For several, write a list like [pots, longline]."
+    )
+    return [warning] if joined else []
+
+
 def _moments(settings: AreaFile) -> Iterator[tuple[Keys, Moment]]:
     given: dict[Keys, Moment | None] = {("depart",): settings.depart}
     for index, vessel in enumerate(settings.vessels):
@@ -133,6 +159,9 @@ def _moments(settings: AreaFile) -> Iterator[tuple[Keys, Moment]]:
         for number, call in enumerate(vessel.calls):
             given["vessels", index, "calls", number, "earliest"] = call.earliest
             given["vessels", index, "calls", number, "latest"] = call.latest
+    for index, entry in enumerate(settings.no_work):
+        given["no_work", index, "from"] = entry.since
+        given["no_work", index, "until"] = entry.until
     return ((keys, moment) for keys, moment in given.items() if moment is not None)
 
 
@@ -172,6 +201,16 @@ def _reversed_window(activity: Site | Call, clock: Clock) -> str:
         return ""
     earliest, latest = (shown(moment, clock.zone) for moment in _window(activity))
     return f"latest, {latest}, is before earliest, {earliest}. Swap them, or correct one."
+
+
+def _reversed_closure(entry: NoWork, clock: Clock) -> str:
+    since, until = entry.since, entry.until
+    if since is None or until is None or clock.hours(since) <= clock.hours(until):
+        return ""
+    return (
+        f"until, {shown(until, clock.zone)}, is before from, {shown(since, clock.zone)}. "
+        "Swap them, or correct one."
+    )
 
 
 def check_port_row(site: Site, *, seen: set[str]) -> None:

@@ -19,11 +19,13 @@ from fleetroute.read.area.cross_checks import (
     check_positions,
     check_site,
     clock_warnings,
+    gear_warnings,
     weather_warnings,
 )
 from fleetroute.read.area.draughts import draught_warnings, with_min_depth
 from fleetroute.read.area.error_text import explain, explain_unknown_key
 from fleetroute.read.area.fields import find_file
+from fleetroute.read.area.rosters import check_day_boats
 from fleetroute.read.area.schema import (
     Area,
     AreaFile,
@@ -65,33 +67,36 @@ def load_area(
 
 def area_of(document: Document, *, tell: Callable[[str], None]) -> Area:
     """The job in an area file that has been parsed."""
+    # The ports come first, since a vessel may start in one. The note on the sites still leads.
     port_notes: list[str] = []
     ports, port_warnings = _read_ports(document.data.get("ports"), document, port_notes.append)
-    harbours = {port.name: Position(port.lat, port.lon) for port in ports}
     data, costs = with_plain_costs(document)
-    settings = _validate(AreaFile, data, document, ports=harbours)
-    given = {key: getattr(settings, key) for key in settings.model_fields_set}
+    named = {port.name: Position(port.lat, port.lon) for port in ports}
+    settings = _validate(AreaFile, data, document, ports=named)
+    draughts = {vessel.name: vessel.draught_m for vessel in settings.vessels}
+    chart = with_min_depth(settings.chart, draughts, min, document)
     check_clock(settings, document)
-    check = partial(check_site, vessels=settings.vessels, clock=settings.clock)
-    asked = asked_of_sites(settings, costs)
+    clock, asked = settings.clock, asked_of_sites(settings, costs)
+    check = partial(check_site, vessels=settings.vessels, clock=clock)
     sites, site_warnings = _read_sites("sites", settings.sites, document, check, tell, asked)
     for note in port_notes:
         tell(note)
-    given["sites"] = tuple(with_merged_windows(site, settings.clock) for site in sites)
-    given["ports"] = ports
-    draughts = {vessel.name: vessel.draught_m for vessel in settings.vessels}
-    given["chart"] = with_min_depth(settings.chart, draughts, min, document)
+    given = {key: getattr(settings, key) for key in settings.model_fields_set}
+    given["sites"] = tuple(with_merged_windows(site, clock) for site in sites)
     if path := document.path:
         given = {"name": path.stem, "output": Path("out", path.stem)} | given
-    area = Area.model_construct(**given)
-    check_ports(area, document)
-    check_positions(area, document)
-    check_objective(area, document)
+    area = Area.model_construct(**given | {"ports": ports, "chart": chart})
+    for check_area in (check_ports, check_day_boats, check_positions, check_objective):
+        check_area(area, document)
+    warnings = (*site_warnings, *port_warnings, *_warnings(area))
     place = document.place("solver", "method")
-    warnings = (*site_warnings, *port_warnings, *clock_warnings(area), *draught_warnings(area))
-    if not area.forecast:  # what files hold is known only once they are opened
-        warnings += tuple(weather_warnings(area.vessels, ()))
     return area.model_copy(update={"warnings": warnings, "method_place": place})
+
+
+def _warnings(area: Area) -> list[str]:
+    # What the files of a forecast hold is known only once they are opened.
+    weather = [] if area.forecast else weather_warnings(area.vessels, ())
+    return [*clock_warnings(area), *gear_warnings(area), *draught_warnings(area), *weather]
 
 
 def load_chart_settings(path: str | PathLike[str]) -> ChartSettings:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from fleetroute.read.sites.records import Record
 from fleetroute.read.values import dates
 from fleetroute.read.values.numbers import StoredNumber, decimal_mark, is_number, narrowed
 from fleetroute.read.values.times import CLOCK
+from fleetroute.read.values.windows import window_ends
 
 _SAMPLE_ROWS = 200
 _OPEN_DATE = re.compile(r"(?:[^\W\d]+\.?,? +)?\d\d?[-/.年년] ?\w+[-/.月월] ?\d")
@@ -40,11 +42,37 @@ def settled(
     def titled(*roles: str) -> list[str]:
         return [title for title in titles if role_of(title) in roles]
 
-    _settle_dates(rows, titled("earliest", "latest"), date_order, is_file)
-    _note_clocks(rows, titled("earliest", "latest"))
+    ends = _spread_windows(rows)
+    moments = [*titled("earliest", "latest"), *max(ends.values(), key=len, default=[])]
+    _settle_dates(rows, moments, date_order, is_file)
+    _note_clocks(rows, moments)
+    _gather_windows(rows, ends)
     for role in ("catch", "hours"):
         _settle_marks(rows, titled(role), role)
     return chain(rows, rest)
+
+
+def _spread_windows(rows: list[Record]) -> dict[int, list[str]]:
+    """Give each end of a window a field, to be settled as other times are. By row, their titles."""
+    titles = {}
+    for index, row in enumerate(rows):
+        with suppress(InputError):  # refused later, with the row's place
+            if pairs := window_ends(row.job_value("windows")):
+                ends = {
+                    f"the {side} of window {number}": end
+                    for number, pair in enumerate(pairs, 1)
+                    for side, end in zip(("opening", "close"), pair, strict=True)
+                }
+                rows[index], titles[index] = row._replace(fields=row.fields | ends), [*ends]
+    return titles
+
+
+def _gather_windows(rows: list[Record], titles: dict[int, list[str]]) -> None:
+    for index, own in titles.items():
+        fields = dict(rows[index].fields)
+        ends = [fields.pop(title) for title in own]
+        fields["windows"] = "; ".join(map("/".join, zip(ends[::2], ends[1::2], strict=True)))
+        rows[index] = rows[index]._replace(fields=fields)
 
 
 def _cells(rows: list[Record], titles: Iterable[str], pattern: re.Pattern[str]) -> list[_Cell]:

@@ -1,55 +1,56 @@
 """The columns `value` and `needs`, which count only where the rest of the job asks for them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
 from fleetroute.read.sites.job_columns import FLEET_ROLES, fleet_role
-from fleetroute.read.sites.records import Record
+from fleetroute.read.sites.records import Record, titles_in
 from fleetroute.read.sites.table.position_columns import Choices
 from fleetroute.read.values.money import Typed, check_one_currency, parse_money_column
+from fleetroute.read.values.numbers import StoredNumber
+
+_TO_COUNT = {"value": "set `objective: profit`", "needs": "say what each vessel `has`"}
 
 
 class Asked(NamedTuple):
     """What a job asks of its list of sites."""
 
     roles: frozenset[str] = frozenset()  # of FLEET_ROLES
-    needs_values: bool = True  # or else they are only reported, and need not be money
+    plans_by_value: bool = True  # or else values are only reported, and need not be money
     costs: Sequence[Typed] = ()  # whose currency the values must have
 
 
 def with_asked(
     records: Sequence[Record], asked: Asked, used: Choices, place: str
 ) -> tuple[Sequence[Record], Choices, list[str]]:
-    """The records with the asked columns counted, the titles that were used, and warnings."""
-    used = {role: own for role, own in used.items() if role not in FLEET_ROLES - asked.roles}
-    warnings = []
-    if any(record.job_roles & FLEET_ROLES for record in records[:1]):
-        mapped = records[0].job_roles & FLEET_ROLES
-        records = [r._replace(job_roles=r.job_roles - mapped) for r in records]
+    """The records with the asked columns counted, the titles that are used, and warnings."""
+    mapped = {role: own for role, own in used.items() if role in FLEET_ROLES}
+    used = {role: own for role, own in used.items() if role not in mapped}
+    warnings = [
+        f"{place}: {quoted(own[0])} does not change the plan. To plan by it, {_TO_COUNT[role]}."
+        for role, own in mapped.items()
+        if role not in asked.roles
+    ]
+    if mapped:
+        records = [record._replace(job_roles=record.job_roles - FLEET_ROLES) for record in records]
     for role in sorted(asked.roles):
-        titles = [role] if role in used else _titles(records, role)
-        if not titles:
+        found = [title for title in titles_in(records) if fleet_role(title) == role]
+        if not (titles := [role] if role in mapped else found):
             continue
+        title = mapped.get(role, titles)[0]
         try:
             counted = [_counted(record, role, titles) for record in records]
-            own = used.get(role, titles)
             if role == "value":
-                check_one_currency([*asked.costs, *((f"{place}: the title", t) for t in own)])
-                counted = _with_plain_values(counted, [*asked.costs, *((place, t) for t in own)])
-            records, used[role] = counted, own[:1]
+                counted = _with_plain_values(counted, asked.costs, (f"{place}: the title", title))
+            records, used[role] = counted, (title,)
         except InputError as error:
-            if role != "value" or asked.needs_values:
+            if role != "value" or asked.plans_by_value:
                 raise
             cause = str(error).partition("\n")[0]
-            warnings.append(f"{place}: the sites' values are left out of the figures. {cause}")
+            warnings.append(f"The sites' values are left out of the figures. {cause}")
     return records, used, warnings
-
-
-def _titles(records: Iterable[Record], role: str) -> list[str]:
-    titles = dict.fromkeys(title for own in {tuple(r.fields): 0 for r in records} for title in own)
-    return [title for title in titles if fleet_role(title) == role]
 
 
 def _counted(record: Record, role: str, titles: Sequence[str]) -> Record:
@@ -65,15 +66,16 @@ def _counted(record: Record, role: str, titles: Sequence[str]) -> Record:
     return record._replace(fields=fields, job_roles=record.job_roles | {role})
 
 
-def _with_plain_values(records: list[Record], others: Sequence[Typed]) -> list[Record]:
+def _with_plain_values(records: list[Record], costs: Sequence[Typed], title: Typed) -> list[Record]:
     column = {
         row: (f"{record.place}: value", text)
         for row, record in enumerate(records)
         if (text := record.fields.get("value")) and record.has_position
     }
     amounts = dict(zip(column, parse_money_column([*column.values()]), strict=True))
-    check_one_currency([*others, *column.values()])
+    check_one_currency([*costs, title, *column.values()])
+    plain = {row: StoredNumber(amount) for row, amount in amounts.items()}
     return [
-        record._replace(fields=record.fields | {"value": str(amounts.get(row, ""))})
+        record._replace(fields=record.fields | {"value": plain.get(row, "")})
         for row, record in enumerate(records)
     ]

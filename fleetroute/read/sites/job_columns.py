@@ -5,6 +5,7 @@ Lists often have a `line` or a `priority` of their own, which must not change th
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
 
 from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
@@ -45,7 +46,8 @@ JOB_PARSERS: dict[str, Callable[[str], object]] = {
     "needs": parse_gear,
 }
 JOB_ROLES = (*END_ROLES, "line", *JOB_PARSERS)
-_SPELLINGS = {role.replace("_", ""): role for role in JOB_ROLES if role not in FLEET_ROLES} | {
+_BY_CONTENT = {"windows", *FLEET_ROLES}  # a title alone is no sign of these
+_SPELLINGS = {role.replace("_", ""): role for role in JOB_ROLES if role not in _BY_CONTENT} | {
     **dict.fromkeys(["transect", "transectid", "lineid", "linename"], "line"),
     **dict.fromkeys(["endlatitude", "latend", "latitudeend"], "end_lat"),
     **dict.fromkeys(["endlongitude", "endlong", "lonend", "longitudeend"], "end_lon"),
@@ -60,17 +62,12 @@ def job_role(title: str) -> str | None:
     return _SPELLINGS.get("".join(words_of(title)))
 
 
+@lru_cache(maxsize=4096)
 def fleet_role(title: str) -> str | None:
     """`needs` or `value`, if that is the title. A value may have its currency: `Value (NOK)`."""
-    words = [word for word in words_of(title) if word != "in" and not currency_in(word)]
-    return words[0] if words in (["value"], ["needs"]) else None
-
-
-def _is_pairs(value: object) -> bool:
-    """Whether this is a list of pairs of times, as inline `windows` are."""
-    return isinstance(value, list | tuple) and all(
-        isinstance(pair, list | tuple) and len(pair) == 2 for pair in value
-    )
+    role, *rest = words_of(title) or [""]
+    is_plain = all(word == "in" or currency_in(word) for word in rest)
+    return role if role in FLEET_ROLES and is_plain else None
 
 
 def missing_kind(role: str, value: object, text: str) -> str:
@@ -78,8 +75,6 @@ def missing_kind(role: str, value: object, text: str) -> str:
     if role == "line":
         is_list = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
         return "" if is_list and re.search(r"\d", text) else "a list of positions"
-    if role == "windows":
-        return "" if _is_pairs(value) else "a list of pairs, like [[6, 9], [18, 21]]"
     if role == "after":
         return "one site's name" if isinstance(value, list | tuple | Mapping) else ""
     if role == "one_way":

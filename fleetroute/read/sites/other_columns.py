@@ -10,6 +10,7 @@ from fleetroute.errors import InputError
 from fleetroute.read.sites.job_columns import job_role
 from fleetroute.read.sites.titles import (
     faint_name_rank,
+    loose_name_rank,
     name_rank,
     plan_role,
     read_title,
@@ -38,7 +39,7 @@ OPTIONAL_PARSERS: dict[str, Callable[[str], object]] = {
 }
 OPTIONAL_ROLES = tuple(OPTIONAL_PARSERS)
 _ROLES |= {role: role for role in OPTIONAL_ROLES}
-_REMARKS = word_set("remarks")
+_REMARKS, _MARKS = word_set("remarks"), word_set("vessel_marks")
 # A name has a letter, and is no date.
 _NAME = re.compile(r"(?!\d+[-/.: ]\w+[-/.: ]\d)(?=.*[^\W\d_]).{1,40}")
 _LEAST_DISTINCT = 0.9  # in a long list, some places share a name
@@ -116,12 +117,21 @@ def is_category(cells: Sequence[str]) -> bool:
 def _name_column(
     titles: Mapping[int, str], cells: Callable[[int], Sequence[str]], *, has_lines: bool
 ) -> int | None:
-    """The column with the best title, unless it is a category and another tells the rows apart."""
-    titled = _ranked(titles, name_rank)
+    """The column with the best title, unless it is a category and another tells the rows apart.
+
+    Stored jobs and plans know their sites by name. So a new way to find names must come after
+    the plain titles, and after the only column in which all texts differ.
+    """
+    free = {column: title for column, title in titles.items() if not _has_meaning(title)}
+    if not (titled := _ranked(titles, name_rank)):
+        distinct = [column for column in free if _holds_names(cells(column), 1.0)]
+        if len(distinct) == 1 and (distinct == [0] or cells(distinct[0])[1:]):
+            return distinct[0]
+    titled += [column for column in _ranked(titles, loose_name_rank) if column not in titled]
     if titled and (has_lines or not is_category(cells(titled[0]))):
         return titled[0]
-    free = {column: title for column, title in titles.items() if not _has_meaning(title)}
-    texts = [column for column in free if _holds_names(cells(column))]
+    free = {column: title for column, title in free.items() if not _MARKS & {*words_of(title)}}
+    texts = [column for column in free if _holds_names(cells(column), _LEAST_DISTINCT)]
     if not titled and texts == [0]:
         return 0
     only_text = texts if len(texts) == 1 else []
@@ -143,12 +153,12 @@ def _has_meaning(title: str) -> bool:
     return bool(plan_role(title) or job_role(title) or is_position or _REMARKS & {*words_of(title)})
 
 
-def _holds_names(cells: Sequence[str]) -> bool:
-    """Whether nearly each row has a short text of its own."""
+def _holds_names(cells: Sequence[str], share: float) -> bool:
+    """Whether most rows have a text, and this share of those is short and its row's own."""
     texts = [cell for cell in cells if cell]
     names = set(filter(_NAME.fullmatch, texts))
     return (
-        len(names) >= _LEAST_DISTINCT * len(texts)
+        len(names) >= share * len(texts)
         and len(texts) > len(cells) / 2
         and not all(text.lower() in SIDE_OF for text in texts)
     )

@@ -1,6 +1,6 @@
 """Site lists of every source, brought to one shape: records of named text fields."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
 
@@ -14,8 +14,13 @@ from fleetroute.read.values.crs import wgs84_transformer
 from fleetroute.read.values.money import as_yaml_reads
 from fleetroute.read.values.numbers import number_text
 from fleetroute.read.values.positions import Position, parse_line, parse_position
+from fleetroute.read.values.windows import reads_as_windows
 
 _GAPS = ("nan", "NaT", "<NA>")
+_NOT_PAIRS = (
+    "`windows` changes the plan only as a list of pairs, like [[6, 9], [18.5, 21.5]], "
+    "and was only copied"
+)
 
 
 class Record(NamedTuple):
@@ -27,7 +32,7 @@ class Record(NamedTuple):
     job_roles: frozenset[str] = frozenset()  # those of JOB_ROLES that count among its fields
     points: Sequence[Position] = ()  # of a line that is given whole
     notes: Sequence[str] = ()  # for warnings
-    typed: Mapping[str, str] = {}  # by title, how a list or number reads if its column counts
+    typed: Mapping[str, str] = {}  # by title, what `value` or `needs` holds if it counts
     units: Mapping[str, Unit] = {}  # by role, where a title gives one
 
     def job_value(self, role: str) -> str:
@@ -63,6 +68,12 @@ class Listing(NamedTuple):
     used: Mapping[str, Sequence[str]] = {}  # by role, the titles of the columns that were read
 
 
+def titles_in(records: Iterable[Record]) -> list[str]:
+    """The titles of all the records' fields, in the order in which they first come."""
+    layouts = dict.fromkeys(tuple(record.fields) for record in records)
+    return list(dict.fromkeys(title for layout in layouts for title in layout))
+
+
 def inline_records(entries: Sequence[Any], document: Document) -> Iterator[Record]:
     """The entries of a list under the `sites` key."""
     for index, entry in enumerate(entries):
@@ -91,15 +102,19 @@ def _record(place: str, entry: Mapping[Any, Any]) -> Record:
     fields, roles, notes, typed, line = {}, set(), [], {}, None
     for key, value in entry.items():
         title, text = str(key), _text(key, value)
-        if (role := _job_role(title)) and text and (kind := missing_kind(role, value, text)):
+        if (role := _job_role(title)) == "windows":
+            if windows := _windows_text(value):
+                roles.add(title := role)
+                text = windows
+            elif reads_as_windows(text) or (isinstance(value, list | tuple) and value):
+                notes.append(_NOT_PAIRS)
+        elif role and text and (kind := missing_kind(role, value, text)):
             notes.append(f"where {quoted(title)} is not {kind}, it does not change the plan")
         elif role == "line" and text:
             line = value
             continue
         elif role and text:
             roles.add(title := role)
-            if role == "windows":
-                text = "; ".join("/".join(_text("earliest", end) for end in own) for own in value)
         elif role:
             continue
         elif role := fleet_role(title):
@@ -117,12 +132,24 @@ def _job_role(title: str) -> str | None:
     return role if role in JOB_ROLES and role not in ("end_position", *FLEET_ROLES) else None
 
 
+def _windows_text(value: Any) -> str:
+    """A list of pairs as a file would have it. Nothing else counts as windows."""
+    if not _is_list(value) or not all(_is_list(pair) and len(pair) == 2 for pair in value):
+        return ""
+    return "; ".join("/".join(_text("earliest", end) for end in pair) for pair in value)
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Collection) and not isinstance(value, str | bytes | Mapping)
+
+
 def _fleet_text(role: str, value: Any) -> str:
+    """How a `value` or `needs` reads if it counts."""
     if value is None or str(value) in (*_GAPS, "~", "null"):
         return ""
     if role == "value":
         return as_yaml_reads(value.strip()) if isinstance(value, str) else number_text(value)
-    if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
+    if _is_list(value):
         return "; ".join(map(str, value))
     return number_text(value) if isinstance(value, float) else str(value).strip()
 

@@ -31,13 +31,15 @@ from fleetroute.read.files.zip import ZIP_MARK, Archive
 from fleetroute.read.sites.conventions import settled
 from fleetroute.read.sites.fleet_columns import Asked
 from fleetroute.read.sites.from_points import layer_records
-from fleetroute.read.sites.job_columns import END_ROLES, FLEET_ROLES, job_role
-from fleetroute.read.sites.records import Listing, NoSitesError, UnreadLinesError
+from fleetroute.read.sites.job_columns import END_ROLES, FLEET_ROLES, fleet_role, job_role
+from fleetroute.read.sites.records import Listing, NoSitesError, UnreadLinesError, titles_in
 from fleetroute.read.sites.site import Site
 from fleetroute.read.sites.site_list import SiteList, read_with_units
 from fleetroute.read.sites.table.from_table import SiteTable, table_records
 from fleetroute.read.sites.table.header import TITLE_ROWS, find_header, pick_sheet
 from fleetroute.read.sites.table.position_columns import Choices, as_yaml
+from fleetroute.read.sites.titles import words_of
+from fleetroute.read.values.windows import reads_as_windows
 
 _XML_OR_JSON = re.compile(rb'<(\?xml|!|(\w+:)?(gpx|kml)\b|\w+[^<>]*>\s*<)|\{\s*"|\[\s*[\[{]')
 _SCOPE = Scope(MAX_TABLE_BYTES, MAX_ROWS + 1, needs_properties=True)
@@ -72,12 +74,17 @@ def read_site_file(
     `tell` is given a line that says which sheet and columns were used.
     """
     options = options or ReadOptions()
+    asked = asked or Asked(FLEET_ROLES.intersection(options.columns))
     listing = _listing(path, options)
+    # In a list with no names, a column of needs or values may have passed for them.
+    name = listing.used.get("name", ("",))
+    if (role := fleet_role(name[0])) in asked.roles - options.columns.keys():
+        listing = _listing(path, _with_columns(options, {str(role): name}))
     (sites, warnings), used = read_with_units(
         listing.records,
         str(path),
         check=check,
-        asked=asked or Asked(FLEET_ROLES.intersection(options.columns)),
+        asked=asked,
         used=listing.used,
         max_sites=max_sites,
         settle=partial(settled, date_order=options.date_order, is_file=True),
@@ -197,13 +204,16 @@ def _from_layers(layers: list[FeatureLayer], place: str, options: ReadOptions) -
 def _column_hints(listing: Listing, choices: Choices) -> list[Choices]:
     """What the file seems to hold but is not read for until told, as additions to `columns`."""
     records, ends = listing.records, listing.end_columns
-    titles = dict.fromkeys(title for record in records for title in record.fields)
     found: dict[str, Sequence[str]] = {}
-    for title in titles:
+    for title in titles_in(records):
         if (role := job_role(title)) and role not in choices and title not in choices:
             cells = Counter(filter(None, (record.fields.get(title) for record in records)))
             if max(cells.values(), default=0) >= (2 if role == "line" else 1):
                 found.setdefault(role, (title,))
+        elif words_of(title)[:1] == ["windows"] and "windows" not in choices:
+            texts = [text for record in records if (text := record.fields.get(title))]
+            if 2 * sum(map(reads_as_windows, texts)) > len(texts):
+                found.setdefault("windows", (title,))
     titled = {role: found.pop(role) for role in END_ROLES if role in found}
     if not ends and titled.keys() == {"end_lat", "end_lon"} and "end_position" not in choices:
         ends = titled

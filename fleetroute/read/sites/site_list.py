@@ -14,7 +14,7 @@ from fleetroute.limits import MAX_SITES
 from fleetroute.read.sites.conventions import settled
 from fleetroute.read.sites.fleet_columns import Asked, with_asked
 from fleetroute.read.sites.other_columns import lookalike, role_of
-from fleetroute.read.sites.records import NoSitesError, Record
+from fleetroute.read.sites.records import NoSitesError, Record, titles_in
 from fleetroute.read.sites.site import (
     Notes,
     Site,
@@ -60,7 +60,7 @@ def read_with_units(
         # A check may remember the sites that it has seen, so each attempt gets a fresh one.
         return read_sites(own, place=place, check=deepcopy(check), max_sites=max_sites)
 
-    titles = dict.fromkeys(title for own in {tuple(r.fields): 0 for r in records} for title in own)
+    titles = titles_in(records)
     filled = {role_of(title) for title in titles}
     spare = {
         title: role

@@ -88,7 +88,7 @@ _LONGEST = 100
 _ROLE_OF, _UNIT_OF = word_meanings("plan"), word_meanings("plan_units")
 _PER_HOUR = {"hours": 1.0, "minutes": 60.0, "days": 1 / 24}
 _ZONE = re.compile(r"(?i)(?:utc|gmt) *[-+−] *\d[\d:]*|(?<=[(\[ ])[a-z]+/[a-z_/-]+")
-_MOMENTS = ("earliest", "latest")
+_MOMENTS = ("earliest", "latest", "windows")
 
 
 class Title(NamedTuple):
@@ -191,16 +191,21 @@ def is_bare_pair(title: str) -> bool:
 
 
 def name_rank(title: str) -> int | None:
-    """How well the column would do for the sites' names, 0 being best."""
+    """How well a column with a plain title would do for the sites' names, 0 being best."""
+    words = set(words_of(title)) - _FILLERS
+    if not words or not words <= _NAMES | _PLACES | _NUMBERS:
+        return None
+    if words & _NAMES:
+        return 0 if words <= _NAMES else 1
+    return 4 if words <= _NUMBERS else 3 if words & _NUMBERS else 2
+
+
+def loose_name_rank(title: str) -> int | None:
+    """The same for a title such as `Main port name` or `Harbour`."""
     words = _name_words(title)
-    if words and words <= _NAMES | _PLACES | _NUMBERS:
-        if words & _NAMES:
-            return 0 if words <= _NAMES else 1
-        return 5 if words <= _NUMBERS else 3 if words & _NUMBERS else 2
-    is_qualified_name = words & _NAMES and (
-        words & (_PLACES | _PORTS) or words <= _NAMES | _VERSIONS
-    )
-    return 4 if is_qualified_name or (words and words <= _PORTS) else None
+    if words & _NAMES and (words & (_PLACES | _PORTS) or words <= _NAMES | _VERSIONS):
+        return 0
+    return 1 if words & _PORTS and words <= _PORTS | _PLACES else None
 
 
 def faint_name_rank(title: str) -> int | None:
@@ -250,6 +255,8 @@ class Unit(NamedTuple):
     zone: tzinfo | None = None
 
     def applied(self, value: Any) -> Any:
+        if isinstance(value, tuple):
+            return tuple(map(self.applied, value))
         if isinstance(value, datetime):
             return value if value.tzinfo else value.replace(tzinfo=self.zone)
         return value / self.per_hour

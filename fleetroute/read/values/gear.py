@@ -15,7 +15,7 @@ def parse_gear(value: object) -> tuple[str, ...]:
         raise InputError(f"{quoted(value)} is not a list of names. Write it like [pots, longline].")
     names: dict[str, str] = {}
     for name in ";".join(str(entry) for entry in entries if entry is not None).split(";"):
-        if name.strip():
+        if name.strip().casefold() not in ("", "-", "none"):
             names.setdefault(gear_key(name), name.strip())
     if len(names) > MAX_GEAR:
         raise InputError(

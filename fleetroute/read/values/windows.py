@@ -6,7 +6,7 @@ from fleetroute.common.messages import quoted
 from fleetroute.errors import InputError
 from fleetroute.limits import MAX_WINDOWS
 from fleetroute.read.values.dates import split_date
-from fleetroute.read.values.numbers import narrowed
+from fleetroute.read.values.numbers import is_number, narrowed
 from fleetroute.read.values.times import Moment, parse_earliest, parse_latest
 
 Window = tuple[Moment, Moment]
@@ -28,6 +28,15 @@ def window_ends(text: str) -> list[tuple[str, str]]:
             "hours on every day, use work_hours."
         )
     return [_ends(piece) for piece in pieces]
+
+
+def reads_as_windows(text: str) -> bool:
+    """Whether the text has the form of windows, though its dates may be open to doubt."""
+    try:
+        ends = [end for pair in window_ends(text) for end in pair]
+    except InputError:
+        return False
+    return bool(ends) and all(is_number(end) or split_date(end) for end in ends)
 
 
 def _ends(text: str) -> tuple[str, str]:

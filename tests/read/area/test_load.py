@@ -37,6 +37,7 @@ def test_defaults(area_file):
         "fairways": (),
         "seamarks": (),
         "lanes": True,
+        "under_keel_m": 1,
     }
     assert (area.solver.method, area.warnings) == ("auto", ())
     with pytest.raises(pydantic.ValidationError, match="frozen"):
