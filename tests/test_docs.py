@@ -26,7 +26,7 @@ from fleetroute import limits
 from fleetroute.chart.chart import open_chart
 from fleetroute.cli import app, main
 from fleetroute.read.area import load_area
-from fleetroute.read.area.schema import AreaFile, Closure, FairwayEntry, Section, SiteFile
+from fleetroute.read.area.schema import AreaFile, Closure, FairwayEntry, NoWork, Section, SiteFile
 from fleetroute.read.sites.job_columns import JOB_ROLES
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES
 from fleetroute.read.values.positions import parse_longitude
@@ -46,7 +46,7 @@ ROOT = Path(__file__).resolve().parent.parent
 MANUAL = sorted((ROOT / "docs").rglob("*.md"))
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *MANUAL]
 COMMANDS = typer.main.get_command(app).commands
-ENTRIES = Closure, FairwayEntry  # the page on the chart describes their keys
+ENTRIES = Closure, FairwayEntry, NoWork  # their keys have sections of their own
 # An example of a few keys is laid over this job.
 SMALL_JOB = {
     "sites": [{"name": "Bank", "lat": 68.12, "lon": 14.70}],
@@ -274,9 +274,10 @@ def test_the_keys_in_the_manual_are_those_of_the_area_file():
     for model, text in (
         (Closure, section("inputs/chart.md", "Closed areas")),
         (FairwayEntry, section("inputs/chart.md", "Fairways")),
+        (NoWork, section("area-file.md", "Closures")),
         (SiteFile, section("inputs/sites.md", "When the file does not say")),
     ):
-        assert [key for key in model.model_fields if f"{key}:" not in text] == []
+        assert [key for key in model.known_keys() if f"{key}:" not in text] == []
 
 
 @pytest.mark.parametrize("name", COMMANDS)
@@ -310,6 +311,10 @@ def test_the_public_names_are_described():
         f"| Vessels | {limits.MAX_VESSELS:,} |",
         f"| Ports | {limits.MAX_PORTS:,} |",
         f"one vessel | {limits.MAX_CALLS:,} |",
+        f"one site | {limits.MAX_WINDOWS:,} |",
+        f"`needs` | {limits.MAX_GEAR:,} |",
+        f"`days_off` | {limits.MAX_DAYS_OFF:,} |",
+        f"`no_work` | {limits.MAX_NO_WORK:,} |",
         f"a line | {limits.MAX_LINE_POINTS:,},",
         f"starts and ends | {limits.MAX_POSITIONS:,} |",
         f"with a forecast | {limits.MAX_FORECAST_POSITIONS:,} |",

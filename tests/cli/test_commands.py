@@ -178,6 +178,25 @@ def test_sites_takes_the_columns_that_settle_a_list(run, tmp_path):
     assert run('sites a.csv --columns {"lat":3,"lon":2}').out == "name,lat,lon\nBank,68.25,14.5\n"
 
 
+def test_sites_and_init_know_values_needs_and_windows(run, tmp_path):
+    from fleetroute.read.area import load_area
+
+    row = 'A,68.1,14.6,"1 200,125 kr",pots;nets,2027-05-03T06:00/2027-05-03T09:00'
+    (tmp_path / "s.csv").write_text(f"name,lat,lon,value,needs,windows\n{row}")
+    shown = run('sites s.csv --columns "value":4,"needs":5,"windows":6')
+    assert shown.out.splitlines() == [
+        "name,lat,lon,windows,value,needs",
+        "A,68.1,14.6,2027-05-03 06:00:00/2027-05-03 09:00:00,1200.1250,pots; nets",
+    ]
+    assert run("init s.csv").status == 0
+    text = (tmp_path / "area.yaml").read_text("utf-8")
+    text = text.replace("# objective", "objective").replace("# has", "has")
+    (tmp_path / "area.yaml").write_text(text, "utf-8")
+    area = load_area("area.yaml")
+    site = area.sites[0]
+    assert (site.value, len(site.windows), area.vessels[-1].lacks(site)) == (1200.125, 1, ())
+
+
 def test_init_writes_a_sound_file_and_overwrites_none(run, tmp_path):
     from fleetroute.read.area import load_area
 

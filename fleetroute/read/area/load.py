@@ -83,9 +83,10 @@ def area_of(document: Document, *, tell: Callable[[str], None]) -> Area:
         tell(note)
     given = {key: getattr(settings, key) for key in settings.model_fields_set}
     given["sites"] = tuple(with_merged_windows(site, clock) for site in sites)
+    given["ports"], given["chart"] = ports, chart
     if path := document.path:
         given = {"name": path.stem, "output": Path("out", path.stem)} | given
-    area = Area.model_construct(**given | {"ports": ports, "chart": chart})
+    area = Area.model_construct(**given)
     for check_area in (check_ports, check_day_boats, check_positions, check_objective):
         check_area(area, document)
     warnings = (*site_warnings, *port_warnings, *_warnings(area))

@@ -149,8 +149,9 @@ def _ranked(titles: Mapping[int, str], rank_of: Callable[[str], int | None]) -> 
 
 
 def _has_meaning(title: str) -> bool:
-    is_position = read_title(title).axis in ("lat", "lon", "pair")
-    return bool(plan_role(title) or job_role(title) or is_position or _REMARKS & {*words_of(title)})
+    words = {*words_of(title)}
+    is_position = read_title(title).axis in ("lat", "lon", "pair") and not words & {"lt", "lg"}
+    return bool(plan_role(title) or job_role(title) or is_position or _REMARKS & words)
 
 
 def _holds_names(cells: Sequence[str], share: float) -> bool:

@@ -48,7 +48,7 @@ _MONEY = re.compile(
     r"(?P<no_cents>[.,:]--?)? ?(?:(?P<after>[^-0-9 .,)]{1,8})\.?)?\)?"
 )
 _OPEN = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
-_YAML_NUMBER = re.compile(r"[0-9]+\.[0-9]*[1-9]")
+_YAML_NUMBER = re.compile(r"[0-9]+\.[0-9]{2}[1-9]")
 _LONGEST = 60
 
 Typed = tuple[str, object]
@@ -114,7 +114,7 @@ def _scan(value: object) -> _Money:
     text = narrowed(str(value).strip()) if isinstance(value, str | Real | Decimal) else ""
     parts = _MONEY.fullmatch(text) if len(text) <= _LONGEST else None
     signs = [sign.casefold() for sign in parts.group("before", "after") if sign] if parts else []
-    if not parts or not all(sign in _CURRENCIES for sign in signs):
+    if not parts or not _CURRENCIES.keys() >= {*signs} or text.count("(") != text.count(")"):
         raise _not_money(value)
     digits = parts["digits"]
     if (parts["minus"] or parts["late_minus"]) and re.search("[1-9]", digits):

@@ -396,4 +396,5 @@ def test_files_that_were_once_misread(shared):
         ]
         found = [len(sites), sites[0].lat, sites[0].lon, sites[0].catch]
         assert found == pytest.approx(expected, abs=1e-6), row
-        assert sites[0].name == row["first_name"]
+        # Stored jobs that map these columns know their sites by the vessel's mark.
+        assert sites[0].name == ("X1" if path.name[:2] == "36" else row["first_name"])
