@@ -142,10 +142,14 @@ def _axis_of(grid: Cells, column: int) -> str:
 
 
 def _is_explained(grid: Cells, column: int) -> bool:
-    """Whether the title says what else the letters are, or they are not all hemispheres."""
+    """Whether the title says what else the letters are, or they are not all hemispheres.
+
+    Whole words, such as north and south, more often name parts of a survey.
+    """
     title = grid.titles[column]
-    is_bearing = bool(_BEARINGS & set(words_of(title))) and read_title(title).part != "side"
-    return is_bearing or not (_axis_of(grid, column) or read_title(title).part)
+    are_words = all(len(cell) > 2 and cell.isalpha() for cell in grid.samples[column])
+    is_other = bool(are_words or _BEARINGS & set(words_of(title)))
+    return (is_other and read_title(title).part != "side") or not (_axis_of(grid, column) or read_title(title).part)
 
 
 def _side_columns(grid: Cells, layout: PositionColumns, axis: str) -> list[int]:
