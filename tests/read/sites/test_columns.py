@@ -156,7 +156,7 @@ def test_a_hemisphere_in_the_format_of_an_ods_cell(read, tmp_path):
     ("content", "warning"),
     [
         ("name,Lat,Lon,Direction\nA,57,8,W", r"'Direction' was not taken for a hemisphere"),
-        ("name,lat,lon,group\nA,57,8,north\nB,57,8,south", "'group' was not taken for"),
+        ("name,lat,lon,group\nA,57,8,south", "'group' was not taken for"),
         ("name,Lat,Lon,Set\nA,57,8,S", "lat: [Lat, Set]"),
         ("name,Lat,Lon,p,q\nA,57,8,30.5,12.5", "'p', 'q' could be part of a position"),
         ("name,Breedte,Lengte,p,q\nA,57,8,52°30'N,4°12'E", "'p', 'q' could be part"),

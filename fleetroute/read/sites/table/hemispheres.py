@@ -149,7 +149,8 @@ def _is_explained(grid: Cells, column: int) -> bool:
     title = grid.titles[column]
     are_words = all(len(cell) > 2 and cell.isalpha() for cell in grid.samples[column])
     is_other = bool(are_words or _BEARINGS & set(words_of(title)))
-    return (is_other and read_title(title).part != "side") or not (_axis_of(grid, column) or read_title(title).part)
+    part = read_title(title).part
+    return (is_other and part != "side") or not (_axis_of(grid, column) or part)
 
 
 def _side_columns(grid: Cells, layout: PositionColumns, axis: str) -> list[int]:
