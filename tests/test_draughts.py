@@ -115,13 +115,14 @@ def test_what_is_too_shallow_for_the_trawler_is_left_to_the_skiff(tmp_path):
     assert [draught in sentence for sentence in given.broken] == [True] * 3
 
 
-def test_reasons_name_the_draught(tmp_path):
+@pytest.mark.parametrize("source", [grid, seamarks])
+def test_reasons_name_the_draught(tmp_path, source):
     sites = [
         site("Flat", 0.6, lat=0.3),
         site("Hers", 0.2, assigned_to="Trawler"),
         site("Far", 0.25),
     ]
-    plan = fleetroute.plan(job(grid(tmp_path), sites, skiff={"max_range_nm": 5}))
+    plan = fleetroute.plan(job(source(tmp_path), sites, skiff={"max_range_nm": 5}))
     flat, hers, far = (each.reason for each in plan.unvisited)
     assert flat.startswith("is too shallow for every vessel, even 'Skiff' (needs 2 m)")
     assert "draught of 'Trawler' (needs 8 m); assign it to another vessel" in hers
@@ -150,6 +151,19 @@ def test_each_vessel_is_moved_or_refused_by_its_own_depth(tmp_path):
     assert not said(plan, "Skiff")
     with pytest.raises(fleetroute.InputError, match=r"end of 'Trawler' \(needs 8 m\).*a shallow"):
         fleetroute.plan(job(chart, BEYOND, trawler={"end": [0, 0.2]}))
+
+
+def test_a_day_boat_needs_a_port_that_is_deep_enough_or_its_own(tmp_path):
+    keys = {"ports": [site("Creek", 0.29)], "in_port": "18:00-06:00", "depart": "2027-05-21T06:00"}
+    keys["solver"] = {"iterations": 20}
+    with pytest.raises(fleetroute.InputError, match=r"\(needs 8 m\) has no port.*'Creek'"):
+        fleetroute.plan(job(grid(tmp_path), BEYOND, **keys))
+    area = job(grid(tmp_path), BEYOND, trawler={"start": "Creek"}, **keys)
+    old = fleetroute.plan(area)
+    for plan in (old, fleetroute.replan(area, old, at=0.5)):
+        trawler, skiff = (voyage.port_calls[-1].moved_m for voyage in plan.vessels)
+        assert (trawler, skiff, plan.unvisited) == (pytest.approx(1115, abs=5), 0, ())
+        assert room_m(plan.vessels[0].lonlat, "Trawler") > 1
 
 
 def test_a_fairway_through_a_shallow_is_warned_of(tmp_path):

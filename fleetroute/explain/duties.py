@@ -19,6 +19,7 @@ def refuse_missed_duties(job: Job, problem: Problem) -> None:
     complaints = (
         _why_end_is_missed(job.for_vessel(number), rules, number)
         or _why_port_is_missed(job.for_vessel(number), number)
+        or _why_no_port_for_the_night(job, number)
         or _why_no_order_fits(job, rules, number)
         for number in range(len(job.area.vessels))
     )
@@ -66,6 +67,21 @@ def _why_port_is_missed(job: Job, number: int) -> str | None:
                 "Give the port a position in the vessel's water, or remove the call."
             )
     return None
+
+
+def _why_no_port_for_the_night(job: Job, number: int) -> str | None:
+    vessel = job.area.vessels[number]
+    ports = [port for port in job.port_nodes if job.may_call(number, port)]
+    if not job.area.roster(vessel).in_port or any(job.has_way(number, port) for port in ports):
+        return None
+    shallow = [job.port(port) for port in ports if job.is_too_shallow(number, port)]
+    if not shallow:
+        return None
+    return (
+        f"Vessel {job.with_depths([number])} has no port for its in_port hours: the water is too "
+        f"shallow at or before {first_few([quoted(port.name) for port in shallow if port])}. "
+        "Add a deeper port, or give the port a position in deeper water."
+    )
 
 
 def _why_no_order_fits(job: Job, rules: Rules, number: int) -> str | None:

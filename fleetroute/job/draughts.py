@@ -17,7 +17,7 @@ from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import METRES_PER_NM, distance_m
 from fleetroute.limits import MAX_DRAUGHT_CLASSES, MAX_DRAUGHT_DISTANCES
 from fleetroute.network.build import Network
-from fleetroute.read.area import Area
+from fleetroute.read.area import Area, Position
 
 SAME_LINE_M = 1.0
 NEAR_ENOUGH_M = 200.0  # to a site or a port, to count as being there
@@ -109,6 +109,13 @@ def _at_most(groups: list[Depths], most: int) -> list[Depths]:
         row = min(rises)[1]
         groups[row : row + 2] = [groups[row] + groups[row + 1]]
     return groups
+
+
+def home_ports(area: Area, vessels: Sequence[int]) -> list[int]:
+    """Those at which any of the vessels starts or ends. It uses them as it does its start."""
+    fleet = [area.vessels[vessel] for vessel in vessels]
+    homes = {home for vessel in fleet for home in (vessel.start, vessel.end_position)}
+    return [row for row, port in enumerate(area.ports) if Position(port.lat, port.lon) in homes]
 
 
 def with_bars(

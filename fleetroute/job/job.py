@@ -15,7 +15,7 @@ from fleetroute.common.arrays import Floats
 from fleetroute.common.messages import first_few, quoted, refuse_all
 from fleetroute.errors import InputError
 from fleetroute.forecast import Forecast, open_forecast
-from fleetroute.job.draughts import DraughtClass, draught_classes, with_bars
+from fleetroute.job.draughts import DraughtClass, draught_classes, home_ports, with_bars
 from fleetroute.job.no_work import NoWorkArea, no_work_areas
 from fleetroute.limits import MAX_FORECAST_H, MAX_FORECAST_POSITIONS
 from fleetroute.network.build import Network, build_network
@@ -236,8 +236,13 @@ def build_job(area: Area) -> Job:
     return job
 
 
-def place_on_chart(area: Area, begun_legs: Sequence[tuple[int, int]] = ()) -> Job:
-    """`begun_legs` lead from a start to the next point of the line that the vessel is on."""
+def place_on_chart(
+    area: Area, begun_legs: Sequence[tuple[int, int]] = (), *, whole: Area | None = None
+) -> Job:
+    """`begun_legs` lead from a start to the next point of the line that the vessel is on.
+
+    In a replan, `whole` is the area of which this is the rest.
+    """
     harbours = list(dict.fromkeys(vessel.start for vessel in area.vessels))
     ends = [vessel.end_position for vessel in area.vessels]
     landings = list(dict.fromkeys(end for end in ends if end and end not in harbours))
@@ -265,9 +270,13 @@ def place_on_chart(area: Area, begun_legs: Sequence[tuple[int, int]] = ()) -> Jo
 
     shallowest, *deeper = draught_classes(area, given, network_of)
     goals = {node: (node,) for node in (*site_nodes, *port_nodes)} | line_nodes
+    for row, own in enumerate(deeper):
+        homes = {port_nodes[port] for port in home_ports(whole or area, own.vessels)}
+        others = {node: points for node, points in goals.items() if node not in homes}
+        deeper[row] = with_bars(own, shallowest.network, others)
     return Job(
         area,
-        (shallowest, *(with_bars(own, shallowest.network, goals) for own in deeper)),
+        (shallowest, *deeper),
         shallowest,
         given,
         start_nodes=start_nodes,

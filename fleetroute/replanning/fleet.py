@@ -31,7 +31,7 @@ class VesselState:
 
 def resume(now: ReplanState) -> tuple[Job, list[VesselState]]:
     """What is left of the job on its chart, from where each vessel is free. Refuses one aground."""
-    job = place_on_chart(now.rest_of_area())
+    job = place_on_chart(now.rest_of_area(), whole=now.area)
     refuse_all(list(stranded(job, now)) or list(unusable_harbours(job)))
     job = _with_begun_legs(now, job)
     fleet = [_vessel_state(now, job, number) for number in range(len(now.area.vessels))]
@@ -54,7 +54,7 @@ def _with_begun_legs(now: ReplanState, job: Job) -> Job:
         network = job.for_vessel(number).network
         added_m = network.distance_nm[leg] * METRES_PER_NM - network.length_without_lanes_m(leg)
         if abs(added_m) > SAME_PLACE_M:
-            return place_on_chart(job.area, list(legs.values()))
+            return place_on_chart(job.area, list(legs.values()), whole=now.area)
     return job
 
 

@@ -11,7 +11,8 @@ from fleetroute.chart.chart import Chart
 from fleetroute.chart.describe import Surroundings
 from fleetroute.chart.distance import ObstacleDistance
 from fleetroute.chart.plane import Plane
-from fleetroute.chart.sources.layer import Kind
+from fleetroute.chart.sources.layer import Kind, Layer
+from fleetroute.chart.sources.seamarks.layers import DangerLayer
 from fleetroute.common.arrays import Flags, Floats
 from fleetroute.common.geodesy import distance_m, unwrap
 from fleetroute.common.messages import quoted
@@ -113,7 +114,7 @@ def unusable_position(
         return unusable(f"lies inside {closures}", closures)
     point = shapely.points([lonlat])
     under = [layer for layer in chart.layers if ObstacleDistance([layer]).is_near(point, 0.0)[0]]
-    is_shallow = {layer.kind for layer in under} == {Kind.SHALLOW}
+    is_shallow = bool(under) and all(_is_shallow(layer, point[0]) for layer in under)
     away_m, water = obstacle_distance.nearest_water(lonlat)
     away = _how_far(away_m)
     ashore = not under or any(layer.kind is Kind.LAND for layer in under)
@@ -133,6 +134,13 @@ def unusable_position(
             "For a job wholly in a lake, set chart.land to gshhg: it has lakes, but lacks dams"
         )
     return unusable(". ".join(sentences), closures)
+
+
+def _is_shallow(layer: Layer, point: shapely.Point) -> bool:
+    """A shoal or a wreck counts as a shallow where its depth is known."""
+    if isinstance(layer, DangerLayer):
+        return bool(np.isfinite(layer.marks.depth_m[layer.shapes_near(point, 0.0)]).all())
+    return layer.kind is Kind.SHALLOW
 
 
 def _remedies(lonlat: Floats, water_m: float, water: Floats, chart: Chart) -> Iterator[str]:
