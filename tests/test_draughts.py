@@ -10,6 +10,7 @@ from rasterio import Affine
 
 import fleetroute
 from fleetroute.common.geodesy import KNOT_MS, WGS84
+from fleetroute.download.cover import job_cover
 from fleetroute.job import draughts
 from fleetroute.job.job import build_job
 from fleetroute.read.area import load_area
@@ -199,6 +200,23 @@ def test_each_vessel_is_timed_along_its_own_way(tmp_path):
         along, across = np.sin(np.radians(course)), np.cos(np.radians(course))
         hours = length_m / 1852 / (along + np.sqrt(SPEED_KN**2 - across**2))
         assert voyage.finish_h == pytest.approx(hours.sum(), rel=1e-3)
+
+
+def test_a_line_in_hand_is_finished_in_the_vessels_own_water(tmp_path):
+    area = job(grid(tmp_path), [line("Tow", 0.35, 0.6, assigned_to="Trawler"), site("Top", 0.2)])
+    old = fleetroute.plan(area)
+    new = fleetroute.replan(area, old, at=old.tmax_h - 1)
+    assert_afloat(new)
+    assert new.vessels[0].stops[0].line_nm == pytest.approx(SPEED_KN, abs=0.01)
+
+
+def test_a_download_covers_the_way_of_the_deepest(tmp_path):
+    chart = grid(tmp_path, {(0.1, -0.4, 0.3, 0.5): 5})
+    souths = [
+        job_cover(load_area(job(chart, BEYOND, trawler={"draught_m": draught_m}))).boxes[:, 1].min()
+        for draught_m in (1, 7)
+    ]
+    assert souths[1] < min(souths[0], -0.6)
 
 
 def classes_of(chart, draughts_m, sites=()):
