@@ -5,15 +5,18 @@ from fleetroute.solver.search.chain import (
     NOWHERE,
     Chain,
     allowance,
+    exchange,
+    move_within,
     read_order,
     rescore,
     ruin_and_recreate,
     tend_route,
     total_excess,
+    uniform,
     write_tour,
 )
 from fleetroute.solver.search.energy import beats_best, recentre, totals
-from fleetroute.solver.search.neighbours import move_segments, swap_tours
+from fleetroute.solver.search.neighbours import choose_neighbour, choose_segments, choose_tours
 
 MOVES_PER_ALLOWANCE = 4
 LOWER_WORTH = 0.3  # of a site, against one of the next higher priority
@@ -21,7 +24,10 @@ EXCESS_WEIGHT = 3.0  # in comparing chains, against Tmax
 
 
 def anneal(chain: Chain, steps: int) -> None:
-    """Take `steps` ruin-and-recreate steps, in batches with segment moves between them."""
+    """Take `steps` ruin-and-recreate steps, in batches with segment moves between them.
+
+    The first move after each batch is a swap of tours.
+    """
     status, left = chain.status[0], steps
     _take_stock(chain)
     while left > 0:
@@ -33,13 +39,21 @@ def anneal(chain: Chain, steps: int) -> None:
         for number in range(len(chain.routes)):
             tend_route(chain, number, batch / steps)
         _keep_if_best(chain)
-        if swap_tours(chain, allowance(chain)):
-            _keep_if_best(chain)
-        for _ in range(batch * status.moves_per_step // MOVES_PER_ALLOWANCE):
-            allowed = allowance(chain)
-            for _ in range(MOVES_PER_ALLOWANCE):
-                if move_segments(chain, allowed):
-                    _keep_if_best(chain)
+        allowed = 0.0
+        for move in range(batch * status.moves_per_step):
+            allowed = allowed if move % MOVES_PER_ALLOWANCE else allowance(chain)
+            number, gap, other = choose_neighbour(chain)
+            if move and (number == NOWHERE or chain.route_of[other] == NOWHERE):
+                continue
+            if move and number == chain.route_of[other] and uniform(chain) < status.within_chance:
+                is_made = move_within(chain, number, gap, other, allowed)
+            else:
+                ours, theirs = (
+                    choose_segments(chain, number, gap, other) if move else choose_tours(chain)
+                )
+                is_made = exchange(chain, ours, theirs, allowed)
+            if is_made:
+                _keep_if_best(chain)
         _recentre(chain)
 
 

@@ -37,6 +37,7 @@ STATUS_FIELDS = {
     "touched_count": Whole,
     "steps_per_batch": Whole,
     "moves_per_step": Whole,  # of segments
+    "within_chance": Real,  # of `move_within` in place of `exchange`, within a route
     "temperature": Real,
     "softness": Real,
     "bias_rate": Real,

@@ -5,12 +5,9 @@ import numpy as np
 from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.compiled import in_threads, inlined_kernel, lean_kernel
 from fleetroute.solver.search.chain import (
-    NOWHERE,
     Chain,
     Span,
     below,
-    exchange,
-    move_within,
     trip_end,
     uniform,
 )
@@ -80,8 +77,8 @@ def gap_beside(chain: Chain, task: int) -> int:
 
 
 @inlined_kernel
-def move_segments(chain: Chain, allowed: float) -> bool:
-    """Try one move that gives a task, a start or an end a near task as its neighbour."""
+def choose_neighbour(chain: Chain) -> tuple[int, int, int]:
+    """A route, a gap beside a task, its start or its end, and a task that lies near to that."""
     draw = below(chain, len(chain.tasks) + 2 * len(chain.routes)) - 2 * len(chain.routes)
     if draw >= 0:
         node = chain.tasks[draw]
@@ -90,13 +87,7 @@ def move_segments(chain: Chain, allowed: float) -> bool:
         number, is_end = divmod(-1 - draw, 2)
         gap = is_end * chain.routes[number].count
         node = max(chain.order[number, gap + is_end], np.int32(0))
-    other = near_task(chain, node)
-    if number == NOWHERE or chain.route_of[other] == NOWHERE:
-        return False
-    if number == chain.route_of[other]:
-        return move_within(chain, number, gap, other, allowed)
-    ours, theirs = choose_segments(chain, number, gap, other)
-    return exchange(chain, ours, theirs, allowed)
+    return number, gap, int(near_task(chain, node))
 
 
 @inlined_kernel
@@ -124,13 +115,12 @@ def choose_segments(chain: Chain, number: int, gap: int, other: int) -> tuple[Sp
 
 
 @inlined_kernel
-def swap_tours(chain: Chain, allowed: float) -> bool:
-    """Try giving two vessels each other's sites. This also brings an idle vessel into use."""
+def choose_tours(chain: Chain) -> tuple[Span, Span]:
+    """One vessel's tour, and all or the tail of another's. This may bring an idle one into use."""
     a, b = below(chain, len(chain.routes)), below(chain, len(chain.routes))
     count = chain.routes[b].count
-    theirs = span(b, below(chain, count + 1) * below(chain, 2), count)
-    return (
-        a != b and count > 0 and exchange(chain, span(a, 0, chain.routes[a].count), theirs, allowed)
+    return span(a, 0, chain.routes[a].count), span(
+        b, below(chain, count + 1) * below(chain, 2), count
     )
 
 

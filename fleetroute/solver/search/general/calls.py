@@ -4,7 +4,7 @@ import numpy as np
 
 from fleetroute.common.compiled import inlined_kernel, inner_kernel
 from fleetroute.solver.limits import Use
-from fleetroute.solver.search.chain import NOWHERE, uniform
+from fleetroute.solver.search.chain import NOWHERE, below, uniform
 from fleetroute.solver.search.general.logs import (
     GeneralChain,
     close_up,
@@ -17,7 +17,8 @@ from fleetroute.solver.search.general.prices import money_energy, trip_price
 
 MOST_ADDED = 3  # to a route in one step
 BLINK_CHANCE = 0.1
-GAMBLE_CHANCE = 0.1  # of adding a call that does not pay, since it may take two to mend a trip
+# Of adding a call that seems not to pay. It may take two to mend a trip, or spare a wait at sea.
+GAMBLE_CHANCE = 0.1
 
 
 @inner_kernel
@@ -30,10 +31,30 @@ def mend_trips(chain: GeneralChain) -> None:
         for _ in range(MOST_ADDED if route.has_ports else 0):
             gain, gap, port = _best_call(chain, number)
             is_gamble = uniform(chain) < GAMBLE_CHANCE
+            if (
+                port == NOWHERE
+                and is_gamble
+                and uniform(chain) < GAMBLE_CHANCE + 1 / (route.count + 1)
+            ):
+                gap = below(chain, route.count + 1)
+                port = _nearest_port(chain, number, chain.order[number, gap])
             if port == NOWHERE or not has_room(chain, number, 1) or (gain <= 0 and not is_gamble):
                 break
             insert(chain, number, gap, port)
             refresh(chain, number, gap + 1)
+
+
+@inlined_kernel
+def _nearest_port(chain: GeneralChain, number: int, node: int) -> int:
+    nearest, least = NOWHERE, np.inf
+    for port in chain.ports:
+        if (
+            chain.rules.serves[number, port]
+            and port != node
+            and leg(chain, number, node, port) < least
+        ):
+            nearest, least = port, leg(chain, number, node, port)
+    return nearest
 
 
 @inlined_kernel

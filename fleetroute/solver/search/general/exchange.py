@@ -20,10 +20,9 @@ from fleetroute.solver.search.chain import (
 from fleetroute.solver.search.energy import PROHIBITIVE
 from fleetroute.solver.search.general.logs import GeneralChain, has_room, judge, leg, touch
 from fleetroute.solver.search.general.prices import adapt_prices, energy_of, money_energy, priced
-from fleetroute.solver.search.neighbours import choose_segments, span
+from fleetroute.solver.search.neighbours import span
 
-REVERSE_CHANCE = 0.4  # within a route
-WHOLE_TAIL_CHANCE = 0.02  # of a reversal that goes on to the end
+WHOLE_TAIL_CHANCE = 0.05  # of a reversal that goes on to the end
 
 
 @tend_route.register
@@ -36,27 +35,29 @@ def _tend_route(chain: GeneralChain, number: int, share: float) -> None:
 
 @move_within.register
 def _move_within(chain: GeneralChain, number: int, gap: int, other: int, allowed: float) -> bool:
-    choice, position = uniform(chain), chain.position[other]
-    if choice < WHOLE_TAIL_CHANCE:
-        return reverse(chain, span(number, gap, chain.routes[number].count), allowed)
-    if choice < REVERSE_CHANCE:
-        is_made = reverse(chain, span(number, gap, position), allowed)
-        return is_made or reverse(chain, span(number, gap, position - 1), allowed)
-    ours, theirs = choose_segments(chain, number, gap, other)
-    return exchange(chain, ours, theirs, allowed)
-
-
-@inner_kernel
-def reverse(chain: GeneralChain, segment: Span, allowed: float) -> bool:
-    number, i, j = segment
-    if i == j:
-        return False
-    detour = _bridge(chain, segment, segment, True) - _bridge(chain, segment, segment, False)
-    if _least_change(chain, number, detour, 0.0, 0.0) > allowed:
+    """A reversal, on whichever side of the near task is the shorter."""
+    position, count = chain.position[other], chain.routes[number].count
+    segment, turned = span(number, gap, position), span(number, gap, position - 1)
+    if uniform(chain) < WHOLE_TAIL_CHANCE:
+        segment = turned = span(number, gap, count)
+    detour, other_detour = _reversal(chain, segment), _reversal(chain, turned)
+    if other_detour < detour:
+        segment, detour = turned, other_detour
+    if detour == np.inf or _least_change(chain, number, detour, 0.0, 0.0) > allowed:
         return False
     touch(chain, number)
-    _copy(chain, segment, True, number, i)
+    _copy(chain, segment, True, number, segment.i)
     return judge(chain, allowed)
+
+
+@inlined_kernel
+def _reversal(chain: GeneralChain, segment: Span) -> float:
+    """The distance that it adds, or inf if it changes nothing."""
+    first = chain.order[segment.number, segment.j]
+    is_point = segment.j == segment.i + 1 and chain.rules.nodes[first].twin == first
+    if segment.i == segment.j or is_point:
+        return np.inf
+    return _bridge(chain, segment, segment, True) - _bridge(chain, segment, segment, False)
 
 
 @exchange.register

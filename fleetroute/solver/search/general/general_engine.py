@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from fleetroute.common.arrays import Ints
 from fleetroute.common.compiled import lean_copy
+from fleetroute.solver.limits import SLACK
 from fleetroute.solver.problem import NO_SITE, Problem
 from fleetroute.solver.rules import Records, Rules, rules_of
 from fleetroute.solver.search.anneal import EXCESS_WEIGHT, anneal
@@ -23,6 +24,7 @@ FIRST_PRICE = 1.0
 STRICT_PRICE = 100.0  # for a first plan within the limits, soon
 PRICES = ["late_price", "load_price", "range_price"]
 MOVES_PER_STEP = 4
+REVERSE_CHANCE = 0.4
 SEA_STEP_COST = 2.0
 VALUE_SHARE = 0.15
 DAY_BOAT_DISTANCE_WEIGHT = 0.4  # hours saved on any day make room for the work of the last
@@ -64,6 +66,7 @@ class GeneralEngine(Engine):
         self._status = {
             "steps_per_batch": 10 + len(self.tasks) // 16,
             "moves_per_step": MOVES_PER_STEP if len(self.tasks) else 0,
+            "within_chance": REVERSE_CHANCE,
             "is_timed": is_timed,
             "has_breaks": has_foul_weather or len(problem.breaks) > 0,
             "has_holds": has_day_boats or (is_timed and np.isfinite(spans).any()),
@@ -87,8 +90,14 @@ class GeneralEngine(Engine):
         vessels = rules.vessels
         vessels["max_range"] = vessels["max_range"].clip(max=self.no_way / 2)
         vessels["max_trip_duration"] = vessels["max_trip_duration"].clip(max=vessels["longest_day"])
+        # Otherwise a catch that no call could mend would pass from one small vessel to the next.
+        fits = (
+            self.problem.catch <= np.minimum(vessels["capacity"], vessels["quota"])[:, None] + SLACK
+        )
+        for number, tour in enumerate(self._tours):
+            fits[number, tour] = fits[number, self.problem.twin[tour]] = True
         distances = self.distance[None] if classes is None else np.minimum(classes, self.no_way)
-        return rules._replace(distances=distances)
+        return rules._replace(distances=distances, serves=rules.serves & fits)
 
     def _typical_money(self) -> float:
         """What is at stake in a small change: a leg's cost, or a share of a site's value."""

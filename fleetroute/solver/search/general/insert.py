@@ -50,38 +50,39 @@ class Change(NamedTuple):
 
 @inner_kernel
 def best_place(chain: GeneralChain, task: int, with_harbours: bool, only_route: int) -> Insertion:
+    """Tried in turn: just after its leader, beside its neighbours, and at the ends or anywhere.
+
+    They are one loop, so that the pricing is compiled into it once, and needs no call.
+    """
     best = Insertion(np.inf, NOWHERE, 0, 0, True)
     own_route, first, last = _allowed_gaps(chain, task)
-    if own_route != NOWHERE:
-        only_route = own_route
-    elif only_route != NOWHERE:
-        last = chain.routes[only_route].count
-    if only_route != NOWHERE:
-        is_wide = own_route == NOWHERE or last - first <= FEW_TASKS
-        end = last if is_wide else first + GAPS_AFTER
-        best = _best_of(chain, task, only_route, first, end, best)
-        if is_wide:
-            return best
-
-    if len(chain.tasks) > FEW_TASKS:
-        tried = 0
-        for rank in range(chain.near.shape[1]):
-            neighbour = chain.near[task, rank]
-            number, position = chain.route_of[neighbour], chain.position[neighbour]
-            if number == NOWHERE or (only_route != NOWHERE and only_route != number):
-                continue
-            low, high = max(position - 1, first), min(position, last)
-            best, tried = _best_of(chain, task, number, low, high, best), tried + 1
-            if tried >= NEIGHBOURS_TRIED * (1 + best.breaks_more):
-                break
-    is_wide = best.number == NOWHERE or len(chain.tasks) <= FEW_TASKS
-    is_wide |= best.breaks_more and below(chain, len(chain.tasks)) < WIDE_SEARCH_BUDGET
-    for number in range(len(chain.routes) if is_wide or with_harbours else 0):
-        if only_route in (NOWHERE, number):
+    is_wide = len(chain.tasks) <= FEW_TASKS or last - first <= FEW_TASKS
+    is_wide |= own_route == NOWHERE and only_route != NOWHERE
+    only_route = own_route if own_route != NOWHERE else only_route
+    neighbours, tried = 0 if is_wide else chain.near.shape[1], 0
+    turn = 0 if own_route != NOWHERE or is_wide else 1
+    while turn <= neighbours + 2 * len(chain.routes):
+        if turn == 0:
+            number, low, high = own_route if not is_wide else NOWHERE, first, first + GAPS_AFTER
+        elif turn <= neighbours:
+            neighbour = chain.near[task, turn - 1]
+            number, high = int(chain.route_of[neighbour]), int(chain.position[neighbour])
+            low = high - 1
+        else:
+            number, is_end = divmod(turn - neighbours - 1, 2)
             end = min(chain.routes[number].count, last)
-            best = _best_of(chain, task, number, first, end if is_wide else first, best)
-            if not is_wide:
-                best = _best_of(chain, task, number, end, end, best)
+            low, high = end if is_end else first, end - 1 + is_end if is_wide or is_end else first
+        if number != NOWHERE and only_route in (NOWHERE, number):
+            best = _best_of(chain, task, number, max(low, first), min(high, last), best)
+            tried += 1
+        turn += 1
+        has_enough = tried >= NEIGHBOURS_TRIED * (1 + best.breaks_more)
+        if neighbours and (turn == neighbours + 1 or (turn <= neighbours and has_enough)):
+            is_unlucky = best.breaks_more and below(chain, len(chain.tasks)) < WIDE_SEARCH_BUDGET
+            is_wide, turn = best.number == NOWHERE or is_unlucky, neighbours + 1
+            # Room for catch, or the right gear, may be on a vessel that is nowhere near.
+            if not (is_wide or with_harbours or (best.breaks_more and chain.status[0].by_money)):
+                break
     return best
 
 
@@ -110,7 +111,12 @@ def put(chain: GeneralChain, place: Insertion) -> None:
 @inlined_kernel
 def _allowed_gaps(chain: GeneralChain, task: int) -> tuple[int, int, int]:
     """The route that holds the task's group, and the first and last gap that keep their order."""
-    own, number, first, last = chain.groups[task], NOWHERE, 0, chain.order.shape[1]
+    own, number, first, last = (
+        chain.groups[task],
+        NOWHERE,
+        0,
+        len(chain.tasks) + chain.order.shape[1],
+    )
     for rank in range(own.first, own.end):
         other = chain.tasks[rank]
         if chain.route_of[other] != NOWHERE:
@@ -122,7 +128,7 @@ def _allowed_gaps(chain: GeneralChain, task: int) -> tuple[int, int, int]:
     return number, first, last if number == NOWHERE else min(last, chain.routes[number].count)
 
 
-@inner_kernel
+@inlined_kernel
 def _best_of(
     chain: GeneralChain, task: int, number: int, first: int, last: int, best: Insertion
 ) -> Insertion:

@@ -240,6 +240,21 @@ def strike_out(chain: GeneralChain, number: int, position: int) -> None:
 
 
 @inner_kernel
+def swap_routes(chain: GeneralChain, one: int, other: int) -> None:
+    """Give two untouched vessels each other's tours. Their logs then need `close_up`."""
+    touch(chain, one)
+    touch(chain, other)
+    for number, source in (one, other), (other, one):
+        route, count = chain.routes[number], chain.routes[source].saved_count
+        for position in range(1, count + 1):
+            chain.order[number, position] = chain.saved[source, position]
+        chain.order[number, count + 1], route.count = chain.rules.vessels[number].end, count
+        route.is_stale = True
+        for position in range(1, count + 1):
+            chain.route_of[chain.rules.nodes[chain.order[number, position]].site] = number
+
+
+@inner_kernel
 def close_up(chain: GeneralChain) -> None:
     """Remove what is struck out, and bring every touched route's log up to date."""
     for slot in range(chain.status[0].touched_count):

@@ -29,6 +29,7 @@ from fleetroute.solver.search.general.logs import (
     end_step,
     is_misplaced,
     strike_out,
+    swap_routes,
     touch,
 )
 from fleetroute.solver.search.general.prices import excess
@@ -42,7 +43,9 @@ CALL_IN_STRING_CHANCE = 0.1
 CALLS_FIRST_CHANCE = 0.5  # of putting calls back before the sites, as well as after
 MEND_CHANCE = 0.1  # of looking for a call to add, where none was removed
 RECRUIT_CHANCE = 0.05  # of giving the first site to a route with time to spare
-WHOLE_TOUR_CHANCE = 0.05  # of a ruin that empties a vessel, where that may save money
+# For money. One draw picks among these, so each includes the chances before it.
+EMPTY_A_VESSEL, SWAP_VESSELS, RUIN_TWO_PLACES = 0.04, 0.12, 0.3
+SECOND_STRING = 4
 LENIENT_CHANCE = 0.02  # more, since a task may fit only with a call
 
 
@@ -77,10 +80,8 @@ def _ruin(chain: GeneralChain) -> None:
         touch(chain, number)
         if position and chain.rules.nodes[seed].kind == PORT:
             strike_out(chain, number, position)
-    elif status.money_weight and uniform(chain) < WHOLE_TOUR_CHANCE:
-        number = chain.route_of[seed]
-        if number != NOWHERE and chain.routes[number].count <= MOST_REMOVED:
-            remove_string(chain, seed, MOST_REMOVED, MOST_REMOVED)
+    elif status.by_money and chain.route_of[seed] != NOWHERE:
+        _change_fleet(chain, seed)
     ruin.remove_strings(chain, seed, MOST_REMOVED_BY_DAYS if status.has_days else MOST_REMOVED)
     if status.has_order and uniform(chain) < WHOLE_GROUP_CHANCE:
         for slot in range(status.pooled_count):
@@ -92,6 +93,24 @@ def _ruin(chain: GeneralChain) -> None:
     close_up(chain)
     if ruin.is_short(chain):
         ruin.pool_idle_tasks(chain, seed)
+
+
+@inlined_kernel
+def _change_fleet(chain: GeneralChain, seed: int) -> None:
+    """Sometimes empty the seed's vessel, or give its tour to another, or ruin a second place."""
+    number, choice = chain.route_of[seed], uniform(chain)
+    other, count = below(chain, len(chain.routes)), chain.routes[number].count
+    if choice < EMPTY_A_VESSEL:
+        if count <= MOST_REMOVED:
+            remove_string(chain, seed, MOST_REMOVED, MOST_REMOVED)
+    elif choice < SWAP_VESSELS:
+        if other != number:
+            swap_routes(chain, number, other)
+    elif choice < RUIN_TWO_PLACES:
+        elsewhere = chain.tasks[below(chain, len(chain.tasks))]
+        if chain.route_of[elsewhere] != NOWHERE:
+            length = 1 + below(chain, SECOND_STRING)
+            remove_string(chain, elsewhere, below(chain, length), length)
 
 
 @remove_string.register
@@ -114,10 +133,9 @@ def _pin_days(chain: GeneralChain) -> None:
     for slot in range(chain.status[0].touched_count):
         number = chain.touched[slot]
         for position in range(1, chain.routes[number].count + 1):
-            now = chain.log[number, position]
-            is_left = chain.order[number, position] != NOWHERE
-            if is_left and chain.rules.nodes[now.node].kind == SITE:
-                chain.pins[now.node] = chain.rules.midnights[now.day]
+            node, now = chain.order[number, position], chain.log[number][position]
+            if node == now.node and chain.rules.nodes[node].kind == SITE:
+                chain.pins[node] = chain.rules.midnights[now.day]
 
 
 @inlined_kernel

@@ -54,6 +54,7 @@ class PlainEngine(Engine):
         )
         status, routes, chain.nodes["service"] = chain.status, chain.routes, problem.service
         status["steps_per_batch"] = 20 + self.site_count // 8
+        status["within_chance"] = 1.0
         status["moves_per_step"], status["longest"] = MOVES_PER_STEP, self.no_way / 2
         routes["start"], routes["end"], routes["is_open"] = (
             problem.start,

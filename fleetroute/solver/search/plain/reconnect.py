@@ -92,6 +92,8 @@ def reconnect(chain: PlainChain, number: int, i: int, j: int, k: int, allowed: f
 
 @exchange.register
 def _exchange(chain: PlainChain, ours: Span, theirs: Span, allowed: float) -> bool:
+    if ours.number == theirs.number:
+        return False
     incoming, our_change = _price_replacement(chain, ours, theirs)
     outgoing, their_change = _price_replacement(chain, theirs, ours)
     if our_change + their_change > allowed:
