@@ -106,6 +106,15 @@ def describe(path, plan):
     return f"{text}, bound {plan['lower_bound_h']:.1f} h, {between_nm:,.0f} nm between sites"
 
 
+def faults_of(path, folder):
+    faults = verify_plan.verify(
+        path, json.loads((folder / "plan.json").read_text(encoding="utf-8"))
+    )
+    if load_area(path).chart.land == "osm":
+        faults += verify_routes.verify(folder / "routes.geojson", verify_routes.builtin_land(), 200)
+    return faults
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("areas", nargs="+", type=Path)
@@ -118,11 +127,7 @@ def main():
         costs = {path: run_fleetroute("plan", path, "--out", out) for path, out in folders.items()}
         for path, folder in folders.items():
             plan = json.loads((folder / "plan.json").read_text(encoding="utf-8"))
-            faults = verify_plan.verify(path, plan)
-            if load_area(path).chart.land == "osm":
-                faults += verify_routes.verify(
-                    folder / "routes.geojson", verify_routes.builtin_land(), 200
-                )
+            faults = faults_of(path, folder)
             seconds, megabytes = costs[path]
             print(
                 f"{path.stem}: {describe(path, plan)}; {seconds:.0f} s, {megabytes:.0f} MB; ",

@@ -52,16 +52,18 @@ class Population:
         # Long routes trade long segments, which a stiff balance would forbid.
         sites_per_route = engine.site_count / engine.route_count
         stretch = max(sites_per_route / SHORT_ROUTE_SITES, 1.0) ** (1 - share / 2)
-        temperature = on_the_way(stage.temperature, share)
-        distance_weight = stage.distance_weight + stage.room_weight * temperature
-        if stage.bias_rate:
-            distance_weight = max(distance_weight, engine.least_distance_weight)
+        distance_weight = engine.pace * max(
+            stage.distance_weight, engine.least_distance_weight * bool(stage.bias_rate)
+        )
+        if stage.room_share and (best := self.best()) and best.score < 0 < best.distance:
+            earning = -best.score * engine.money_time / best.distance
+            distance_weight += on_the_way(stage.room_share, share) * earning
         settings = {
-            "temperature": engine.leg_time * temperature,
+            "temperature": engine.leg_time * on_the_way(stage.temperature, share),
             "softness": stretch * engine.site_time * on_the_way(stage.softness, share),
             "bias_rate": stage.bias_rate,
             "balance_weight": stage.balance_weight,
-            "distance_weight": distance_weight * engine.pace,
+            "distance_weight": distance_weight,
             "money_weight": stage.counts_money * engine.money_time,
             "site_prize": stage.site_prize * engine.site_time,
         }

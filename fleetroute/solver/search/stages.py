@@ -19,7 +19,7 @@ class Stage(NamedTuple):
     takes_all: bool = False  # every site is put in a tour, whatever limits that breaks
     holds_tmax: bool = False  # the best so far becomes a limit
     counts_money: bool = False  # a typical leg then stands for so much money
-    room_weight: float = 0.0  # of distance, for each unit of temperature
+    room_share: tuple[float, float] | None = None  # distance costs this share of what it earns
 
     @property
     def is_scored(self) -> bool:
@@ -42,7 +42,7 @@ TIDY_AFTER_EARLY_STOP = TIDY._replace(share=0.04)
 # With money as the objective, these take the place of the last three.
 SAVE = Stage(
     0.9,
-    (2.0, 0.1),
+    (1.2, 0.12),
     (1.0, 1.0),
     balance_weight=0.0,
     distance_weight=1e-3,
@@ -51,7 +51,7 @@ SAVE = Stage(
     from_best=False,
 )
 # Short tours leave room for more sites that pay.
-EARN = SAVE._replace(room_weight=0.3)
+EARN = SAVE._replace(temperature=(8.0, 0.6), room_share=(0.7, 0.06))
 TRIM = SAVE._replace(share=1.0, temperature=(0.3, 0.01), selections=4, from_best=True)
 
 

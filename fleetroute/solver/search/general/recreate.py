@@ -46,19 +46,22 @@ RECRUIT_CHANCE = 0.05  # of giving the first site to a route with time to spare
 # For money. One draw picks among these, so each includes the chances before it.
 EMPTY_A_VESSEL, SWAP_VESSELS, RUIN_TWO_PLACES = 0.04, 0.12, 0.3
 SECOND_STRING = 4
+LAUNCH_CHANCE = 0.02
 LENIENT_CHANCE = 0.02  # more, since a task may fit only with a call
 
 
 @ruin_and_recreate.register
 def _ruin_and_recreate(chain: GeneralChain) -> bool:
     status, allowed = chain.status[0], allowance(chain)
-    _ruin(chain)
+    recruit = _launch(chain)
+    if recruit == NOWHERE:
+        _ruin(chain)
     is_lenient = uniform(chain) < LENIENT_CHANCE + ruin.LENIENT_TASKS / (len(chain.tasks) + 2)
     may_need_call = status.has_lost_call or is_lenient or uniform(chain) < MEND_CHANCE
     mends = len(chain.ports) > 0 and may_need_call
     if status.has_lost_call and uniform(chain) < CALLS_FIRST_CHANCE:
         mend_trips(chain)
-    is_whole = _recreate(chain, np.inf if mends or is_lenient else allowed, is_lenient)
+    is_whole = _recreate(chain, np.inf if mends or is_lenient else allowed, is_lenient, recruit)
     if status.has_order:
         _drop_broken_groups(chain)
     if mends:
@@ -66,6 +69,27 @@ def _ruin_and_recreate(chain: GeneralChain) -> bool:
     if status.has_days or status.has_holds:
         _unpin(chain)
     return end_step(chain, is_whole and _is_acceptable(chain, allowed))
+
+
+@inlined_kernel
+def _launch(chain: GeneralChain) -> int:
+    """Sometimes pool a whole ground of idle sites, and give a vessel that is to sail there.
+
+    A far ground, or a vessel that costs much to use, may pay only with many sites together.
+    """
+    status = chain.status[0]
+    if not (status.money_weight and chain.levels[-1].missing and uniform(chain) < LAUNCH_CHANCE):
+        return NOWHERE
+    number, other = below(chain, len(chain.routes)), below(chain, len(chain.routes))
+    seed, wanted = (
+        chain.tasks[below(chain, len(chain.tasks))],
+        below(chain, 2 * chain.near.shape[1]),
+    )
+    for task in chain.near[seed]:
+        if chain.route_of[task] == NOWHERE and status.pooled_count <= wanted:
+            _pool_group(chain, task)
+    status.has_lost_call = len(chain.ports) > 0
+    return number if chain.routes[number].count < chain.routes[other].count else other
 
 
 @inlined_kernel
@@ -171,12 +195,15 @@ def _pool_group(chain: GeneralChain, task: int) -> None:
 
 
 @inlined_kernel
-def _recreate(chain: GeneralChain, allowed: float, is_lenient: bool) -> bool:
+def _recreate(chain: GeneralChain, allowed: float, is_lenient: bool, recruit: int) -> bool:
     """Put the pooled tasks back, or give up once the step is lost."""
     status, pooled = chain.status[0], chain.status[0].pooled_count
     with_harbours = uniform(chain) < ruin.HARBOUR_CHANCE
-    recruit = ruin.slack_route(chain) if uniform(chain) < RECRUIT_CHANCE else NOWHERE
     lenient_turns = below(chain, pooled + 1) if is_lenient else 0
+    if recruit != NOWHERE:
+        lenient_turns = 1
+    elif uniform(chain) < RECRUIT_CHANCE:
+        recruit = ruin.slack_route(chain)
     must_go_on = status.has_days or status.has_order or status.is_packing or ruin.is_short(chain)
     ruin.order_pool(chain)
     for turn in range(pooled):
