@@ -54,7 +54,7 @@ def build_plan(
         greedy_tmax_h=outcome.greedy_tmax,
         total_distance_nm=sum(voyage.distance_nm for voyage in voyages),
         vessels=voyages,
-        unvisited=tuple(_unvisited(job, reasons)),
+        unvisited=tuple(_unvisited(job, problem, reasons)),
         warnings=plan_warnings(job, voyages, all_legs, narrows, interrupted=outcome.interrupted),
         timezone=job.area.clock.zone,
         narrows=narrows,
@@ -78,9 +78,8 @@ def _fleets_chart(job: Job) -> Chart:
     return deepest.chart
 
 
-def _unvisited(job: Job, reasons: Mapping[int, str]) -> Iterator[Unvisited]:
+def _unvisited(job: Job, problem: Problem, reasons: Mapping[int, str]) -> Iterator[Unvisited]:
     for node, reason in reasons.items():
-        site = job.site(node)
-        yield Unvisited(
-            **vars(place_of(job, node)), site=site.name, reason=reason, extra=site.extra
-        )
+        site, place = job.site(node), vars(place_of(job, node))
+        value = site.value if np.isfinite(problem.value[node]) else None
+        yield Unvisited(**place, site=site.name, reason=reason, extra=site.extra, value=value)

@@ -62,7 +62,8 @@ def plan(source: AreaSource, *, order: OrderSource = None, progress: bool = Fals
         progress: Show the slow stages on standard error.
 
     Returns:
-        The plan. A site that cannot be reached is no error: it is listed in `unvisited`.
+        The best plan found for the job's `objective`. A site that cannot be reached, or does not
+        pay, is no error: it is listed in `unvisited`.
 
     Raises:
         InputError: The area file, or a file that it names, is wrong or past a stated limit.
@@ -108,7 +109,8 @@ def replan(
 
     Returns:
         The plan for what is left, with the past in `done` and `done_calls`. Its hours still count
-        from the first plan's start. Its `warnings` name what had to be guessed.
+        from the first plan's start, and its `cost`, `value` and `profit` are of the whole voyage.
+        Its `warnings` name what had to be guessed.
 
     Raises:
         InputError: An argument is wrong, the old plan is damaged or of another job, or a vessel
@@ -117,13 +119,14 @@ def replan(
     now = state_at(_area(area), *_old_plan(plan), at, positions, done, hold)
     with showing_progress(progress):
         prepare_solver(now.area)
-        job, fleet = resume(now)
-        problem = _problem(job)
+        job, problem, fleet = resume(now)
+        refuse_missed_duties(job, problem)
         in_hand = {number: own.in_hand.activity for number, own in enumerate(fleet) if own.in_hand}
         busy_h = max((activity.leave_h for activity in in_hand.values()), default=0.0)
         settings, tours = solver_settings(job.area), old_tours(now, job)
         outcome = solve(problem, settings, given=tours, busy_until=busy_h)
-        return merge_with_past(build_plan(job, problem, outcome, in_hand), now, fleet, outcome)
+        rest = build_plan(job, problem, outcome, in_hand)
+        return merge_with_past(rest, now, fleet, problem, outcome)
 
 
 def evaluate(area: AreaSource, order: OrderSource, *, progress: bool = False) -> Plan:
@@ -133,10 +136,12 @@ def evaluate(area: AreaSource, order: OrderSource, *, progress: bool = False) ->
         area: The job, as `plan` takes it.
         order: A table with the columns `vessel` and `site`, where a site may be a port: the path
             of a CSV file or a workbook, a DataFrame such as `Plan.schedule`, or a dict of lists.
+            A day boat needs a row for the port of each night.
         progress: Show the slow stages on standard error.
 
     Returns:
-        The order as a plan. A broken limit is no error: it is listed in `broken`.
+        The order as a plan, with its times and money. A broken limit is no error: it is listed in
+        `broken`.
 
     Raises:
         InputError: The area is wrong, or the order has an unknown name or a site twice.

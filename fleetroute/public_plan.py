@@ -29,22 +29,28 @@ class Plan(PlanData):
     Attributes:
         name: The job's name.
         method: The solver's method, or "given" for an order that `evaluate` timed.
+        objective: What the plan seeks: "tmax", "cost" or "profit".
+        cost: That of all vessels, in the area file's currency. In a replan, money is of the whole
+            voyage, the past included.
+        value: That of the sites which are visited. It is 0 unless the objective is "profit".
+        profit: The value less the cost.
         depart: The date of hour 0 in UTC, or None if the job has no dates.
         timezone: The job's time zone, as a `tzinfo`.
         tmax_h: The hour at which the last vessel is done.
-        optimal: Whether it is proved that no plan is better.
-        lower_bound_h: A Tmax that no plan with as many sites can beat.
+        optimal: Whether it is proved that no plan is better by the objective.
+        lower_bound_h: A Tmax that no plan with as many sites can beat, whatever the objective.
         greedy_tmax_h: The greedy rule's Tmax, or None if that rule visits fewer sites or cannot
             keep the job's rules.
         total_distance_nm: The distance that all vessels sail together.
         checked: One line that says what the routes were checked against.
-        vessels: For each vessel its `name`, `stops`, `port_calls`, `distance_nm` and `finish_h`.
-            Its `lanes` has the `kind`, `name` and `length_m` of each part in a traffic scheme.
+        vessels: For each vessel its `name`, `stops`, `port_calls`, `distance_nm`, `finish_h`,
+            `cost`, `value` and `profit`. A day boat's night is a port call that `is_night`. Its
+            `lanes` has the `kind`, `name` and `length_m` of each part in a traffic scheme.
         unvisited: Each `site` that no vessel visits, with its `reason`.
         narrows: Each narrows that is passed, with its `lat`, `lon`, `width_m` and `saves_nm`.
         broken: Each limit that an order timed by `evaluate` breaks, as a sentence.
-        given_order: The `tmax_h`, `sites` and `broken` of the order that `plan` started from, or
-            None.
+        given_order: The `tmax_h`, `sites`, `broken`, `cost`, `value` and `profit` of the order
+            that `plan` started from, or None.
         warnings: What a planner should know before using the plan.
     """
 
@@ -53,7 +59,7 @@ class Plan(PlanData):
         """The tracks, in EPSG:4326.
 
         There is a row for each vessel that sails, with `vessel`, `distance_nm`, `finish_h`,
-        `sites` and `geometry`.
+        `sites` and `geometry`. A job with money adds `cost`, `value` and `profit`.
         """
         return routes_frame(self)
 
@@ -72,7 +78,8 @@ class Plan(PlanData):
         """A point in EPSG:4326 for each site, in the order of the site list.
 
         `status` is planned, done or unvisited. A visit has its `vessel`, `order` and hours, and
-        an unvisited site its `reason`. The site list's own columns follow.
+        an unvisited site its `reason`. Under `objective: profit` there is each site's `value`.
+        The site list's own columns follow.
         """
         from fleetroute.write.tables import sites_frame
 

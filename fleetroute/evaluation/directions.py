@@ -24,7 +24,7 @@ def node_of(job: Job, visit: Visit) -> int:
 
 
 def choose_tour(job: Job, rules: Rules, vessel: int, visits: Sequence[Visit]) -> Tour:
-    """The fewest broken limits, then the soonest finish, then the least distance.
+    """The fewest broken limits, then the soonest finish or the least cost, then distance.
 
     Rows whose hours still hold are an unedited schedule, and are sailed as they show.
     """
@@ -120,7 +120,8 @@ class _Choice:
 
     def rank(self, tour: Tour) -> Rank:
         timed = timetable(self.rules, self.vessel, tour)
-        return len(timed.breaches), round(timed.finish, _DECIMALS), round(timed.distance, _DECIMALS)
+        score = timed.finish if self.job.area.objective == "tmax" else timed.cost
+        return len(timed.breaches), round(score, _DECIMALS), round(timed.distance, _DECIMALS)
 
     def misfit(self, tour: Tour) -> Rank:
         """First, how many rows there are from the first whose hour does not hold."""

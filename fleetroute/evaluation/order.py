@@ -11,7 +11,7 @@ from fleetroute.evaluation.order_table import OrderRow, OrderSource, read_rows
 from fleetroute.read.area import Area
 from fleetroute.write.csv import as_text_however_split
 
-_SKIPPED_KINDS = ("start", "end", "night", "done", "done_call")
+_SKIPPED_KINDS = ("start", "end", "done", "done_call")
 _MOST_PROBLEMS = 50  # each costs a search for the nearest name
 
 
@@ -52,7 +52,9 @@ def read_order(source: OrderSource, area: Area) -> Order:
     first_places: dict[int, str] = {}
     problems: list[str] = []
     for row in rows:
-        if _kind(row) in _SKIPPED_KINDS:
+        # A night at a site names no place in the schedule. One that names a port is spent there.
+        is_night_at_sea = _kind(row) == "night" and row.cells.get("site") not in ports.index
+        if _kind(row) in _SKIPPED_KINDS or is_night_at_sea:
             continue
         try:
             vessel, visit = _vessel(row, vessels), _visit(row, sites, ports)
@@ -87,12 +89,12 @@ def _visit(row: OrderRow, sites: _Names, ports: _Names) -> Visit:
         raise InputError("there is no site. Name a site or a port, or take out the row.")
     is_port = name in ports.index
     if is_port and name in sites.index:
-        if _kind(row) not in ("site", "port"):
+        if _kind(row) not in ("site", "port", "night"):
             raise InputError(
                 f"{quoted(name)} is both a site and a port. Add a column called kind, "
                 "and write site or port in it."
             )
-        is_port = _kind(row) == "port"
+        is_port = _kind(row) != "site"
     if not is_port and name not in sites.index:
         raise _unknown(name, "site or port", [*sites.names, *ports.names])
     index = (ports if is_port else sites).index[name]

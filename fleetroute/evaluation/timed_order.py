@@ -1,5 +1,6 @@
 """An order as tours with timetables, and as a plan."""
 
+import math
 from dataclasses import dataclass, replace
 
 from fleetroute.assembly import build_plan
@@ -11,20 +12,22 @@ from fleetroute.explain.barriers import why_too_shallow
 from fleetroute.explain.breaches import breach_sentences, name_at
 from fleetroute.job.job import Job
 from fleetroute.public_plan import Plan
-from fleetroute.result.plan import GIVEN, GivenOrder
+from fleetroute.result.plan import GIVEN, NOT_IN_ORDER, GivenOrder
 from fleetroute.solver.calendar import NEVER
+from fleetroute.solver.limits import Limit
 from fleetroute.solver.problem import Problem
 from fleetroute.solver.rules import Rules, rules_of
 from fleetroute.solver.solution import Solution, evaluate
 from fleetroute.solver.steps import Outcome
 from fleetroute.solver.timing import timetable
 
-_LEFT_OUT = "is not in the order; add a row for it"
+_LEFT_OUT = f"{NOT_IN_ORDER}; add a row for it"
 
 
 @dataclass(frozen=True)
 class TimedOrder:
     solution: Solution
+    value: float
     broken: tuple[str, ...]
     impossible: dict[int, str]  # by node: why a row could not be sailed at all
     warnings: tuple[str, ...]
@@ -45,8 +48,9 @@ def time_order(job: Job, problem: Problem, order: Order) -> TimedOrder:
                 for node, why in passed_over.items()
             ]
         solution = evaluate(problem, tours)
-        broken += breach_sentences(job, solution)
-    return TimedOrder(solution, tuple(broken), impossible, order.warnings)
+        broken += _breaches(job, order, solution)
+    value = math.fsum(job.site(node).value or 0.0 for node in solution.visited.tolist())
+    return TimedOrder(solution, value, tuple(broken), impossible, order.warnings)
 
 
 def order_as_plan(job: Job, problem: Problem, timed: TimedOrder) -> Plan:
@@ -63,8 +67,27 @@ def order_as_plan(job: Job, problem: Problem, timed: TimedOrder) -> Plan:
 
 
 def compared_with(plan: Plan, timed: TimedOrder) -> Plan:
-    given = GivenOrder(timed.solution.tmax, timed.solution.site_count, timed.broken)
+    own, cost = timed.solution, math.fsum(each.cost for each in timed.solution.timetables)
+    given = GivenOrder(own.tmax, own.site_count, timed.broken, cost, timed.value)
     return replace(plan, given_order=given, warnings=(*timed.warnings, *plan.warnings))
+
+
+def _breaches(job: Job, order: Order, solution: Solution) -> list[str]:
+    """A day boat that is given no nights is told what to add, rather than that it is out late."""
+    found, timetables = [], list(solution.timetables)
+    for vessel, (visits, timed) in enumerate(zip(order.visits, solution.timetables, strict=True)):
+        is_out_late = timed.noted["limit"] == Limit.IN_PORT
+        ports = [port for port in job.usable_ports if job.may_call(vessel, port)]
+        if is_out_late.any() and ports and visits[1:] and not any(v.is_port for v in visits):
+            timetables[vessel] = timed._replace(noted=timed.noted[~is_out_late])
+            nearest = min(ports, key=lambda port: job.distance_nm[job.start_nodes[vessel], port])
+            found.append(
+                f"{quoted(job.area.vessels[vessel].name)} is a day boat, but has no row for a "
+                f"port, so it would stay out {timed.noted['needed'][is_out_late][0]:.1f} h on end. "
+                "After each day's last site, add a row with the port where it spends the night "
+                f"under `site`, such as {name_at(job, nearest)}."
+            )
+    return [*found, *breach_sentences(job, replace(solution, timetables=tuple(timetables)))]
 
 
 def _sailable_tour(

@@ -1,5 +1,7 @@
 """Dead reckoning: where an old plan puts a vessel at some hour, by its progress and its track."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from fleetroute.common.arrays import Floats
@@ -16,6 +18,11 @@ def apart_m(a: Position, b: Position) -> float:
 
 def sailed_nm(voyage: OldVesselPlan, at_h: float) -> float:
     return float(np.interp(at_h, *voyage.log.T)) if voyage.track else 0.0
+
+
+def hours_at_sea(since_h: float, until_h: float, calls: Iterable[OldCall]) -> float:
+    in_port = (min(call.leave_h, until_h) - max(call.arrive_h, since_h) for call in calls)
+    return max(until_h - since_h - sum(hours for hours in in_port if hours > 0), 0.0)
 
 
 def activity_at(voyage: OldVesselPlan, at_h: float) -> OldStop | OldCall | None:

@@ -1,5 +1,6 @@
 """How each vessel stands when it is free to go on, and the rest of the job from there."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,12 +10,15 @@ from fleetroute.common.geodesy import METRES_PER_NM
 from fleetroute.common.messages import refuse_all
 from fleetroute.job import calendar
 from fleetroute.job.job import Follower, Job, UsedLimits, place_on_chart, unusable_harbours
+from fleetroute.job.problem import fleet_problem
+from fleetroute.replanning.day_boats import close_h, soonest_in_port_h
 from fleetroute.replanning.dead_reckoning import SAME_PLACE_M
 from fleetroute.replanning.in_hand import ROUNDED_H, InHand, in_hand
 from fleetroute.replanning.old_plan import SPARE_H, SPARE_NM
-from fleetroute.replanning.positions import stranded
+from fleetroute.replanning.positions import is_at_sea, stranded
 from fleetroute.replanning.state import ReplanState
 from fleetroute.result.plan import PortCall, Stop, VesselHistory
+from fleetroute.solver.problem import ANY_TIME, Problem
 
 
 @dataclass(frozen=True)
@@ -27,15 +31,34 @@ class VesselState:
     stops: tuple[Stop, ...]  # all that it has done when it is free, the work in hand included
     spent: UsedLimits  # by then
     rest_h: float  # when it was done, should it sail no more
+    is_late: bool = False  # a day boat that cannot reach a port before its day ends
 
 
-def resume(now: ReplanState) -> tuple[Job, list[VesselState]]:
+def resume(now: ReplanState) -> tuple[Job, Problem, list[VesselState]]:
     """What is left of the job on its chart, from where each vessel is free. Refuses one aground."""
     job = place_on_chart(now.rest_of_area(), whole=now.area)
     refuse_all(list(stranded(job, now)) or list(unusable_harbours(job)))
     job = _with_begun_legs(now, job)
     fleet = [_vessel_state(now, job, number) for number in range(len(now.area.vessels))]
-    return _resumed_job(now, job, fleet), fleet
+    job = _resumed_job(now, job, fleet)
+    problem = fleet_problem(job)  # it has the calendar and the forecast that the day boats need
+    fleet = [_due_in_port(now, problem, *numbered) for numbered in enumerate(fleet)]
+    spent = tuple(state.spent for state in fleet)
+    back_by = np.array([used.back_by_h for used in spent])
+    return replace(job, spent=spent), problem._replace(back_by=back_by), fleet
+
+
+def _due_in_port(
+    now: ReplanState, problem: Problem, number: int, state: VesselState
+) -> VesselState:
+    """A day boat at sea has until its outing closes, or else makes for the nearest port."""
+    if problem.outings[number] == ANY_TIME or not state.used.is_at_sea:
+        return state
+    due_h = close_h(problem, number, now.at_h) + SPARE_H
+    soonest_h = soonest_in_port_h(problem, number)
+    is_late = due_h < soonest_h < math.inf
+    spent = state.spent._replace(back_by_h=soonest_h if is_late else due_h)
+    return replace(state, spent=spent, is_late=is_late)
 
 
 def _with_begun_legs(now: ReplanState, job: Job) -> Job:
@@ -63,6 +86,7 @@ def _vessel_state(now: ReplanState, job: Job, number: int) -> VesselState:
     vessel, work = now.area.vessels[number], in_hand(now, job, number)
     held_h, begun_line = now.held_until_h.get(vessel.name), work.begun_line if work else None
     used = replace(now.history(vessel), begun_line=begun_line, held_until_h=held_h)
+    used = replace(used, is_at_sea=is_at_sea(job, now, number))
     stops: list[Stop] = [stop for stop in now.done if stop.vessel == vessel.name]
     calls: list[PortCall] = [call for call in now.done_calls if call.vessel == vessel.name]
     free_h, sailed_nm = work.activity.leave_h if work else now.at_h, used.sailed_nm
@@ -83,6 +107,7 @@ def _vessel_state(now: ReplanState, job: Job, number: int) -> VesselState:
         caught=sum(stop.catch for stop in stops),
         sites=len(stops),
         sites_today=_sites_today(job, stops, free_h),
+        has_sailed=used.departed_h is not None,
     )
     spent = _with_trip(spent, stops, calls[-1] if calls else None, free_h)
     rest_h = max([each.leave_h for each in stops] + [each.leave_h for each in calls], default=0.0)

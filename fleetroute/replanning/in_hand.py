@@ -14,7 +14,7 @@ from fleetroute.read.area import Vessel
 from fleetroute.replanning.arguments import MOST_JUMP_M
 from fleetroute.replanning.dated_calls import call_hours, matching_call
 from fleetroute.replanning.dead_reckoning import SAME_PLACE_M, line_parts
-from fleetroute.replanning.old_plan import OldCall, OldStop
+from fleetroute.replanning.old_plan import SPARE_H, OldCall, OldStop
 from fleetroute.replanning.state import ReplanState, call_fields, stop_fields
 from fleetroute.result.plan import Activity, BegunLine, PortCall, Stop
 from fleetroute.result.voyages import pauses_within, tour_nights
@@ -36,7 +36,18 @@ class InHand(NamedTuple):
 
 
 def in_hand(now: ReplanState, job: Job, number: int) -> InHand | None:
-    """None also for a line that has been redrawn, or whose rest can no longer be sailed."""
+    """None also for a line that has been redrawn, or whose rest can no longer be sailed,
+    and for work that would go on while a `no_work` area is in force.
+    """
+    work = _begun(now, job, number)
+    if work and isinstance(stop := work.activity, Stop):
+        closures = (own for own in job.no_work if stop.site in own.sites)
+        if any(own.from_h + SPARE_H < stop.leave_h and own.until_h > now.at_h for own in closures):
+            return None
+    return work
+
+
+def _begun(now: ReplanState, job: Job, number: int) -> InHand | None:
     vessel, start = now.area.vessels[number], job.start_nodes[number]
     old = now.in_hand.get(vessel.name)
     if old is None:
@@ -106,7 +117,11 @@ def _timed(
     begin_h, speed_kn = stop.arrive_h + stop.wait_h, vessel.work_speed_kn or vessel.speed_kn
     hours = job.area.hours_per_site if site.hours is None else site.hours
     line_nm = behind_nm + stop.line_nm
-    horizon_h = begin_h + DAY * (2 + hours + line_nm / speed_kn)
+    # An hour of work on each working day, at worst, and perhaps one such day in a week.
+    days_off = len(job.area.roster(vessel).days_off)
+    horizon_h = begin_h + DAY * (
+        (2 + hours + line_nm / speed_kn) * (7 if days_off else 1) + days_off
+    )
     days = work_calendar(
         job.area.model_copy(update={"sites": (site,), "vessels": (vessel,)}), horizon_h
     )

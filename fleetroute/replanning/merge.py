@@ -6,12 +6,15 @@ from typing import TypeVar
 
 from fleetroute.job.job import Job
 from fleetroute.replanning.dated_calls import matching_call
+from fleetroute.replanning.day_boats import close_h
 from fleetroute.replanning.dead_reckoning import apart_m
 from fleetroute.replanning.fleet import VesselState
+from fleetroute.replanning.money import with_cost, with_past
 from fleetroute.replanning.old_plan import OldCall
 from fleetroute.replanning.state import ReplanState, call_fields, ends_of
 from fleetroute.replanning.warnings import replan_warnings
 from fleetroute.result.plan import Handover, PlanData, PortCall, VesselPlan
+from fleetroute.solver.problem import Problem
 from fleetroute.solver.steps import Outcome
 
 AnyPlan = TypeVar("AnyPlan", bound=PlanData)
@@ -44,9 +47,18 @@ def _old_tour(now: ReplanState, job: Job, number: int, nodes: Mapping[str, int])
 
 
 def merge_with_past(
-    rest: AnyPlan, now: ReplanState, fleet: Sequence[VesselState], outcome: Outcome
+    rest: AnyPlan,
+    now: ReplanState,
+    fleet: Sequence[VesselState],
+    problem: Problem,
+    outcome: Outcome,
 ) -> AnyPlan:
-    voyages = tuple(_resumed(*pair, now.at_h) for pair in zip(rest.vessels, fleet, strict=True))
+    voyages = []
+    for number, (voyage, state) in enumerate(zip(rest.vessels, fleet, strict=True)):
+        if state.in_hand and isinstance(state.in_hand.activity, PortCall):
+            leave_h = outcome.solution.timetables[number].departed
+            voyage = _lying_in_port(voyage, problem, number, leave_h)
+        voyages.append(with_past(_resumed(voyage, state, now.at_h), state, now))
     ended_h = [stop.leave_h for stop in now.done] + [call.leave_h for call in now.done_calls]
     tmax_h = max([voyage.finish_h for voyage in voyages] + ended_h)
     greedy_h = outcome.greedy_tmax
@@ -59,32 +71,42 @@ def merge_with_past(
         )
         calm_h, retimed_h = (max(h, busy_h) for h in (effect.calm_tmax_h, effect.retimed_tmax_h))
         effect = replace(effect, calm_tmax_h=calm_h, retimed_tmax_h=retimed_h)
+    is_least = rest.optimal and rest.objective == "tmax"
     used = {**now.used, **{state.used.vessel: state.used for state in fleet}}
     return replace(
         rest,
         tmax_h=tmax_h,
-        lower_bound_h=tmax_h if rest.optimal else min(rest.lower_bound_h, tmax_h),
+        lower_bound_h=tmax_h if is_least else min(rest.lower_bound_h, tmax_h),
         greedy_tmax_h=greedy_h,
-        vessels=voyages,
+        vessels=tuple(voyages),
         warnings=(*replan_warnings(now, fleet), *rest.warnings),
         replanned_at_h=now.at_h,
         done=now.done,
         done_calls=now.done_calls,
         _area=now.area,
         forecast=effect,
-        used=tuple(used.values()),
+        used=tuple(with_cost(each, now) for each in used.values()),
         changed_vessel=tuple(_handovers(now, rest)),
     )
 
 
+def _lying_in_port(voyage: VesselPlan, problem: Problem, number: int, leave_h: float) -> VesselPlan:
+    """A call in hand lasts until the tour sets out, which a hold or a night may put off.
+
+    With nowhere to go afterwards, the vessel is done when its call is.
+    """
+    call, *rest = voyage.activities
+    assert isinstance(call, PortCall)
+    if not (rest or voyage.distance_nm):
+        return replace(voyage, activities=(replace(call, is_night=False),))
+    is_night = voyage.is_day_boat and leave_h > close_h(problem, number, call.arrive_h)
+    return replace(voyage, activities=(replace(call, leave_h=leave_h, is_night=is_night), *rest))
+
+
 def _resumed(voyage: VesselPlan, state: VesselState, at_h: float) -> VesselPlan:
-    activities, work = voyage.activities, state.in_hand
-    if work and state.used.held_until_h and (activities[1:] or voyage.distance_nm):
-        # Held in port. With nowhere to go afterwards, it is done when its call is.
-        activities = replace(activities[0], leave_h=state.free_h), *activities[1:]
+    work = state.in_hand
     return replace(
         voyage,
-        activities=activities,
         finish_h=voyage.finish_h if voyage.sails else state.rest_h,
         _resumed_h=at_h,
         _nights=voyage._nights or (work.nights if work else ()),

@@ -27,6 +27,7 @@ _REMEDY = "Give the plan.json that `fleetroute plan` or `replan` wrote, unedited
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Amount = Annotated[float, Field(ge=0, le=1e15)]
+Money = Annotated[float, Field(ge=0, le=1e30)]
 
 
 class _Record(BaseModel):
@@ -74,6 +75,7 @@ class OldActivity(OldPlace):
 
 class OldStop(OldSite, OldActivity):
     catch: Amount
+    value: Money = 0.0
     end_lat: Latitude | None = None
     end_lon: Longitude | None = None
     line_nm: Amount = 0.0
@@ -94,6 +96,7 @@ class OldCall(OldActivity):
     port: str
     landed: Amount
     dated: bool
+    night: bool = False
 
 
 class OldDone(OldStop):
@@ -123,6 +126,9 @@ class OldUse(_Record):
     sailed_nm: Amount
     begun_line: OldLine | None = None
     held_until_h: Amount | None = None
+    at_sea_h: Amount | None = None
+    cost: Money = 0.0
+    at_sea: bool = False
 
 
 class OldVesselPlan(_Tracked):
@@ -135,6 +141,9 @@ class OldVesselPlan(_Tracked):
     stops: tuple[OldStop, ...]
     port_calls: tuple[OldCall, ...] = ()
     progress: tuple[tuple[Amount, Amount], ...] = ()
+    cost_per_nm: Money = 0.0
+    cost_per_h: Money = 0.0
+    cost_if_used: Money = 0.0
 
     @property
     def activities(self) -> list[OldStop | OldCall]:

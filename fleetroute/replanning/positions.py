@@ -11,11 +11,12 @@ from fleetroute.job.job import Job
 from fleetroute.read.area import Position
 from fleetroute.replanning.arguments import MOST_JUMP_M
 from fleetroute.replanning.dead_reckoning import SAME_PLACE_M, apart_m, place
-from fleetroute.replanning.old_plan import OldVesselPlan
+from fleetroute.replanning.old_plan import OldStop, OldVesselPlan
 from fleetroute.replanning.state import ReplanState
 
 OFF_PLAN_NM = 2.0
 QUAY_M = 100.0  # how far ashore the chart may put a vessel that lies alongside
+HARBOUR_M = 500.0  # a vessel that is said to be this near a port is in it
 
 
 def stranded(job: Job, now: ReplanState) -> Iterator[str]:
@@ -37,6 +38,22 @@ def stranded(job: Job, now: ReplanState) -> Iterator[str]:
                 f"{where} {source}, but the water that the rest of the job uses is {jump_m:,.0f} m "
                 f"from there, with no way to it. {remedy}, or remove the vessel."
             )
+
+
+def is_at_sea(job: Job, now: ReplanState, number: int) -> bool:
+    """Whether the vessel is away from every port, and from its own start and end."""
+    vessel, onward = now.area.vessels[number], job.area.vessels[number]
+    if work := now.in_hand.get(vessel.name):
+        return isinstance(work, OldStop)
+    ports = [*job.port_nodes, *([job.end_nodes[number]] if vessel.end else [])]
+    harbours = [vessel.start, now.history(vessel).home]
+    harbours += [Position(*job.given[node, ::-1]) for node in ports]
+    snapped = job.for_vessel(number).network.snapped
+    harbours += [Position(snapped[node].lat, snapped[node].lon) for node in ports]
+    voyage = None if vessel.name in now.positions else now.voyages.get(vessel.name)
+    is_under_way = voyage and voyage.depart_h < now.at_h < voyage.finish_h
+    reach_m = SAME_PLACE_M if is_under_way else HARBOUR_M
+    return all(apart_m(onward.start, harbour) > reach_m for harbour in harbours)
 
 
 def _jump_m(now: ReplanState, vessel: str, position: Position) -> float:

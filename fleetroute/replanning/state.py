@@ -12,7 +12,7 @@ from fleetroute.read.area import Area, Call, Port, Position, Site, Vessel
 from fleetroute.read.area.clock import Clock
 from fleetroute.replanning import dead_reckoning
 from fleetroute.replanning.dated_calls import matching_call
-from fleetroute.replanning.dead_reckoning import SAME_PLACE_M, activity_at, apart_m
+from fleetroute.replanning.dead_reckoning import SAME_PLACE_M, activity_at, apart_m, hours_at_sea
 from fleetroute.replanning.old_plan import (
     SPARE_H,
     OldCall,
@@ -20,6 +20,7 @@ from fleetroute.replanning.old_plan import (
     OldPlace,
     OldPlan,
     OldStop,
+    OldUse,
     OldVesselPlan,
 )
 from fleetroute.result.plan import Done, DoneCall, PortCall, VesselHistory
@@ -52,7 +53,7 @@ class ReplanState:
     @cached_property
     def used(self) -> dict[str, VesselHistory]:
         """For every vessel that any earlier plan had."""
-        sailed = {n: _used_by(v, self._before[n], self.at_h) for n, v in self.voyages.items()}
+        sailed = {name: self._used_by(voyage) for name, voyage in self.voyages.items()}
         return self._before | sailed
 
     @cached_property
@@ -166,10 +167,36 @@ class ReplanState:
     def _before(self) -> dict[str, VesselHistory]:
         """What each vessel had used when the old plan was made."""
         fresh = {n: VesselHistory(n, v.start.given, None, 0.0) for n, v in self.voyages.items()}
-        return fresh | {
-            use.vessel: VesselHistory(use.vessel, use.home.given, use.departed_h, use.sailed_nm)
-            for use in self.old.used
-        }
+        return fresh | {use.vessel: self._stored(use) for use in self.old.used}
+
+    def _stored(self, use: OldUse) -> VesselHistory:
+        """A plan with no money does not store the hours at sea."""
+        at_sea_h = use.at_sea_h or 0.0
+        if use.at_sea_h is None and use.departed_h is not None:
+            calls: list[OldCall] = [
+                call for call in self.old.done_calls if call.vessel == use.vessel
+            ]
+            until_h = self.old.replanned_at_h or 0.0
+            if voyage := self.voyages.get(use.vessel):
+                calls, until_h = [*calls, *voyage.port_calls], min(until_h, voyage.finish_h)
+            at_sea_h = hours_at_sea(use.departed_h, until_h, calls)
+        voyage_so_far = use.vessel, use.home.given, use.departed_h, use.sailed_nm
+        return VesselHistory(*voyage_so_far, at_sea_h=at_sea_h, cost=use.cost, is_at_sea=use.at_sea)
+
+    def _used_by(self, voyage: OldVesselPlan) -> VesselHistory:
+        before, at_h = self._before[voyage.name], self.at_h
+        if not voyage.track:
+            return before
+        since_h = max(self.old.replanned_at_h or 0.0, 0.0 if before.is_at_sea else voyage.depart_h)
+        at_sea_h = hours_at_sea(since_h, min(at_h, voyage.finish_h), voyage.port_calls)
+        before = replace(before, at_sea_h=before.at_sea_h + at_sea_h)
+        if voyage.depart_h >= at_h and all(each.leave_h > at_h for each in voyage.activities):
+            return before
+        return replace(
+            before,
+            departed_h=voyage.depart_h if before.departed_h is None else before.departed_h,
+            sailed_nm=before.sailed_nm + dead_reckoning.sailed_nm(voyage, at_h),
+        )
 
     def _as_done(self, stop: OldStop, vessel: str) -> Done:
         return Done(**stop_fields(stop, self.sites.get(stop.site)), vessel=vessel)
@@ -233,6 +260,8 @@ class ReplanState:
         site = self.sites.get(activity.site)
         if not site or site.assigned_to not in (None, vessel) or vessel in self.held_until_h:
             return False
+        if any(each.lacks(site) for each in self.area.vessels if each.name == vessel):
+            return False
         if site.after and self.said_done is not None and site.after not in self.said_done:
             return False
         is_alike = bool(site.line) == (activity.end_lat is not None)
@@ -288,32 +317,22 @@ def is_moved(given: Position, place: Site | Port) -> bool:
 
 
 def stop_fields(stop: OldStop, site: Site | None) -> dict[str, Any]:
-    """The site's row has the last word on the catch, so that an estimate can be put right."""
+    """The site's row has the last word on catch and value, so that an estimate can be put right."""
     return _fields(stop, ends_of(site) if site else []) | {
         "catch": site.catch if site else stop.catch,
+        "value": (site.value or 0.0) if site else stop.value,
         "extra": site.extra if site else {},
     }
 
 
 def call_fields(call: OldCall) -> dict[str, Any]:
-    return _fields(call, []) | {"is_dated": call.dated}
+    return _fields(call, []) | {"is_dated": call.dated, "is_night": call.night}
 
 
 def _fields(place: OldPlace, known: list[Position]) -> dict[str, Any]:
     given = _exact(place.given, known)
-    fields = place.model_dump(exclude={"vessel", "dated"})
+    fields = place.model_dump(exclude={"vessel", "dated", "night"})
     return fields | {"given_lat": given.lat, "given_lon": given.lon}
-
-
-def _used_by(voyage: OldVesselPlan, before: VesselHistory, at_h: float) -> VesselHistory:
-    has_begun = voyage.depart_h < at_h or any(each.leave_h <= at_h for each in voyage.activities)
-    if not (voyage.track and has_begun):
-        return before
-    return replace(
-        before,
-        departed_h=voyage.depart_h if before.departed_h is None else before.departed_h,
-        sailed_nm=before.sailed_nm + dead_reckoning.sailed_nm(voyage, at_h),
-    )
 
 
 def _exact(rounded: Position, known: Iterable[Position]) -> Position:

@@ -36,6 +36,7 @@ def replan_warnings(now: ReplanState, fleet: Sequence[VesselState]) -> Iterator[
     yield from _done_warnings(now)
     yield from _vessel_warnings(now)
     yield from _abandoned_work(now, fleet)
+    yield from _late_boats(now, fleet)
 
 
 def _done_warnings(now: ReplanState) -> Iterator[str]:
@@ -91,8 +92,9 @@ def _vessel_warnings(now: ReplanState) -> Iterator[str]:
                 f"Give {_POSITION}, and say where it is bound with `end`."
             )
         late_h = now.clock.hours(vessel.depart or 0.0) - used.departed_h
-        # After a replan, it may have left later than its `depart` with no edit.
-        if late_h > SPARE_H or (late_h < -SPARE_H and now.old.replanned_at_h is None):
+        # A day boat, or any after a replan, may have left later than its `depart` with no edit.
+        may_wait = now.old.replanned_at_h is not None or now.area.roster(vessel).in_port
+        if late_h > SPARE_H or (late_h < -SPARE_H and not may_wait):
             yield (
                 f"{quoted(vessel.name)} sailed at {used.departed_h:g} h in the old plan, so its "
                 "edited `depart` is not used. To keep it where it is, give it a hold (--hold); "
@@ -100,8 +102,19 @@ def _vessel_warnings(now: ReplanState) -> Iterator[str]:
             )
 
 
+def _late_boats(now: ReplanState, fleet: Sequence[VesselState]) -> Iterator[str]:
+    for state in fleet:
+        if state.is_late:
+            yield (
+                f"{quoted(state.used.vessel)} is at sea at {now.at_h:g} h, and cannot reach a port "
+                f"within its day. It makes for the nearest, and is in at "
+                f"{state.spent.back_by_h:.2f} h. If it is in port, give {_POSITION}."
+            )
+
+
 def _abandoned_work(now: ReplanState, fleet: Sequence[VesselState]) -> Iterator[str]:
     continuing = {state.used.vessel for state in fleet if state.in_hand}
+    in_port = {state.used.vessel for state in fleet if not state.used.is_at_sea}
     for name, activity in now.begun.items():
         if name in continuing:
             continue
@@ -111,6 +124,8 @@ def _abandoned_work(now: ReplanState, fleet: Sequence[VesselState]) -> Iterator[
                     f"{quoted(name)} does not finish its work at {quoted(activity.site)}, "
                     "so that site is planned again with all its hours."
                 )
+        elif activity.night and name in in_port:
+            continue
         elif now.is_made(activity, name) and any(state.used.vessel == name for state in fleet):
             why = "it is given a position" if name in now.positions else "the port is moved or gone"
             yield (

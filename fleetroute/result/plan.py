@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from fleetroute.read.values.positions import Position
 
 GIVEN = "given"  # the `method` of a plan that times the user's own order
+# The words by which the reasons for an unvisited site are told apart.
+UNPAID, LEFT_OVER, NOT_IN_ORDER = "does not pay, by", "is left over", "is not in the order"
 
 
 @dataclass(frozen=True)
@@ -103,6 +105,9 @@ class VesselHistory:
     sailed_nm: float
     begun_line: BegunLine | None = None
     held_until_h: float | None = None
+    at_sea_h: float = 0.0
+    cost: float = 0.0
+    is_at_sea: bool = False  # at the hour
 
 
 @dataclass(frozen=True)
@@ -121,6 +126,16 @@ class Unvisited(Place):
     site: str
     reason: str
     extra: Mapping[str, Any] = field(repr=False)
+    _: KW_ONLY
+    value: float | None = None  # if it is visited only where that pays
+
+    @property
+    def kind(self) -> Literal["unpaid", "left_over", "unserved"]:
+        """The first two are the plan's choice among sites with a value, and need no remedy."""
+        if self.value is not None and UNPAID in self.reason:
+            return "unpaid"
+        is_left = any(words in self.reason for words in (LEFT_OVER, NOT_IN_ORDER))
+        return "left_over" if self.value is not None and is_left else "unserved"
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,8 +214,9 @@ class VesselPlan:
     lonlat: Floats = field(repr=False)  # the track, (n, 2); empty if the vessel stays put
     fairways: tuple[FairwayPart, ...] = field(default=(), repr=False)
     lanes: tuple[LanePart, ...] = field(default=(), repr=False)
-    cost: float = 0.0
+    cost: float = 0.0  # in a replan, money is of the whole voyage
     is_day_boat: bool = False
+    _done_value: float = field(default=0.0, repr=False)
     _resumed_h: float = field(default=0.0, repr=False)  # of a replan: it lies at `start` till then
     _nights: tuple[tuple[float, float], ...] = field(default=(), repr=False)  # outside work hours
     # With a forecast: the leg to each activity, and then to the end.
@@ -242,7 +258,7 @@ class VesselPlan:
 
     @property
     def value(self) -> float:
-        return math.fsum(stop.value for stop in self.stops)
+        return self._done_value + math.fsum(stop.value for stop in self.stops)
 
     @property
     def profit(self) -> float:
@@ -260,6 +276,12 @@ class GivenOrder:
     tmax_h: float
     sites: int
     broken: tuple[str, ...]
+    cost: float = 0.0
+    value: float = 0.0
+
+    @property
+    def profit(self) -> float:
+        return self.value - self.cost
 
 
 @dataclass(frozen=True)
@@ -305,11 +327,18 @@ class PlanData:
 
     @property
     def cost(self) -> float:
-        return math.fsum(vessel.cost for vessel in self.vessels)
+        """With that of the vessels which a replan took out of the fleet."""
+        costs = {used.vessel: used.cost for used in self.used}
+        return math.fsum((costs | {vessel.name: vessel.cost for vessel in self.vessels}).values())
 
     @property
     def value(self) -> float:
-        return math.fsum(vessel.value for vessel in self.vessels)
+        stops = (stop for vessel in self.vessels for stop in vessel.stops)
+        return math.fsum(stop.value for stop in (*self.done, *stops))
+
+    @property
+    def has_money(self) -> bool:
+        return self.objective != "tmax" or self.cost > 0
 
     @property
     def profit(self) -> float:

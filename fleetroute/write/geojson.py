@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import split_at_antimeridian
 from fleetroute.result.plan import Narrows, Place, PlanData, PortCall, Stop, Unvisited, VesselPlan
+from fleetroute.write.days import days_of
 from fleetroute.write.plan_json import narrows_record
-from fleetroute.write.precision import DEGREES, HOURS, rounded
+from fleetroute.write.precision import DEGREES, HOURS, MONEY_FIELDS, rounded
 from fleetroute.write.voyage import given_lines, sailed_line
 
 if TYPE_CHECKING:
@@ -32,17 +33,17 @@ def routes_frame(plan: PlanData) -> GeoDataFrame:
     from geopandas import GeoDataFrame
     from shapely.geometry import shape
 
-    routes = [_route(voyage) for voyage in plan.vessels if voyage.sails]
+    routes = [_route(plan, voyage) for voyage in plan.vessels if voyage.sails]
     return GeoDataFrame(
         [route["properties"] for route in routes],
-        columns=["vessel", "distance_nm", "finish_h", "sites"],
+        columns=["vessel", "distance_nm", "finish_h", "sites", *_money_fields(plan)],
         geometry=[shape(route["geometry"]) for route in routes],
         crs="EPSG:4326",
     )
 
 
 def _features(plan: PlanData) -> Iterator[Json]:
-    yield from (_route(voyage) for voyage in plan.vessels if voyage.sails)
+    yield from (_route(plan, voyage) for voyage in plan.vessels if voyage.sails)
     for voyage in plan.vessels:
         for approach in voyage.approaches:
             least = rounded(approach, "least_clearance_m")
@@ -54,15 +55,13 @@ def _features(plan: PlanData) -> Iterator[Json]:
     yield from _site_lines(plan)
     for voyage in plan.vessels:
         yield _harbour("start", voyage.start, voyage.name)
-        for order, stop in enumerate(voyage.stops, start=1):
-            yield _site(stop, vessel=voyage.name, order=order)
-        yield from (_port_call(call, voyage.name) for call in voyage.port_calls)
+        yield from _activities(plan, voyage)
         if voyage.end:
             yield _harbour("end", voyage.end, voyage.name)
     for site in plan.unvisited:
-        yield _site(site, vessel=None, order=None)
+        yield _site(plan, site, vessel=None, order=None)
     for done in plan.done:
-        yield _site(done, vessel=done.vessel, order=None, kind="done")
+        yield _site(plan, done, vessel=done.vessel, order=None, kind="done")
     yield from (_port_call(call, call.vessel, kind="done_call") for call in plan.done_calls)
     for narrows in plan.narrows:
         facts = narrows_record(narrows)
@@ -70,8 +69,25 @@ def _features(plan: PlanData) -> Iterator[Json]:
         yield _feature("narrows", _point(narrows), **facts)
 
 
-def _route(voyage: VesselPlan) -> Json:
-    figures = rounded(voyage, "distance_nm", "finish_h")
+def _activities(plan: PlanData, voyage: VesselPlan) -> Iterator[Json]:
+    """The sites, and then the port calls. Those of a day boat have their day."""
+    days = {n: {"day": str(day.date)} for day in days_of(plan, voyage) for n in day.activities}
+    numbered = list(enumerate(voyage.activities))
+    stops = ((number, each) for number, each in numbered if isinstance(each, Stop))
+    for order, (number, stop) in enumerate(stops, start=1):
+        yield _site(plan, stop, vessel=voyage.name, order=order, **days.get(number, {}))
+    for number, call in numbered:
+        if isinstance(call, PortCall):
+            night = {"night": call.is_night} if voyage.is_day_boat else {}
+            yield _port_call(call, voyage.name, "port_call", **days.get(number, {}), **night)
+
+
+def _money_fields(plan: PlanData) -> tuple[str, ...]:
+    return MONEY_FIELDS if plan.has_money else ()
+
+
+def _route(plan: PlanData, voyage: VesselPlan) -> Json:
+    figures = rounded(voyage, "distance_nm", "finish_h", *_money_fields(plan))
     sites = [stop.site for stop in voyage.stops]
     return _feature("route", _line(voyage.lonlat), vessel=voyage.name, **figures, sites=sites)
 
@@ -92,13 +108,19 @@ def _harbour(kind: str, place: Place, vessel: str) -> Json:
     return _feature(kind, _point(place), vessel=vessel, **rounded(place, "moved_m"))
 
 
-def _port_call(call: PortCall, vessel: str, kind: str = "port_call") -> Json:
+def _port_call(call: PortCall, vessel: str, kind: str = "port_call", **more: Any) -> Json:
     figures = rounded(call, "arrive_h", "leave_h", "landed", "moved_m")
-    return _feature(kind, _point(call), name=call.port, vessel=vessel, **figures)
+    return _feature(kind, _point(call), name=call.port, vessel=vessel, **figures, **more)
 
 
 def _site(
-    site: Stop | Unvisited, *, vessel: str | None, order: int | None, kind: str = "site"
+    plan: PlanData,
+    site: Stop | Unvisited,
+    *,
+    vessel: str | None,
+    order: int | None,
+    kind: str = "site",
+    **more: Any,
 ) -> Json:
     feature = _feature(
         kind,
@@ -108,7 +130,8 @@ def _site(
         order=order,
         arrive_h=round(site.arrive_h, HOURS) if isinstance(site, Stop) else None,
         reason=site.reason if isinstance(site, Unvisited) else None,
-        **rounded(site, "moved_m"),
+        **rounded(site, "moved_m", *(["value"] if plan.objective == "profit" else [])),
+        **more,
     )
     properties = feature["properties"]
     for column, value in site.extra.items():

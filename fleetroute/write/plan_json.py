@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from fleetroute.common.arrays import Floats
+from fleetroute.read.area import Vessel
 from fleetroute.replanning.old_plan import FORMAT
 from fleetroute.result.plan import (
     Approach,
@@ -18,6 +19,7 @@ from fleetroute.result.plan import (
     PlanData,
     PortCall,
     Stop,
+    Unvisited,
     VesselHistory,
     VesselPlan,
 )
@@ -25,11 +27,13 @@ from fleetroute.write.dates import zone_name
 from fleetroute.write.precision import CATCH, DEGREES, HOURS, MILES, MONEY_FIELDS, rounded
 
 _ACTIVITY = ("arrive_h", "wait_h", "leave_h", "sailed_nm")
+_RATES = ("cost_per_nm", "cost_per_h", "cost_if_used")
 # A line break is never part of a JSON string, so this cannot match within a user's text.
 _SPREAD_PAIR = re.compile(r"\[\n +(-?\d[^,\n]*),\n +(-?\d[^,\n]*)\n +\]")
 
 
 def plan_json(plan: PlanData) -> str:
+    rates = {vessel.name: vessel for vessel in plan._area.vessels} if plan._area else {}
     record = {
         "format": FORMAT,
         "name": plan.name,
@@ -40,14 +44,15 @@ def plan_json(plan: PlanData) -> str:
         **rounded(plan, "tmax_h", "optimal", "lower_bound_h", "greedy_tmax_h", "total_distance_nm"),
         **rounded(plan, *MONEY_FIELDS),
         "checked": plan.checked,
-        "vessels": [_voyage(voyage) for voyage in plan.vessels],
-        "unvisited": [rounded(site, "site", "reason") | _place(site) for site in plan.unvisited],
+        "vessels": [_voyage(voyage, rates.get(voyage.name)) for voyage in plan.vessels],
+        "unvisited": [_unvisited(site) for site in plan.unvisited],
         "narrows": [narrows_record(narrows) for narrows in plan.narrows],
     }
     if plan.replanned_at_h is not None:
         record |= _past(plan)
     if plan.given_order:
-        record["given_order"] = rounded(plan.given_order, "tmax_h", "sites", "broken")
+        money = MONEY_FIELDS if plan.has_money or plan.given_order.cost else ()
+        record["given_order"] = rounded(plan.given_order, "tmax_h", "sites", "broken", *money)
     if plan.forecast:
         record["forecast"] = _forecast(plan.forecast)
     record |= {"broken": plan.broken, "warnings": plan.warnings}
@@ -66,7 +71,7 @@ def _past(plan: PlanData) -> dict[str, Any]:
         "replanned_at_h": plan.replanned_at_h,  # unrounded, so that the same hour is never earlier
         "done": [{**_stop(done), "vessel": done.vessel} for done in plan.done],
         "done_calls": [{**_port_call(c), "vessel": c.vessel} for c in plan.done_calls],
-        "used": [_used(used) for used in plan.used],
+        "used": [_used(used) | (_spent(used) if plan.has_money else {}) for used in plan.used],
         "changed_vessel": [
             {"site": change.site, "from": change.old_vessel, "to": change.new_vessel}
             for change in plan.changed_vessel
@@ -85,12 +90,19 @@ def _used(used: VesselHistory) -> dict[str, Any]:
     }
 
 
-def _voyage(voyage: VesselPlan) -> dict[str, Any]:
+def _spent(used: VesselHistory) -> dict[str, Any]:
+    return {**rounded(used, "at_sea_h", "cost"), "at_sea": used.is_at_sea}
+
+
+def _voyage(voyage: VesselPlan, vessel: Vessel | None) -> dict[str, Any]:
+    """The rates let a replan cost the past of a vessel that is no longer in the area file."""
+    rates = {key: rate for key in _RATES if (rate := getattr(vessel, key, 0.0))}
     lanes = [_part(part, "kind", "name") for part in voyage.lanes]
     return {
         **rounded(voyage, "name", "distance_nm", "finish_h", "depart_h", "speed_kn"),
         "catch": round(voyage.catch, CATCH),
         **rounded(voyage, *MONEY_FIELDS),
+        **rates,
         "start": _place(voyage.start),
         "end": voyage.end and _place(voyage.end),
         "stops": [_stop(stop) for stop in voyage.stops],
@@ -111,6 +123,11 @@ def _stop(stop: Stop) -> dict[str, Any]:
     if stop.pauses:
         record["pauses"] = [[round(hour, HOURS) for hour in pause] for pause in stop.pauses]
     return record
+
+
+def _unvisited(site: Unvisited) -> dict[str, Any]:
+    worth = () if site.value is None else ("value", "kind")
+    return rounded(site, "site", "reason", *worth) | _place(site)
 
 
 def _port_call(call: PortCall) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from fleetroute.result.plan import (
 )
 from fleetroute.write.csv import as_text_however_split, csv_bytes
 from fleetroute.write.dates import date_at, zone_name
+from fleetroute.write.days import days_of, local_date
 from fleetroute.write.precision import CATCH, decimals_of
 from fleetroute.write.voyage import LaneEvent, lane_events, night_place, nights_at
 
@@ -33,6 +34,8 @@ COLUMNS = (
 LINE_COLUMNS = ("end_lat", "end_lon", "end_lat_dm", "end_lon_dm", "line_nm")
 PORT_COLUMNS = ("trip", "hold", "landed")
 DAY_COLUMNS = ("begin_utc", "arrive_local", "begin_local", "leave_local")
+DAY_BOAT_COLUMNS = ("day",)
+PROFIT_COLUMNS = ("value",)
 FORECAST_COLUMNS = ("speed_over_ground_kn", "highest_wave_m")
 LANE_COLUMNS = ("lanes",)
 SHORTEST_STRETCH_M = 0.5  # a shorter one is rounding, and points anywhere
@@ -69,12 +72,18 @@ def degrees_and_minutes(angle: float, *, sides: str) -> str:
 
 def _columns(plan: PlanData, rows: Sequence[Row]) -> list[str]:
     area = plan._area
-    has_days = area and (area.work_hours or area.sites_per_day)
+    has_days = area and (
+        area.sites_per_day
+        or any(any(area.roster(vessel)) for vessel in area.vessels)
+        or (plan.depart and (area.no_work or any(site.windows for site in area.sites)))
+    )
     groups = {
         COLUMNS: True,
         LINE_COLUMNS: any("line_nm" in row for row in rows),
         PORT_COLUMNS: (area and area.ports) or plan.done_calls,
         DAY_COLUMNS: has_days or zone_name(plan) != "UTC",
+        DAY_BOAT_COLUMNS: any(voyage.is_day_boat for voyage in plan.vessels),
+        PROFIT_COLUMNS: plan.objective == "profit",
         FORECAST_COLUMNS: plan.forecast,
         LANE_COLUMNS: any(voyage.lanes for voyage in plan.vessels),
     }
@@ -89,30 +98,42 @@ def _rows(plan: PlanData) -> Iterator[Row]:
         own, trip = (each for each in past if each.vessel == name), 1
         for each in sorted(own, key=lambda each: (each.arrive_h, each.leave_h)):
             kind = "done_call" if isinstance(each, DoneCall) else "done"
-            yield _activity_row(name, kind, each, trip)
+            is_dated = name in voyages and voyages[name].is_day_boat
+            day = local_date(plan, each.arrive_h) if is_dated else None
+            yield _activity_row(name, kind, each, trip) | {"day": day}
             trip += isinstance(each, DoneCall)
         if name in voyages:
-            yield from _voyage_rows(voyages[name], now_h=plan.replanned_at_h or 0.0, trip=trip)
+            yield from _voyage_rows(plan, voyages[name], trip)
 
 
-def _voyage_rows(voyage: VesselPlan, *, now_h: float, trip: int) -> Iterator[Row]:
+def _voyage_rows(plan: PlanData, voyage: VesselPlan, trip: int) -> Iterator[Row]:
     name, legs, order = voyage.name, _legs(voyage), 0
-    at_work = voyage.depart_h < now_h  # a replan found it at a site, whose row says when it leaves
+    days = days_of(plan, voyage)
+    dates = {number: day.date for day in days for number in day.activities}
+    last_day = days[-1].date if days else None
+    # Where a replan found it at a site or in port, that row says when it leaves.
+    at_work = voyage.depart_h < (plan.replanned_at_h or 0.0)
     leave_h = voyage.depart_h if voyage.sails and not at_work else None
-    yield _row(name, "start", voyage.start, trip, leave_h=leave_h, sailed_nm=0.0)
-    for each in voyage.activities:
+    yield _row(name, "start", voyage.start, trip, leave_h=leave_h, sailed_nm=0.0) | {
+        "day": dates.get(0)
+    }
+    for number, each in enumerate(voyage.activities):
+        day = {"day": dates.get(number)}
         if isinstance(each, PortCall):
-            yield _activity_row(name, "port", each, trip) | next(legs)
+            yield _activity_row(name, "port", each, trip) | next(legs) | day
             trip += 1
             continue
         order += 1
-        yield _activity_row(name, "site", each, trip, order) | next(legs)
+        yield _activity_row(name, "site", each, trip, order) | next(legs) | day
         for night in nights_at(voyage, each):
             place = night_place(voyage, each, night)
-            yield _row(name, "night", place, trip, arrive_h=night.since_h, leave_h=night.until_h)
+            hours = {"arrive_h": night.since_h, "leave_h": night.until_h}
+            yield _row(name, "night", place, trip, **hours) | day
     if voyage.end:
         arrive_h = voyage.finish_h if voyage.sails else None
-        yield _row(name, "end", voyage.end, trip, arrive_h=arrive_h) | next(legs)
+        yield (
+            _row(name, "end", voyage.end, trip, arrive_h=arrive_h) | next(legs) | {"day": last_day}
+        )
 
 
 def _row(vessel: str, kind: str, place: Place, trip: int, **figures: float | None) -> Row:
@@ -128,9 +149,11 @@ def _activity_row(
     row = _row(vessel, kind, activity, trip, **hours, begin_h=activity.arrive_h + activity.wait_h)
     if isinstance(activity, PortCall):
         row.update(site=activity.port, hold=0.0, landed=activity.landed)
+        if activity.is_night:
+            row.update(label="Night in")
     else:
         row.update(site=activity.site, order=order, extra=activity.extra)
-        row.update(catch=f"{activity.catch:.15g}", hold=activity._load)
+        row.update(catch=f"{activity.catch:.15g}", hold=activity._load, value=activity.value)
         if activity.end_lat is not None:
             row.update(end_lat=activity.end_lat, end_lon=activity.end_lon, line_nm=activity.line_nm)
     # CSV cannot mark 007 or 12-49 as text, and a script needs `site` as typed. Behind a

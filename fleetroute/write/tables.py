@@ -9,7 +9,7 @@ from fleetroute.checking.findings import Verdict
 from fleetroute.result.plan import PlanData, Stop, Unvisited
 from fleetroute.write.schedule import free_titles, schedule_table
 
-_TEXT_COLUMNS = ("vessel", "kind", "site", "label", "lanes")
+_TEXT_COLUMNS = ("vessel", "kind", "site", "label", "lanes", "day")
 _STOP_FIGURES = ("arrive_h", "wait_h", "leave_h", "catch", "end_lat", "end_lon", "line_nm")
 _SITE_COLUMNS = (
     *("site", "status", "vessel", "order", "lat", "lon", "moved_m"),
@@ -49,10 +49,12 @@ def sites_frame(plan: PlanData) -> GeoDataFrame:
     ]
     listed = {site.name: n for n, site in enumerate(plan._area.sites if plan._area else ())}
     found.sort(key=lambda pair: listed.get(pair[0].site, -1))
-    frame = pd.DataFrame([vars(site) | own for site, own in found], columns=_SITE_COLUMNS)
-    frame = frame.astype({"order": "Int64", **dict.fromkeys(_STOP_FIGURES, float)})
+    money = ["value"] if plan.objective == "profit" else []
+    columns = [*_SITE_COLUMNS, *money]
+    frame = pd.DataFrame([vars(site) | own for site, own in found], columns=columns)
+    frame = frame.astype({"order": "Int64", **dict.fromkeys([*_STOP_FIGURES, *money], float)})
     titles = list(dict.fromkeys(title for site, _ in found for title in site.extra))
-    for title, free in zip(titles, free_titles(titles, [*_SITE_COLUMNS, "geometry"]), strict=True):
+    for title, free in zip(titles, free_titles(titles, [*columns, "geometry"]), strict=True):
         frame[free] = [site.extra.get(title) for site, _ in found]
     return _with_points(frame)
 

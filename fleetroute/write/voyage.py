@@ -16,19 +16,20 @@ _ACTIONS = {"lane": ("join lane", "leave lane"), "crossing": ("begin crossing", 
 
 
 class Spell(NamedTuple):
-    """In a `night` the vessel lies at a site, outside the work hours."""
+    """In a `night` the vessel lies at a site, outside the work hours. A day boat is `moored`."""
 
-    kind: Literal["sailing", "waiting", "night", "work", "port"]
+    kind: Literal["sailing", "waiting", "night", "work", "port", "moored"]
     since_h: float
     until_h: float
 
 
-def spells(voyage: VesselPlan, *, begin_h: float) -> list[Spell]:
-    """What the vessel does from `begin_h` on."""
+def spells(plan: PlanData, voyage: VesselPlan) -> list[Spell]:
+    """What the vessel does from the plan's start, or from the hour of a replan."""
     if not voyage.sails:
         return []
-    hour = voyage.depart_h
-    found = [Spell("waiting", begin_h, hour)]
+    begin_h, hour = plan.replanned_at_h or 0.0, voyage.depart_h
+    is_at_sea = any(used.is_at_sea for used in plan.used if used.vessel == voyage.name)
+    found = [Spell("moored" if voyage.is_day_boat and not is_at_sea else "waiting", begin_h, hour)]
     for activity in voyage.activities:
         found += [Spell("sailing", hour, activity.arrive_h), *_stay(voyage, activity)]
         hour = activity.leave_h
@@ -48,6 +49,9 @@ def _lasts(spell: Spell) -> bool:
 
 def _stay(voyage: VesselPlan, activity: Stop | PortCall) -> Iterator[Spell]:
     hour, begin_h = activity.arrive_h, activity.arrive_h + activity.wait_h
+    if isinstance(activity, PortCall) and activity.is_night:
+        yield Spell("moored", hour, activity.leave_h)
+        return
     if isinstance(activity, PortCall):
         yield from (Spell("waiting", hour, begin_h), Spell("port", begin_h, activity.leave_h))
         return

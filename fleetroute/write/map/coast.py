@@ -41,12 +41,19 @@ def named_closures(chart: Chart, box: Box) -> list[dict[str, Any]]:
             shapes = replace(chart, layers=(layer,)).land_within(*box, kind=Kind.CLOSURE)
             found.setdefault(layer.name, []).extend(encode_rings(shapes))
             continue
-        for number, shape in zip(*within(layer.shapes, [box]), strict=True):
-            parts = clipped(np.array([shape]), box)
-            thin = shapely.get_dimensions(parts) < 2
-            parts[thin] = shapely.buffer(parts[thin], ROCK_RADIUS_DEG, quad_segs=2)
-            found.setdefault(layer.name_of(number), []).extend(encode_rings(parts))
+        for name, rings in named_rings(layer, box):
+            found.setdefault(name, []).extend(rings)
     return [{"name": name, "rings": rings} for name, rings in found.items() if rings]
+
+
+def named_rings(layer: ShapeLayer, box: Box) -> list[tuple[str, list[str]]]:
+    found: dict[str, list[str]] = {}
+    for number, shape in zip(*within(layer.shapes, [box]), strict=True):
+        parts = clipped(np.array([shape]), box)
+        thin = shapely.get_dimensions(parts) < 2
+        parts[thin] = shapely.buffer(parts[thin], ROCK_RADIUS_DEG, quad_segs=2)
+        found.setdefault(layer.name_of(number), []).extend(encode_rings(parts))
+    return [(name, rings) for name, rings in found.items() if rings]
 
 
 def _near(land: Geometries, lines: Sequence[Floats], degrees: float) -> Flags:

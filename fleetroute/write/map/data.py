@@ -17,10 +17,12 @@ from fleetroute.common.geodesy import METRES_PER_NM, from_vectors, to_vectors, u
 from fleetroute.result.narrows_text import UNKNOWNS, named, saving_text, width_text
 from fleetroute.result.plan import Narrows, Place, PlanData, PortCall, Stop, Unvisited, VesselPlan
 from fleetroute.write.dates import is_long, utc_offsets, zone_name
+from fleetroute.write.days import days_of, days_off
 from fleetroute.write.map.chart_data import chart_data
 from fleetroute.write.map.forecast import forecast_data
 from fleetroute.write.map.nearby import Box
-from fleetroute.write.precision import CATCH, DEGREES, HOURS, MILES
+from fleetroute.write.map.no_work import no_work_rows
+from fleetroute.write.precision import CATCH, DEGREES, HOURS, MILES, MONEY_FIELDS, rounded
 from fleetroute.write.voyage import (
     given_lines,
     night_place,
@@ -52,6 +54,9 @@ def map_data(plan: PlanData, chart: Chart) -> dict[str, Any]:
     return {
         "name": plan.name,
         "method": plan.method,
+        "objective": plan.objective,
+        "has_money": plan.has_money,
+        **rounded(plan, *MONEY_FIELDS),
         "depart_ms": plan.depart and 1000 * plan.depart.timestamp(),
         "timezone": zone_name(plan),
         "utc_offsets": utc_offsets(plan),
@@ -74,12 +79,14 @@ def map_data(plan: PlanData, chart: Chart) -> dict[str, Any]:
         ],
         "done_calls": [_call(call, meridian) | {"vessel": call.vessel} for call in plan.done_calls],
         "unvisited": [
-            _site(site, meridian) | {"reason": site.reason, "line": lines.get(site.site, [])}
+            _site(site, meridian)
+            | {"reason": site.reason, "kind": site.kind, "line": lines.get(site.site, [])}
             for site in plan.unvisited
         ],
         "ports": list(_ports(plan, meridian)),
         "narrows": [_narrows(name, narrows, meridian) for name, narrows in named(plan.narrows)],
         "forecast": forecast_data(plan, charted),
+        "no_work": list(no_work_rows(plan, charted)),
         "checked": plan.checked,
         "broken": plan.broken,
         "view": _points(np.reshape(view, (2, 2))),
@@ -92,6 +99,7 @@ def _voyage(voyage: VesselPlan, meridian: float, surroundings: Surroundings) -> 
         "name": voyage.name,
         "distance_nm": voyage.distance_nm,
         "finish_h": voyage.finish_h,
+        **rounded(voyage, *MONEY_FIELDS),
         "start": _place(voyage.start, meridian),
         "end": voyage.end and _place(voyage.end, meridian),
         "track": _points(_unbroken(voyage.lonlat, meridian)),
@@ -127,12 +135,18 @@ def _narrows(name: str, narrows: Narrows, meridian: float) -> dict[str, Any]:
 
 
 def _times(voyage: VesselPlan, plan: PlanData) -> dict[str, Any]:
-    found = spells(voyage, begin_h=plan.replanned_at_h or 0.0)
+    found = spells(plan, voyage)
     return {
         "spells": [
             (kind, round(since, HOURS), round(until, HOURS)) for kind, since, until in found
         ],
         "nights": np.round(voyage._nights, HOURS).tolist(),
+        "days_off": np.round(days_off(plan, voyage), HOURS).tolist(),
+        "days": [
+            rounded(day, "leave_h", "back_h", "sailed_nm", "rows")
+            | {"date": str(day.date), "activities": (day.activities.start, day.activities.stop)}
+            for day in days_of(plan, voyage)
+        ],
         "progress": voyage.progress.round(HOURS).tolist() if voyage.sails else [],
         "track_nm": track_miles(voyage).round(MILES).tolist(),
     }
@@ -155,7 +169,7 @@ def _activity(voyage: VesselPlan, activity: Stop | PortCall, meridian: float) ->
 
 def _call(call: PortCall, meridian: float) -> dict[str, Any]:
     facts = {"is_call": True, "name": call.port, "landed": round(call.landed, CATCH)}
-    return facts | _place(call, meridian) | _hours(call)
+    return facts | {"is_night": call.is_night} | _place(call, meridian) | _hours(call)
 
 
 def _ports(plan: PlanData, meridian: float) -> Iterator[dict[str, Any]]:
@@ -177,7 +191,7 @@ def _stop(stop: Stop, meridian: float) -> dict[str, Any]:
 def _site(site: Stop | Unvisited, meridian: float) -> dict[str, Any]:
     # Pairs, since a script would put the columns whose titles are numbers first.
     columns = [(str(title), str(cell)) for title, cell in site.extra.items() if _is_filled(cell)]
-    return {"name": site.site, "columns": columns, **_place(site, meridian)}
+    return {"name": site.site, "value": site.value, "columns": columns, **_place(site, meridian)}
 
 
 def _is_filled(cell: object) -> bool:

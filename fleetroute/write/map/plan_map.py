@@ -9,6 +9,8 @@ from fleetroute.write.map.overlay import CHART_MODULES, Overlay, offline_map
 
 # Each module imports only those before it.
 _OWN = (
+    "days",
+    "no_work",
     "work",
     "routes",
     "boats",

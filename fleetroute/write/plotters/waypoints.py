@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
+from datetime import date
 from itertools import count, pairwise
 from typing import Literal, NamedTuple
 
@@ -17,7 +18,9 @@ from fleetroute.common.mercator import least_stretch, to_mercator
 from fleetroute.read.route_file import APPROACH_NOTE
 from fleetroute.result.fairway_legs import fairway_of_legs
 from fleetroute.result.narrows_text import UNKNOWNS, named, saving_text, width_text
-from fleetroute.result.plan import Narrows, PortCall, Stop, VesselPlan
+from fleetroute.result.plan import Narrows, PlanData, PortCall, Stop, VesselPlan
+from fleetroute.write.dates import date_at, zone_name
+from fleetroute.write.days import days_of
 from fleetroute.write.plotters.names import LONGEST_NAME, distinct
 from fleetroute.write.plotters.thinning import Turns, thin
 from fleetroute.write.precision import DEGREES
@@ -38,6 +41,7 @@ class Waypoint(NamedTuple):
     ends_approach: bool = False
     ends_fairway: str = ""  # the name of the fairway that the leg to it follows
     remark: str = ""  # on the point itself
+    day: date | None = None  # of a day boat's route that begins here
 
     @property
     def description(self) -> str:
@@ -63,9 +67,7 @@ class _Track(NamedTuple):
     events: dict[int, list[LaneEvent]]  # by row
 
 
-def find_routes(
-    voyages: Sequence[VesselPlan], narrows: Sequence[Narrows], chart: Chart
-) -> list[Route]:
+def find_routes(plan: PlanData, voyages: Sequence[VesselPlan], chart: Chart) -> list[Route]:
     """The whole way of each voyage, with names that are not yet fitted to a format."""
     tracks = [_with_lane_events(voyage) for voyage in voyages]
     kept = [
@@ -77,8 +79,8 @@ def find_routes(
         lines, fairways = [tracks[r].lonlat for r in rows], [tracks[r].fairways for r in rows]
         turns |= zip(rows, thin(lines, [kept[r] for r in rows], fairways, own), strict=True)
     thinned = [turns[row] for row in range(len(voyages))]
-    routes = [list(_waypoints(*each)) for each in zip(voyages, tracks, thinned, strict=True)]
-    for name, passed in named(narrows):
+    routes = [list(_waypoints(plan, *each)) for each in zip(voyages, tracks, thinned, strict=True)]
+    for name, passed in named(plan.narrows):
         for voyage, route in zip(voyages, routes, strict=True):
             if voyage.name in passed.vessels:
                 _mark_narrows(route, name, passed)
@@ -116,7 +118,9 @@ def _mark_narrows(route: list[Waypoint], name: str, narrows: Narrows) -> None:
     remark = f"Least width {width_text(narrows)}, {saving_text(narrows)}. {UNKNOWNS}"
     lonlat = np.array([(point.lon, point.lat) for point in route])
     for leg, place in reversed(list(_passes(lonlat, narrows))):
-        mark = route[leg + 1]._replace(lon=float(place[0]), lat=float(place[1]), remark="")
+        mark = route[leg + 1]._replace(
+            lon=float(place[0]), lat=float(place[1]), remark="", day=None
+        )
         slot = slice(leg + 1, leg + 1)
         for end in (leg, leg + 1):
             if route[end].kind == "turn" and distance_m(lonlat[end], place) < SAME_TURN_M:
@@ -149,7 +153,9 @@ def _sentences(*texts: str) -> str:
     return ". ".join(filter(None, texts))
 
 
-def _waypoints(voyage: VesselPlan, track: _Track, turns: Turns) -> Iterator[Waypoint]:
+def _waypoints(
+    plan: PlanData, voyage: VesselPlan, track: _Track, turns: Turns
+) -> Iterator[Waypoint]:
     def at(point: int, kind: PointKind, name: str, remark: str = "") -> Waypoint:
         lon, lat = turns.lonlat[point].tolist()
         fairway = track.fairways[turns.origin[point] - 1][:LONGEST_NAME] if point else ""
@@ -159,15 +165,23 @@ def _waypoints(voyage: VesselPlan, track: _Track, turns: Turns) -> Iterator[Wayp
         is_inshore = bool(turns.ends_approach[point])
         return Waypoint(kind, name, name, lat, lon, is_inshore, fairway, remark)
 
-    calls = []
-    for activity in voyage.activities:
+    def leaving(point: Waypoint, next_activity: int) -> Waypoint:
+        day = days.get(next_activity)
+        if not day or not (when := date_at(plan, day.leave_h, plan.timezone, to_minute=True)):
+            return point
+        leaves = f"Leaves {when:%Y-%m-%d %H:%M} {zone_name(plan)}"
+        return point._replace(day=day.date, remark=_sentences(point.remark, leaves))
+
+    calls, days = [], {day.activities.start: day for day in days_of(plan, voyage)}
+    for number, activity in enumerate(voyage.activities, start=1):
         points = np.searchsorted(turns.origin, track.rows[point_rows(activity)]).tolist()
         marks = _marks(activity, len(points))
         calls += [(point, at(point, *mark)) for point, mark in zip(points, marks, strict=True)]
+        calls[-1] = points[-1], leaving(calls[-1][1], number)
     if voyage.end:
         last = len(turns.lonlat) - 1
         calls.append((last, at(last, "harbour", f"End {voyage.name}")))
-    yield at(0, "harbour", f"Start {voyage.name}")
+    yield leaving(at(0, "harbour", f"Start {voyage.name}"), 0)
     reached = 0
     for point, call in calls:
         for turn in range(reached + 1, point):
@@ -179,7 +193,7 @@ def _waypoints(voyage: VesselPlan, track: _Track, turns: Turns) -> Iterator[Wayp
 def _marks(activity: Stop | PortCall, point_count: int) -> list[tuple[PointKind, str, str]]:
     """The kind, name and remark of each of an activity's points."""
     if isinstance(activity, PortCall):
-        return [("port", activity.port, "Port call")]
+        return [("port", activity.port, "Night in port" if activity.is_night else "Port call")]
     name = activity.site
     if point_count == 1:
         return [("site", name, "")]
@@ -206,9 +220,13 @@ def renamed(routes: Sequence[Route], spell: Callable[[str], str], length: int) -
 
 
 def trips(route: Route) -> list[Route]:
-    """The route cut at its port calls, each of which ends one trip and begins the next."""
-    cuts = [index for index, point in enumerate(route[:-1]) if point.kind == "port"]
-    ends = pairwise([0, *cuts, len(route) - 1])
+    """The route cut at its port calls, each of which ends one trip and begins the next.
+
+    A day boat's is cut only where a day begins.
+    """
+    days = [index for index, point in enumerate(route[:-1]) if point.day]
+    calls = [index for index, point in enumerate(route[:-1]) if point.kind == "port"]
+    ends = pairwise([*(days or [0, *calls]), len(route) - 1])
     return [[_as_first(route[first]), *route[first + 1 : last + 1]] for first, last in ends]
 
 

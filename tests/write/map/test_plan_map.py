@@ -27,6 +27,7 @@ from tests.equator import area, site
 from tests.forecasts import START, write_forecast
 from tests.inshore_plan import RIVER_NAME, inshore_plan
 from tests.lane_plan import lane_area
+from tests.living_jobs import farms, fishing
 
 NAME = "</script></title><!-- <img src=x onerror=alert(1)> `${x}` {{ 7*7 }} {% if \"'& Værøy"
 OPEN_SEA = {"land": "none"}
@@ -418,3 +419,25 @@ def test_the_map_of_a_check_names_dangers_and_fairways(show, tmp_path):
     assert page.text_content("#checked") == NAME
     for xy, name in {(-2000, 2000): "<b>Ada", (3000, -2000): NAME}.items():
         assert popup_at(page, *coast.lonlat([xy])[0, ::-1]).locator("strong").text_content() == name
+
+
+def test_money_comes_first_and_sites_that_do_not_pay_stand_apart(show):
+    closure = {"name": NAME, "centre": [0, -0.3], "radius_nm": 5, "from": 2, "until": 4}
+    page = show(fleetroute.plan(fishing(no_work=[closure])))
+    assert page.locator("#money .first").inner_text().split()[:2] == ["Profit", "700.00"]
+    assert page.locator("#time").is_hidden()
+    assert page.locator(".sums").all_inner_texts()[1] == "Stays in"
+    assert "Poor" in page.locator("#unpaid").inner_text()
+    assert "Poor" not in page.locator("#unvisited").inner_text()
+    popup = popup_at(page, 0.04, -0.3).inner_text()
+    assert NAME in popup and "No work from 2 h until 4 h" in popup
+
+
+def test_a_day_can_be_picked_out(show):
+    page = show(fleetroute.plan(farms()))
+    assert "night in port" in page.locator("#key").inner_text()
+    assert page.locator(".bar path.off").get_attribute("d").count("M") == 1
+    page.get_by_label("Day", exact=True).select_option(label="Sat 2027-05-08")
+    stops = " ".join(page.locator("#stops").inner_text().split())
+    assert re.search(r"Anna 06:00–15:00 · 24.0 nm 2\. \w 08:00 Night in Quay 15:00$", stops)
+    assert page.locator("#slider").input_value() == "24"

@@ -5,7 +5,7 @@ import { addSheet, Crowd, stamp, toWorld } from "./sheet.js";
 
 const HULL = new Path2D("M13 0Q6 6-1 6H-9V-6H-1Q6-6 13 0z");
 const LONGEST_NAME = 22;
-const NOTES = { port: " · in port", night: " · off hours" };
+const NOTES = { port: " · in port", moored: " · in port", night: " · off hours" };
 const LABEL_HALF_HEIGHT = 9;
 
 export function drawBoats(map, plan, scene) {

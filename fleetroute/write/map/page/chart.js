@@ -3,7 +3,7 @@
 
 import { drawDangers } from "./dangers.js";
 import { CLOSURE, FONT, GREY, LAND, SEA, SHORE, shallowTint } from "./looks.js";
-import { decode, outline, worldRing } from "./rings.js";
+import { outline, ringPoints, worldRing } from "./rings.js";
 import { drawSchemes } from "./schemes.js";
 import { addPanes, addSheet } from "./sheet.js";
 import { element, figure } from "./text.js";
@@ -69,9 +69,8 @@ export function drawChart(map, plan) {
 }
 
 function closedArea(rings) {
-  const points = (flat) => flat.flatMap((lat, at) => (at % 2 ? [] : [[lat, flat[at + 1]]]));
   const style = { color: CLOSURE, weight: 1.5, fillOpacity: 0.2, fillRule: "nonzero" };
-  return L.polygon(rings.map(decode).map(points), { ...style, pane: "areas", smoothFactor: 0.3 });
+  return L.polygon(ringPoints(rings), { ...style, pane: "areas", smoothFactor: 0.3 });
 }
 
 // Only the charted boxes are blue, so that land which was left out does not pass for sea.

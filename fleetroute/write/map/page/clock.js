@@ -3,7 +3,8 @@
 import { byId, drawing, element, figure, hoursText, timeTexts } from "./text.js";
 
 const PLAY_MS = 20_000; // for the whole plan
-const BAR_HEIGHTS = { waiting: 10, sailing: 3, work: 10, port: 10, night: 0 }; // night is the ground
+// Night is the ground.
+const BAR_HEIGHTS = { waiting: 10, sailing: 3, work: 10, port: 10, moored: 5, night: 0 };
 const LEAST_CALL_SHARE = 0.01;
 const MOST_DAY_MARKS = 8;
 
@@ -27,18 +28,23 @@ function strip(attributes, ...parts) {
 // A call may take no time, so its block has a least width.
 function callSpans(plan, { calls }) {
   const least_h = LEAST_CALL_SHARE * (lastHour(plan) - firstHour(plan));
-  return calls.map(({ arrive_h, wait_h, leave_h }) => [
-    Math.min(arrive_h + wait_h, leave_h - least_h),
-    leave_h,
-  ]);
+  return calls
+    .filter((call) => !call.is_night)
+    .map(({ arrive_h, wait_h, leave_h }) => [
+      Math.min(arrive_h + wait_h, leave_h - least_h),
+      leave_h,
+    ]);
 }
+
+const spansOf = ({ spells }, kind) =>
+  spells.filter(([each]) => each === kind).map(([, ...span]) => span);
 
 export function timeBar(plan, vessel) {
   const totals = [];
   const parts = Object.entries(BAR_HEIGHTS).map(([kind, height]) => {
-    const own = vessel.spells.filter(([each]) => each === kind).map(([, ...span]) => span);
+    const own = spansOf(vessel, kind);
     const hours = own.reduce((sum, [since, until]) => sum + until - since, 0);
-    const isUsual = !["port", "night"].includes(kind);
+    const isUsual = !["port", "moored", "night"].includes(kind);
     if (isUsual || hours) totals.push(`${kind} ${hoursText(hours)}`);
     return blocks(plan, kind, kind === "port" ? callSpans(plan, vessel) : own, height);
   });
@@ -47,6 +53,7 @@ export function timeBar(plan, vessel) {
     drawing("title", {}, totals.join(", ")),
     blocks(plan, "night", vessel.nights, 10),
     ...parts,
+    blocks(plan, "off", vessel.days_off, 5),
   );
 }
 
@@ -54,8 +61,14 @@ export function timeBar(plan, vessel) {
 export function markSlider(plan, vessels) {
   const longest = vessels.reduce((a, b) => (b.finish_h > a.finish_h ? b : a));
   const calls = vessels.flatMap((vessel) => callSpans(plan, vessel));
-  const marks = [blocks(plan, "night", longest.nights, 10), blocks(plan, "port", calls, 10)];
-  const isMarked = longest.nights.length || calls.length;
+  const spans = {
+    night: longest.nights,
+    moored: spansOf(longest, "moored"),
+    off: longest.days_off,
+    port: calls,
+  };
+  const marks = Object.entries(spans).map(([kind, own]) => blocks(plan, kind, own, 10));
+  const isMarked = Object.values(spans).some((own) => own.length);
   byId("marks").replaceChildren(...(isMarked ? [strip({}, ...marks)] : []), ...dayMarks(plan));
 }
 
@@ -75,6 +88,7 @@ function dayMarks(plan) {
   return marks;
 }
 
+// Gives a function that moves the slider to an hour.
 export function startClock(plan, onHour) {
   const slider = Object.assign(byId("slider"), { min: firstHour(plan), max: lastHour(plan) });
   const show = (hour) => {
@@ -112,4 +126,8 @@ export function startClock(plan, onHour) {
     show(slider.valueAsNumber);
   };
   show(firstHour(plan));
+  return (hour) => {
+    pause();
+    show(hour);
+  };
 }

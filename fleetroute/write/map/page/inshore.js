@@ -1,6 +1,8 @@
 // Where the coastline alone is no guide: approaches, narrows and fairways, with their legend.
 
+import { inView } from "./days.js";
 import { CAUTION, FAIRWAY, shallowTint, UNUSED_FAIRWAY } from "./looks.js";
+import { gapToLine } from "./popups.js";
 import { byId, card, element, figure, metresText, positionText } from "./text.js";
 
 const NARROWS_PX = 18;
@@ -21,8 +23,11 @@ export function drawInshore(map, plan, scene) {
   for (const vessel of plan.vessels) {
     const edge = (track, color, content) => {
       const layer = add(track, { color, weight: 8 }, content);
+      const isOn = (day) =>
+        [track[0], track.at(-1)].every((at) => gapToLine(map, day.track, map.project(at)) < 1);
+      const isShown = (own) => own.name === vessel.name && (!scene.date || isOn(own));
       map.on("moveend", () =>
-        layer.setStyle({ opacity: [null, vessel].includes(scene.chosen) ? 1 : 0.15 }),
+        layer.setStyle({ opacity: inView(plan, scene).some(isShown) ? 1 : 0.15 }),
       );
     };
     for (const { track, name, length_nm } of vessel.fairways) {

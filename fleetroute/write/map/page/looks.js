@@ -7,12 +7,14 @@ export const LAND = "#ebe1c5";
 export const SHORE = "#b3a988";
 export const SHALLOW = "#a5cde8";
 export const CLOSURE = "#b5367f";
+export const NO_WORK = "#b85c00";
 export const CAUTION = "#ffd400";
 export const FAIRWAY = "#3fdccb";
 export const UNUSED_FAIRWAY = "#0b8577";
 export const NIGHT = "#3b3f8f";
 export const ALERT = "#9c2b1e";
 export const INK = "#16262f";
+export const PALE_GREY = "#94a2ab";
 export const GREY = "#5b6b75";
 export const FONT = 'system-ui, "Segoe UI", Roboto, Arial, sans-serif';
 

@@ -3,12 +3,15 @@
 import { drawBoats } from "./boats.js";
 import { drawChart } from "./chart.js";
 import { firstHour, markSlider, startClock } from "./clock.js";
+import { inView, offerDays, prepareDays } from "./days.js";
 import { drawForecast } from "./forecast.js";
 import { drawHarbours, drawPorts } from "./harbours.js";
 import { drawInshore, drawNarrows } from "./inshore.js";
 import { lookOf } from "./looks.js";
+import { drawNoWork } from "./no_work.js";
 import { fillPanel, showChosen } from "./panel.js";
 import { answerClicks, openSite } from "./popups.js";
+import { ringPoints } from "./rings.js";
 import { drawRoutes } from "./routes.js";
 import { reachThePoles, toWorld } from "./sheet.js";
 import { byId } from "./text.js";
@@ -21,9 +24,10 @@ const MOST_FITTED_ZOOM = 14;
 export function drawPlan(map, data) {
   reachThePoles();
   const plan = prepare(data);
-  const scene = { chosen: null, hour: firstHour(plan) };
+  const scene = { chosen: null, date: null, hour: firstHour(plan) };
   const actions = {
     goToLine: (points) => fit(map, points),
+    goToArea: ({ rings }) => fit(map, ringPoints(rings).flat()),
     goToSite: (site) => {
       map.setView(site.at, Math.max(map.getZoom(), LEAST_SITE_ZOOM), { animate: false });
       openSite(map, plan, site);
@@ -38,13 +42,29 @@ export function drawPlan(map, data) {
     },
     choose: (vessel) => {
       scene.chosen = vessel === scene.chosen ? null : vessel;
-      showChosen(plan, scene.chosen, actions);
-      markSlider(plan, scene.chosen ? [scene.chosen] : plan.vessels);
-      map.closePopup();
-      fit(map, scene.chosen ? [vessel.start.at, ...vessel.track] : plan.view);
+      showChoice();
+    },
+    chooseDay: (date) => {
+      scene.date = date;
+      byId("day").value = date ?? "";
+      const leaving = date ? inView(plan, scene).map((day) => day.leave_h) : [];
+      if (leaving.length) goToHour(Math.min(...leaving));
+      showChoice();
     },
   };
+  const pointsInView = () => {
+    const shown = scene.chosen || scene.date ? inView(plan, scene) : [];
+    const points = shown.flatMap(({ start, track }) => (track.length ? track : [start.at]));
+    return points.length ? points : plan.view;
+  };
+  const showChoice = () => {
+    showChosen(plan, scene, actions);
+    markSlider(plan, scene.chosen ? [scene.chosen] : plan.vessels);
+    map.closePopup();
+    fit(map, pointsInView());
+  };
   fillPanel(plan, actions);
+  offerDays(plan, actions);
   byId("all").onclick = () => actions.choose(null);
   map.invalidateSize().setMaxZoom(MOST_ZOOM);
   fit(map, plan.view);
@@ -52,20 +72,22 @@ export function drawPlan(map, data) {
   const chart = drawChart(map, plan);
   const repaintForecast = drawForecast(map, plan, scene);
   const lines = drawInshore(map, plan, scene);
+  const noWork = drawNoWork(map, plan);
   const openNarrows = drawNarrows(map, plan);
   drawRoutes(map, plan, scene);
   const openPort = drawPorts(map, plan);
   drawHarbours(map, plan);
   const repaintBoats = drawBoats(map, plan, scene);
-  answerClicks(map, plan, scene, { ...chart, lines, choose: actions.choose });
-  startClock(plan, (hour) => {
+  answerClicks(map, plan, scene, { ...chart, lines, areas: noWork.areas, choose: actions.choose });
+  const goToHour = startClock(plan, (hour) => {
     scene.hour = hour;
+    noWork.showHour(hour);
     repaintForecast();
     repaintBoats();
   });
   markSlider(plan, plan.vessels);
   map.invalidateSize({ pan: false }); // the marks and the hour take their room from the map
-  fitToPaper(map, () => (scene.chosen?.track.length ? scene.chosen.track : plan.view));
+  fitToPaper(map, pointsInView);
   return { plan, scene };
 }
 
@@ -83,7 +105,9 @@ function prepare(data) {
     calls: calls.filter((call) => call.name === port.name),
   }));
   const hasLines = sites.some((site) => site.line.length);
-  return { ...data, vessels, done, unvisited, sites, calls, ports, hasLines };
+  const unserved = unvisited.filter(({ kind }) => kind === "unserved");
+  const notChosen = unvisited.filter(({ kind }) => kind !== "unserved");
+  return { ...data, vessels, done, unvisited, unserved, notChosen, sites, calls, ports, hasLines };
 }
 
 function prepareVessel(vessel, index) {
@@ -91,7 +115,15 @@ function prepareVessel(vessel, index) {
   const stops = activities.filter((each) => !each.is_call);
   for (const [order, stop] of stops.entries()) stop.number = order + 1;
   const calls = activities.filter((each) => each.is_call);
-  return { ...vessel, look: lookOf(index), world: toWorld(vessel.track), activities, stops, calls };
+  const whole = {
+    ...vessel,
+    look: lookOf(index),
+    world: toWorld(vessel.track),
+    activities,
+    stops,
+    calls,
+  };
+  return { ...whole, days: prepareDays(whole) };
 }
 
 function fit(map, points) {

@@ -1,26 +1,30 @@
 // The panel beside the map: the plan's figures, its vessels, and what needs attention.
 
 import { timeBar } from "./clock.js";
+import { inView } from "./days.js";
 import { portSign } from "./harbours.js";
 import { swatch } from "./looks.js";
 import {
   briefTimeText,
   button,
   byId,
+  clockText,
   dateTexts,
   daysText,
+  dayText,
   element,
   figure,
   hoursText,
   metresText,
+  moneyText,
 } from "./text.js";
 
 const MOST_TELLING_GAP_PERCENT = 5; // a wider gap speaks of the bound, not of the plan
 const MOST_ITEMS_UNFOLDED = 5;
 const MOST_LETTERS_UNFOLDED = 700;
 
-// `actions` are `choose(vessel)`, `goToSite(site)`, `goToCall(call)`, `goToNarrows(narrows)` and
-// `goToLine(points)`.
+// `actions` are `choose(vessel)`, `chooseDay(date)`, `goToSite(site)`, `goToCall(call)`,
+// `goToNarrows(narrows)`, `goToArea(area)` and `goToLine(points)`.
 export function fillPanel(plan, actions) {
   const visited = plan.sites.length - plan.unvisited.length;
   const sites = `${figure(visited)} of ${figure(plan.sites.length)} sites`;
@@ -35,8 +39,11 @@ export function fillPanel(plan, actions) {
   }
   byId("checked").textContent = plan.checked;
   fillKey(plan);
-  fillFigure("saving", savingOf(plan));
-  fillGap(plan);
+  if (plan.has_money) fillMoney(plan);
+  if (plan.objective === "tmax") {
+    fillFigure("saving", savingOf(plan));
+    fillGap(plan);
+  } else byId("time").hidden = true;
   byId("vessels").append(...plan.vessels.map((vessel) => vesselRow(plan, vessel, actions)));
   byId("vessels").classList.toggle("many", plan.vessels.length > 8);
   fillLists(plan, actions);
@@ -55,9 +62,42 @@ function datesOf(plan) {
 
 function fillKey(plan) {
   const add = (sign, text) => byId("key").append(element("span", sign, text), " ");
-  if (plan.calls.length) add(portSign(), "port call");
+  const has = (kind) => plan.vessels.some(({ spells }) => spells.some(([each]) => each === kind));
+  if (plan.calls.some((call) => !call.is_night)) add(portSign(), "port call");
+  if (has("moored")) add(element("i.moored"), "night in port");
+  if (plan.vessels.some(({ days_off }) => days_off.length)) add(element("i.off"), "day off");
   if (plan.vessels.some(({ nights }) => nights.length)) add(element("i.night"), "off hours");
   if (plan.hasLines) add(element("i.line"), "line");
+  for (const [kind, text] of Object.entries({ unpaid: "does not pay", left_over: "left over" })) {
+    if (plan.notChosen.some((site) => site.kind === kind)) add(element(`i.${kind}`), text);
+  }
+}
+
+// The objective comes first, in gold.
+function fillMoney(plan) {
+  const add = (title, value, note) =>
+    byId("money").append(element("div", title, element("strong", value), element("small", note)));
+  const scope = plan.replanned_at_h === null ? "" : "whole voyage";
+  const proof =
+    plan.method === "given" ? "order as given" : plan.optimal ? "proven optimal" : "best found";
+  if (plan.objective === "profit") {
+    add("Profit", moneyText(plan.profit), proof);
+    add("Value", moneyText(plan.value), scope);
+  }
+  add("Cost", moneyText(plan.cost), plan.objective === "cost" ? proof : scope);
+  byId("money").hidden = false;
+  if (plan.objective === "tmax") byId("time").after(byId("money"));
+  else {
+    byId("money").firstElementChild.className = "first";
+    byId("totals").append(` · Tmax ${byId("tmax").textContent}`);
+  }
+}
+
+function sumsText(plan, { cost, value, profit, track }) {
+  if (!(track.length || cost || value))
+    return plan.replanned_at_h === null ? "Stays in" : "Stays put";
+  if (plan.objective !== "profit") return `Cost ${moneyText(cost)}`;
+  return `Profit ${moneyText(profit)} · value ${moneyText(value)} · cost ${moneyText(cost)}`;
 }
 
 function fillFigure(id, [value, note]) {
@@ -87,9 +127,9 @@ function fillGap({ optimal, tmax_h, lower_bound_h }) {
 }
 
 function vesselRow(plan, vessel, { choose }) {
-  const setsTmax = vessel.track.length > 0 && vessel.finish_h >= plan.tmax_h - 1e-9;
+  const isLast = vessel.track.length > 0 && vessel.finish_h >= plan.tmax_h - 1e-9;
   const name = element("span.who", swatch(vessel.look), element("span.name", vessel.name));
-  if (setsTmax) name.append(element("span.tag", "Tmax"));
+  if (isLast && plan.objective === "tmax") name.append(element("span.tag", "Tmax"));
   const figures = [
     figure(vessel.stops.length),
     figure(vessel.distance_nm, 1),
@@ -100,6 +140,7 @@ function vesselRow(plan, vessel, { choose }) {
     () => choose(vessel),
     name,
     ...cells,
+    ...(plan.has_money ? [element("span.sums", sumsText(plan, vessel))] : []),
     element("span.bar", timeBar(plan, vessel)),
   );
   row.className = "row";
@@ -107,22 +148,48 @@ function vesselRow(plan, vessel, { choose }) {
   return row;
 }
 
-export function showChosen(plan, chosen, { goToSite, goToCall }) {
+export function showChosen(plan, scene, actions) {
+  const { chosen, date } = scene;
   for (const [index, vessel] of plan.vessels.entries()) {
     byId("vessels").children[index].ariaPressed = vessel === chosen;
   }
   byId("all").hidden = !chosen;
-  const stops = (chosen?.activities ?? []).map((each) => {
-    const arrival = briefTimeText(plan, each.arrive_h);
-    if (each.is_call)
-      return item(() => goToCall(each), element("b", portSign(), each.name), arrival);
-    return item(() => goToSite(each), `${each.number}. ${each.name}`, arrival);
-  });
-  fillList("stops", `Stops of ${chosen?.name}`, stops);
+  const days = date ? inView(plan, scene) : (chosen?.days ?? []);
+  const items = days.flatMap((day) => dayItems(plan, scene, day, actions));
+  if (chosen && !date && !days.length) {
+    items.push(
+      ...chosen.activities.map((each) =>
+        stopItem(each, briefTimeText(plan, each.arrive_h), actions),
+      ),
+    );
+  }
+  const title = ["Stops", chosen && `of ${chosen.name}`, date && `on ${dayText(date)}`];
+  fillList("stops", title.filter(Boolean).join(" "), items, items.length - days.length);
   byId("stops").open = true;
 }
 
-function fillLists(plan, { goToSite, goToCall, goToNarrows, goToLine }) {
+function dayItems(plan, { chosen, date }, day, actions) {
+  const hours = `${clockText(plan, day.leave_h)}–${clockText(plan, day.back_h)}`;
+  const pick = () => actions.chooseDay(date ? null : day.date);
+  const head = item(
+    pick,
+    chosen ? dayText(day.date) : day.name,
+    `${hours} · ${figure(day.sailed_nm, 1)} nm`,
+  );
+  head.className = "day";
+  return [
+    head,
+    ...day.activities.map((each) => stopItem(each, clockText(plan, each.arrive_h), actions)),
+  ];
+}
+
+function stopItem(each, arrival, { goToSite, goToCall }) {
+  if (!each.is_call) return item(() => goToSite(each), `${each.number}. ${each.name}`, arrival);
+  const name = each.is_night ? `Night in ${each.name}` : each.name;
+  return item(() => goToCall(each), element("b", portSign(), name), arrival);
+}
+
+function fillLists(plan, { goToSite, goToCall, goToNarrows, goToArea, goToLine }) {
   const siteItems = (sites, note) =>
     sites.map((site) => item(() => goToSite(site), site.name, note(site)));
   const approaches = plan.vessels.flatMap(({ name, approaches }) =>
@@ -144,11 +211,18 @@ function fillLists(plan, { goToSite, goToCall, goToNarrows, goToLine }) {
   byId("broken").open = true;
   const warnings = plan.warnings.map((text) => element("li", text));
   fillList("warnings", "Warnings", warnings);
+  const reasons = (sites) => siteItems(sites, (site) => site.reason);
+  const notChosen = (kind) =>
+    plan.notChosen.filter((site) => site.kind === kind).sort((a, b) => b.value - a.value);
   fillList(
     "unvisited",
-    "Unvisited sites",
-    siteItems(plan.unvisited, (site) => site.reason),
+    plan.notChosen.length ? "Sites that cannot be served" : "Unvisited sites",
+    reasons(plan.unserved),
   );
+  fillList("unpaid", "Sites that do not pay", reasons(notChosen("unpaid")));
+  fillList("left_over", "Sites left over", reasons(notChosen("left_over")));
+  const areas = plan.no_work.map((area) => item(() => goToArea(area), area.name, area.period));
+  fillList("no_work", "No work", areas);
   const narrows = plan.narrows.map((each) =>
     item(() => goToNarrows(each), each.name, `${each.width} wide, ${each.saving}`),
   );
@@ -157,9 +231,15 @@ function fillLists(plan, { goToSite, goToCall, goToNarrows, goToLine }) {
       item(() => goToLine(track), name, `${vessel.name}, ${figure(length_nm, 1)} nm`),
     ),
   );
-  const calls = plan.calls.map((call) =>
-    item(() => goToCall(call), `${call.name}: ${call.vessel}`, briefTimeText(plan, call.arrive_h)),
-  );
+  const calls = plan.calls
+    .filter((call) => !call.is_night)
+    .map((call) =>
+      item(
+        () => goToCall(call),
+        `${call.name}: ${call.vessel}`,
+        briefTimeText(plan, call.arrive_h),
+      ),
+    );
   fillList("calls", "Port calls", calls);
   fillList("narrows", "Narrows", narrows);
   fillList("fairways", "Fairways followed", fairways);
@@ -176,8 +256,8 @@ function item(action, name, note) {
   return element("li", button(action, element("span", name), element("small", note)));
 }
 
-function fillList(id, title, items) {
-  const summary = element("summary", title, element("span.count", figure(items.length)));
+function fillList(id, title, items, count = items.length) {
+  const summary = element("summary", title, element("span.count", figure(count)));
   byId(id).replaceChildren(summary, element("ul", ...items));
   byId(id).hidden = items.length === 0;
   byId(id).open =

@@ -8,6 +8,7 @@ import {
   figure,
   hoursText,
   metresText,
+  moneyText,
   positionText,
   timeText,
 } from "./text.js";
@@ -25,8 +26,13 @@ export function placeFacts({ at, given, moved_m }) {
 }
 
 export function siteCard(plan, site) {
+  const value = ["Value", site.value > 0 && moneyText(site.value)];
   if ("reason" in site) {
-    return card(site.name, `Not visited: ${site.reason}`, [...placeFacts(site), ...site.columns]);
+    return card(site.name, `Not visited: ${site.reason}`, [
+      ...placeFacts(site),
+      value,
+      ...site.columns,
+    ]);
   }
   const role = site.number ? `${site.vessel}, stop ${site.number}` : `Done by ${site.vessel}`;
   return card(site.name, role, [
@@ -35,6 +41,7 @@ export function siteCard(plan, site) {
     ["Line ends", site.number && site.line.length > 0 && positionText(site.line.at(-1))],
     ...timeFacts(plan, site),
     ["Catch", site.catch > 0 && String(site.catch)],
+    value,
     ...site.columns,
   ]);
 }
@@ -53,7 +60,7 @@ function timeFacts(plan, { arrive_h, wait_h, leave_h, nights = [] }) {
 
 export function portCard(plan, port) {
   const calls = port.calls.map((call) =>
-    card(call.vessel, "Port call", [
+    card(call.vessel, call.is_night ? "Night in port" : "Port call", [
       ...timeFacts(plan, call),
       ["Landed", call.landed > 0 && String(call.landed)],
     ]),
@@ -76,7 +83,7 @@ export function openSite(map, plan, site, ...more) {
 
 // A site comes first, then a danger's symbol, then the approach, fairway or closed area that they
 // lie in, then a track. A reef comes last, so that it hides no track.
-export function answerClicks(map, plan, scene, { closures, dangerAt, lines, choose }) {
+export function answerClicks(map, plan, scene, { closures, dangerAt, lines, areas, choose }) {
   const openDanger = ({ danger, at }) => openCard(map, at, dangerCard(danger));
   const answer = (latlng, otherwise) => {
     const [site, found] = [siteAt(map, plan, scene, latlng), dangerAt(latlng)];
@@ -90,7 +97,7 @@ export function answerClicks(map, plan, scene, { closures, dangerAt, lines, choo
     layer.on("click", ({ latlng }) => answer(latlng, () => openCard(map, latlng, content())));
   };
   for (const { name, layer } of closures) explain(layer, () => card(name, "Closed area"));
-  for (const { layer, content } of lines) explain(layer, content);
+  for (const { layer, content } of [...lines, ...areas]) explain(layer, content);
   map.on("click", ({ latlng }) =>
     answer(latlng, (found) => {
       const vessel = vesselAt(map, plan, latlng);
@@ -122,7 +129,7 @@ function vesselAt(map, plan, latlng) {
   return plan.vessels.find(({ track }) => gapToLine(map, track, click) < TRACK_REACH_PX);
 }
 
-function gapToLine(map, line, pixel) {
+export function gapToLine(map, line, pixel) {
   const points = line.map((at) => map.project(at));
   const gap = (point, index) => L.LineUtil.pointToSegmentDistance(pixel, points[index], point);
   return points.slice(1).reduce((least, ...each) => Math.min(least, gap(...each)), Infinity);

@@ -22,6 +22,12 @@ export function decode(text) {
   return degrees;
 }
 
+// Encoded rings as the points of a Leaflet polygon.
+export function ringPoints(rings) {
+  const points = (flat) => flat.flatMap((lat, at) => (at % 2 ? [] : [[lat, flat[at + 1]]]));
+  return rings.map(decode).map(points);
+}
+
 export function worldRing(text) {
   const world = decode(text);
   const ring = { world, west: Infinity, east: -Infinity, north: Infinity, south: -Infinity };

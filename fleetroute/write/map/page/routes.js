@@ -1,6 +1,7 @@
 // The tracks, with their direction, and the sites: numbered where there is room, else as dots.
 
-import { ALERT, FONT, GREY, INK } from "./looks.js";
+import { inView } from "./days.js";
+import { ALERT, FONT, GREY, INK, PALE_GREY } from "./looks.js";
 import { addSheet, Crowd, stamp, trace } from "./sheet.js";
 import { paintIdleLines, paintLines, paintNights } from "./work.js";
 
@@ -10,13 +11,14 @@ const DIMMED = 0.2;
 const CROWDED_SITES = 250; // in view; with more, lines and dots are finer and numbers fewer
 const CROSS = new Path2D("M-2.5-2.5l5 5m0-5l-5 5");
 const TICK = new Path2D("M-3.5 0L-1 2.5 3.5-2.5");
+const DISC = new Path2D("M-2.8 0a2.8 2.8 0 1 0 5.6 0a2.8 2.8 0 1 0-5.6 0z");
 const ARROW = new Path2D("M5 0L-4 4.5-2 0-4-4.5z");
 
-// `scene.chosen` is the highlighted vessel, if any. Each paint leaves its `crowd`, its
-// `numbered` sites and the `corner` from which their pixels count in the scene.
+// `scene.chosen` is the highlighted vessel and `scene.date` the day, if any. Each paint leaves its
+// `crowd`, its `numbered` sites and the `corner` from which their pixels count in the scene.
 export function drawRoutes(map, plan, scene) {
   return addSheet(map, "routes", (pen, frame) => {
-    const shown = scene.chosen ? [scene.chosen] : plan.vessels;
+    const shown = inView(plan, scene);
     const dimmed = plan.vessels.filter((vessel) => !shown.includes(vessel));
     const marks = marksOf(frame, shown);
     const isCrowded = marks.length > CROWDED_SITES;
@@ -28,7 +30,9 @@ export function drawRoutes(map, plan, scene) {
     const trackWidth = (isCrowded ? 1.6 : 2.5) * (plan.hasLines ? 0.55 : 1);
     for (const vessel of shown) paintTrack(pen, frame, vessel, trackWidth);
     paintIdleLines(pen, frame, plan.done, GREY);
-    paintIdleLines(pen, frame, plan.unvisited, ALERT);
+    paintIdleLines(pen, frame, plan.notChosen, GREY);
+    paintIdleLines(pen, frame, plan.unserved, ALERT);
+    for (const site of plan.notChosen) paintNotChosen(pen, frame.place(site.at), site);
     for (const vessel of shown) paintLines(pen, frame, vessel, isCrowded ? 3.2 : 5);
     paintMoves(pen, frame, plan, shown);
 
@@ -49,7 +53,7 @@ export function drawRoutes(map, plan, scene) {
     const dots = marks.filter(({ stop }) => !stop.line.length);
     for (const mark of dots) paintDot(pen, mark, isCrowded ? 1.9 : 3);
     for (const site of plan.done) paintBadge(pen, frame.place(site.at), TICK, "#fff", GREY);
-    for (const site of plan.unvisited) paintBadge(pen, frame.place(site.at), CROSS, "#fff", ALERT);
+    for (const site of plan.unserved) paintBadge(pen, frame.place(site.at), CROSS, "#fff", ALERT);
     for (const mark of numbered) paintNumber(pen, mark);
     Object.assign(scene, { crowd, numbered, corner: L.point(frame.left, frame.top) });
   });
@@ -127,6 +131,13 @@ function paintArrows(pen, frame, { world, look }, crowd, lines) {
 function paintDot(pen, { pixel, look }, size) {
   Object.assign(pen, { fillStyle: look.colour, strokeStyle: "#fff", lineWidth: size / 2 });
   stamp(pen, new Path2D(look.shape), pixel, { size });
+}
+
+// A ring does not pay, and a disc is left over.
+function paintNotChosen(pen, pixel, { kind }) {
+  const [fillStyle, strokeStyle] = kind === "unpaid" ? ["#fff", GREY] : [PALE_GREY, "#fff"];
+  Object.assign(pen, { fillStyle, strokeStyle, lineWidth: 2.5 });
+  stamp(pen, DISC, pixel, {});
 }
 
 function paintNumber(pen, { pixel, look, stop }) {

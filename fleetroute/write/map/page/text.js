@@ -47,6 +47,15 @@ export function figure(value, decimals = 0) {
 export const metresText = (metres) => `${figure(metres, metres < 10 ? 1 : 0)} m`;
 export const hoursText = (hours) => `${figure(hours, 2)} h`;
 
+// Large sums need no decimals.
+export const moneyText = (amount) => figure(amount, Math.abs(amount) < 1000 ? 2 : 0);
+
+// `date` is as in 2027-05-03.
+export const dayText = (date) => `${new Date(date).toUTCString().slice(0, 3)} ${date}`;
+
+// The local time of day.
+export const clockText = (plan, hour) => dateTexts(plan, hour)[0].split(" ")[1];
+
 export const daysText = (hours) => `${figure(hours / 24, 1)} days`;
 
 // An hour of the plan. A long plan counts in days and hours.
