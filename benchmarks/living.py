@@ -1,8 +1,8 @@
 """Commercial jobs beside PyVRP, each held to the two independent checkers.
 
 FOLDER holds the area files and known.csv. PyVRP gets the same distances and the same time, once on
-each core, and its best run counts. For day boats it takes each boat's day as a vehicle, and the time
-is shared by a search for the least Tmax. A gap above 0 is worse than the best known.
+each core, and its best run counts. For day boats it takes each boat's day as a vehicle, and the
+time is shared by a search for the least Tmax. A gap above 0 is worse than the best known.
 """
 
 import argparse

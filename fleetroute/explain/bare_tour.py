@@ -72,7 +72,8 @@ class _Search:
         trip_hours = min(own["max_trip_duration"], own["longest_day"])
         whole = np.array([own["max_trip_range"], trip_hours * own["speed"]])
         used = np.array([own["trip_range"], own["trip_duration"] * own["speed"]])
-        first_reach = (whole if tour else whole - used).min() + SLACK
+        until_dark = (own["back_by"] - own["depart"]) * own["speed"]
+        first_reach = (whole.min() if tour else min(*(whole - used), until_dark)) + SLACK
         if goal == NO_END or self.rules.distance_of(self.vessel)[origin, goal] <= first_reach:
             return [[]]
         nodes = np.r_[origin, self.ports, goal]

@@ -31,7 +31,7 @@ def _why_end_is_missed(job: Job, rules: Rules, number: int) -> str | None:
     start, end = job.free_nodes[number], job.end_nodes[number]
     broken = {each.limit: each.needed for each in timetable(rules, number, []).breaches}
     cannot = f"Vessel {quoted(vessel.name)} cannot reach its end"
-    so_far = " with what it has used" if any(spent) else ""
+    so_far = " with what it has used" if spent.hours or spent.sailed_nm else ""
     if Limit.NO_WAY in broken:
         if why := why_too_shallow(job, [number], end):
             return f"{cannot}: it {why}. Give another end."

@@ -16,7 +16,7 @@ from fleetroute.job.job import Job
 from fleetroute.read.area import Site
 from fleetroute.read.area.clock import shown
 from fleetroute.solver.limits import Limit
-from fleetroute.solver.problem import ANY_TIME, NO_SITE, Problem
+from fleetroute.solver.problem import ALLOWANCES, ANY_TIME, NO_SITE, Problem
 from fleetroute.solver.rules import Records
 from fleetroute.solver.solution import Solution
 
@@ -57,15 +57,18 @@ def unvisited_reasons(job: Job, problem: Problem, solution: Solution) -> dict[in
     on_top = Trials(problem, solution.tours)
     added = on_top.breaches(bundles)
     priorities = np.array([job.site(node).priority for node in visited])
+    # More hours or a larger hold would be no remedy for a site that would not pay even then.
+    optional = [bundle for bundle in bundles if np.isfinite(problem.value[list(bundle)]).all()]
+    freely = Trials(problem.without(*ALLOWANCES), solution.tours).breaches(optional)
+    unlimited = dict(zip(optional, freely, strict=True))
     for bundle, own, days in zip(bundles, added, on_top.blamed_days(bundles, added), strict=True):
         if Limit.NONE not in own["limit"]:
             own["limit"][alone[bundle]["limit"] != Limit.NONE] = Limit.ASSIGNED
         site = job.site(bundle[0])
         ahead = 0 if site.name in job.followers else int((priorities > site.priority).sum())
-        must_pay = np.isfinite(problem.value[list(bundle)]).all()
-        if must_pay and Limit.NONE in own["limit"]:
-            why = _why_unpaid(job, solution, bundle, own)
-        else:
+        must_pay = bundle in unlimited
+        why = _why_unpaid(job, solution, bundle, own, unlimited[bundle]) if must_pay else None
+        if not why:
             why = _left_over(job, bundle[0], own, days, 0 if must_pay else ahead)
             why = f"is worth {site.value:,.2f}, but {why}" if must_pay else why
         reasons |= _told_of_each(job, bundle, why)
@@ -108,15 +111,21 @@ def _why_no_gear(job: Job, site: Site) -> str | None:
     return f"needs {quoted(unknown[0])}, which no vessel has; {advice}add it to a vessel's `has`"
 
 
-def _why_unpaid(job: Job, solution: Solution, bundle: Bundle, added: Records) -> str:
-    """Some vessel has room for sites that are visited only if they pay."""
+def _why_unpaid(
+    job: Job, solution: Solution, bundle: Bundle, added: Records, unlimited: Records
+) -> str | None:
+    """None if sites that are visited only if they pay would pay, but have no room."""
+    has_room = Limit.NONE in added["limit"]
+    added = added if has_room else unlimited
+    if Limit.NONE not in added["limit"]:
+        return None
     costs = added["needed"] - [timetable.cost for timetable in solution.timetables]
     number = int(np.where(added["limit"] == Limit.NONE, costs, np.inf).argmin())
     value, cost = sum(job.site(node).value or 0.0 for node in bundle), costs[number]
     vessel, worth = quoted(job.area.vessels[number].name), "they are" if bundle[1:] else "it is"
     figures = f"{worth} worth {value:,.2f} and would add {cost:,.2f} to the cost of {vessel}"
     if value > cost + 0.005:
-        return f"is left over, though {figures}; let the search run longer"
+        return f"is left over, though {figures}; let the search run longer" if has_room else None
     return f"does not pay, by {max(cost - value, 0.0):,.2f}: {figures}"
 
 

@@ -191,10 +191,9 @@ ALLOWANCES = {
     for name, own in COLUMNS.items()
     if isinstance(own, ByVessel) and own.rule and own.default == inf
 }
-RULES = {column.rule for column in COLUMNS.values() if column.rule} | {
-    *("ports", "calls", "priority", "sites_per_day", "forecast"),
-    *("needs", "work_hours", "days_off", "objective", "draught_m"),
-}
+RULES = {column.rule for column in COLUMNS.values() if column.rule}
+RULES |= {"ports", "calls", "priority", "needs", "objective", "draught_m", "forecast"}
+RULES |= {"work_hours", "days_off", "sites_per_day"}
 
 
 def make_problem(

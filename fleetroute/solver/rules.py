@@ -96,6 +96,9 @@ def _vessels(problem: Problem) -> Records:
         outings = problem.shifts[problem.outings[vessel]]
         if len(hours := np.diff(outings[np.isfinite(outings[:, 1])])):
             vessels[["usual_day", "longest_day"]][vessel] = np.median(hours), hours.max()
+    # One that a replan finds at sea too late has until it can reach a port.
+    present = np.nan_to_num(problem.trip_duration + problem.back_by - problem.depart, posinf=0.0)
+    vessels["longest_day"] = np.maximum(vessels["longest_day"], present)
     return vessels
 
 

@@ -132,3 +132,11 @@ def test_a_new_closure_breaks_off_the_work_in_hand():
     plan = fleetroute.replan(job | {"no_work": [closure]}, fleetroute.plan(job), at=2)
     assert plan.tmax_h == approx(13)
     assert "does not finish its work at 'A'" in plan.warnings[0]
+
+
+def test_a_late_boat_spends_the_night_in_the_nearest_port_on_its_way_home():
+    ports = [site("Quay", 0), site("Cove", 0.5)]
+    plan = fleetroute.plan(farms())
+    later = fleetroute.replan(farms(ports=ports), plan, at=83.5, positions={"Anna": (0, 0.6)})
+    assert [call.port for call in later.vessels[0].port_calls] == ["Cove"]
+    assert later.tmax_h == approx(101)
