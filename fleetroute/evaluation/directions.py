@@ -11,7 +11,7 @@ from fleetroute.evaluation.order import Visit
 from fleetroute.job.job import Job
 from fleetroute.solver.problem import NO_END
 from fleetroute.solver.rules import Rules
-from fleetroute.solver.timing import timetable
+from fleetroute.solver.timetable import timetable
 from fleetroute.write.precision import HOURS
 
 Tour = list[int]

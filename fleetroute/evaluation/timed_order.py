@@ -19,7 +19,7 @@ from fleetroute.solver.problem import Problem
 from fleetroute.solver.rules import Rules, rules_of
 from fleetroute.solver.solution import Solution, evaluate
 from fleetroute.solver.steps import Outcome
-from fleetroute.solver.timing import timetable
+from fleetroute.solver.timetable import timetable
 
 _LEFT_OUT = f"{NOT_IN_ORDER}; add a row for it"
 

@@ -9,7 +9,7 @@ from fleetroute.common.arrays import Floats, Ints
 from fleetroute.solver.limits import SLACK, Limit
 from fleetroute.solver.problem import NO_END
 from fleetroute.solver.rules import CALL, PORT, Rules
-from fleetroute.solver.timing import timetable
+from fleetroute.solver.timetable import timetable
 
 MOST_TRIALS = 5_000  # tours that are timed for one vessel
 _NO_CALL_MENDS = (Limit.NO_WAY, Limit.LATEST, Limit.RANGE, Limit.HOURS)

@@ -11,7 +11,7 @@ from fleetroute.read.area.clock import shown
 from fleetroute.solver.limits import Limit
 from fleetroute.solver.problem import Problem
 from fleetroute.solver.rules import Rules, rules_of
-from fleetroute.solver.timing import timetable
+from fleetroute.solver.timetable import timetable
 
 
 def refuse_missed_duties(job: Job, problem: Problem) -> None:

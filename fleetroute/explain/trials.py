@@ -16,7 +16,8 @@ from fleetroute.explain.bare_tour import bare_tour
 from fleetroute.solver.limits import BREACH, OF_A_TRIP, OF_TIME, Limit, Notes
 from fleetroute.solver.problem import ANY_TIME, NO_END, NO_SITE, Problem
 from fleetroute.solver.rules import PORT, Records, Rules, rules_of
-from fleetroute.solver.timing import ENTRY, timetable, walk_with_notes
+from fleetroute.solver.timetable import timetable, walk_with_notes
+from fleetroute.solver.timing import ENTRY
 
 MOST_STEPS = 2e7  # activities that are timed for a fleet, past which only likely gaps are tried
 FEWEST_TRIALS = 2

@@ -6,7 +6,7 @@ from fleetroute.replanning.old_plan import SPARE_H
 from fleetroute.solver.calendar import NEVER
 from fleetroute.solver.problem import NO_END, Problem
 from fleetroute.solver.rules import rules_of
-from fleetroute.solver.timing import timetable
+from fleetroute.solver.timetable import timetable
 
 
 def close_h(problem: Problem, vessel: int, hour: float) -> float:

@@ -21,7 +21,7 @@ from fleetroute.result.voyages import pauses_within, tour_nights
 from fleetroute.solver.calendar import DAY
 from fleetroute.solver.problem import make_problem
 from fleetroute.solver.rules import rules_of
-from fleetroute.solver.timing import timetable
+from fleetroute.solver.timetable import timetable
 
 ROUNDED_H = 1e-6  # the last digit of plan.json
 

@@ -28,7 +28,7 @@ from fleetroute.result.plan import (
 from fleetroute.solver.problem import ANY_TIME, NO_END, Problem
 from fleetroute.solver.sea import trace
 from fleetroute.solver.solution import Solution
-from fleetroute.solver.timing import Timetable
+from fleetroute.solver.timetable import Timetable
 
 
 def place_of(job: Job, node: int) -> Place:

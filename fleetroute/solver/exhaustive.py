@@ -11,7 +11,8 @@ from fleetroute.solver.limits import Use, over, plus, trip_excess, voyage_excess
 from fleetroute.solver.problem import ANY_TIME, NO_SITE, Problem
 from fleetroute.solver.rules import PORT, Records, Rules
 from fleetroute.solver.solution import Solution, evaluate
-from fleetroute.solver.timing import ENTRY, MOST_HOLDS, keeps_limits, walk
+from fleetroute.solver.timetable import MOST_HOLDS, walk
+from fleetroute.solver.timing import ENTRY, keeps_limits
 
 MOST_TASKS = 9
 MOST_TOURS = 4_000_000  # tried in all, which takes about a second

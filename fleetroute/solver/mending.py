@@ -8,7 +8,7 @@ from fleetroute.solver.greedy import greedy
 from fleetroute.solver.problem import NO_SITE, Problem
 from fleetroute.solver.rules import rules_of
 from fleetroute.solver.solution import ROUNDING, Solution, evaluate
-from fleetroute.solver.timing import timetable
+from fleetroute.solver.timetable import timetable
 
 
 def within_limits(problem: Problem, tours: Iterable[Iterable[int]]) -> Solution:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from fleetroute.common.arrays import Ints
 from fleetroute.solver.problem import NO_SITE, Problem
 from fleetroute.solver.rules import Rules, rules_of
-from fleetroute.solver.timing import Timetable, timetable
+from fleetroute.solver.timetable import Timetable, timetable
 
 ROUNDING = 1e-13  # the share by which the same sum may differ when taken in another order
 MONEY_DECIMALS = 6

@@ -1,24 +1,16 @@
-"""The one rule for time: when each activity of a tour is done, and which limits that breaks.
+"""The one rule for time: when an activity is done, and which limits that breaks.
 
 A tour's *log* has an entry for its start, one for each activity, and one for its finish. `advance`
-makes an entry from the one before it, and `merge` sums up the rest of a tour, so that a change can
-be priced without walking it again. Everything is done as early as it can be, except that `walk`
-holds back a site or a port call where a later wait would otherwise break a gap or a trip's limit,
-and keeps a day boat in port until its next trip fits in an outing.
+makes an entry from the one before it, with everything done as early as it can be.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from fleetroute.common.arrays import Floats, Ints
-from fleetroute.common.compiled import inlined_kernel, inner_kernel, lean_kernel
-from fleetroute.solver.calendar import NEVER, back_by, day_of, next_outing, work_span
+from fleetroute.common.compiled import inlined_kernel
+from fleetroute.solver.calendar import NEVER, back_by, day_of, work_span
 from fleetroute.solver.limits import (
-    OF_TIME,
-    SLACK,
-    Breach,
     Limit,
     Notes,
     Use,
@@ -26,16 +18,11 @@ from fleetroute.solver.limits import (
     forbid,
     plus,
     trip_excess,
-    turn_to,
     voyage_excess,
 )
-from fleetroute.solver.problem import ANY_TIME, NO_END, NO_SITE
-from fleetroute.solver.rules import PORT, SITE, Real, Records, Rules, Whole, record
+from fleetroute.solver.problem import ANY_TIME, NO_END
+from fleetroute.solver.rules import PORT, SITE, Real, Rules, Whole, record
 from fleetroute.solver.sea import delay
-
-NO_ENTRY = -1
-MOST_HOLDS = 6  # for one activity; with work hours, each may lead to another for ever
-MOST_HOLDS_IN_SEARCH = 2
 
 ENTRY = record(
     node=Whole,
@@ -71,58 +58,6 @@ ENTRY = record(
     overrange=Real,
     cost=Real,  # at the finish
 )
-# A vessel that arrives at t ends the rest of its tour at max(min(t, latest) + duration, finish).
-# It is late by `late` and by all of t past `latest`.
-TAIL = record(latest=Real, duration=Real, finish=Real, late=Real)
-
-
-class Timetable(NamedTuple):
-    """One vessel's tour."""
-
-    log: Records
-    noted: Records  # of BREACH
-
-    @property
-    def feasible(self) -> bool:
-        return not len(self.noted)
-
-    @property
-    def breaches(self) -> list[Breach]:
-        """Nothing counts after a leg with no way, and no hour after work that has no shift."""
-        found: list[Breach] = []
-        is_timed = True
-        for limit, *figures in self.noted.tolist():
-            if is_timed or limit not in (Limit.NO_SHIFT, *OF_TIME):
-                found.append(Breach(Limit(limit), *figures))
-            is_timed &= limit != Limit.NO_SHIFT
-            if limit == Limit.NO_WAY:
-                break
-        return found
-
-    @property
-    def departed(self) -> float:
-        return float(self.log["left"][0])
-
-    @property
-    def cost(self) -> float:
-        return float(self.log["cost"][-1])
-
-    @property
-    def finish(self) -> float:
-        return float(self.log["left"][-1])
-
-    @property
-    def distance(self) -> float:
-        return float(self.log["sailed"][-1])
-
-
-def timetable(rules: Rules, vessel: int, tour: ArrayLike) -> Timetable:
-    """The timetable of `vessel` over `tour`, its activities in order."""
-    log = np.zeros(np.size(tour) + 2, ENTRY)
-    log["node"][1:-1] = tour
-    notes, position = Notes.for_log(log), np.zeros(len(rules.nodes), np.int32)
-    walk_with_notes(rules, vessel, log, position, np.zeros(len(position)), notes)
-    return Timetable(log, notes.breaches[: notes.cursor[0]].copy())
 
 
 @inlined_kernel
@@ -217,7 +152,7 @@ def advance(
         late += check(notes, Limit.LAST_BEGIN, began, activity.last_begin)
         late += check(notes, Limit.WINDOWS, began, activity.last_window)
         excess = Use(0.0, 0.0, check(notes, Limit.CLOSED, left, activity.closed_from))
-        at_sea += left - ready - _wait_in_port(own, before, activity, ready, began)
+        at_sea += left - ready - wait_in_port(own, before, activity, ready, began)
 
     _add_excess(before, now, plus(excess, Use(0.0, 0.0, late)), misplaced)
     now.waited, now.worked = before.waited + (left - ready - work), before.worked + work
@@ -267,7 +202,7 @@ def _after_hours(notes: Notes | None, before: Any, arrived: float) -> float:
 
 
 @inlined_kernel
-def _wait_in_port(vessel: Any, before: Any, site: Any, arrived: float, began: float) -> float:
+def wait_in_port(vessel: Any, before: Any, site: Any, arrived: float, began: float) -> float:
     """How much of a wait at the first site of a trip is spent before leaving instead."""
     lingers = vessel.lingers and before.is_in_port
     return max(min(began, site.latest) - arrived, 0.0) if lingers else 0.0
@@ -283,136 +218,3 @@ def _add_excess(before: Any, now: Any, excess: Use, misplaced: bool) -> None:
 def keeps_limits(now: Any) -> bool:
     """Whether no limit is broken so far. Those of a trip or the voyage count when it is over."""
     return now.late + now.overload + now.overrange + now.misplaced == 0
-
-
-@inner_kernel
-def walk(
-    rules: Rules,
-    vessel: int,
-    log: Records,
-    count: int,
-    position: Ints,
-    not_before: Floats,
-    first: int,
-    last: int,
-    warps: bool,
-    notes: Notes | None,
-) -> None:
-    """Fill in the log of the `count` activities that it names, from entry `first` to `last`.
-
-    `position` gets each site's entry, and `not_before` holds activities back. Both are by node.
-    """
-    own, entry, reached = rules.vessels[vessel], first, first
-    while entry <= last:
-        before, now = log[entry - 1], log[entry]
-        turn_to(notes, entry)
-        if entry == reached:
-            now.held_until = not_before[now.node] if 0 < entry <= count else 0.0
-            now.holds, now.put_off, reached = 0, 0, reached + 1
-        cause, excess = NO_ENTRY, 0.0  # the entry that could be held back, and by how much
-        if entry == 0:
-            set_out(rules, vessel, now, now.held_until)
-            entry += 1
-            continue
-        if entry > count:
-            conclude(rules, vessel, before, now, count == 0, notes)
-        else:
-            activity, opens = rules.nodes[now.node], now.held_until
-            position[activity.site] = entry
-            if activity.after != NO_SITE:
-                leader = position[activity.after]
-                if 0 < leader < entry and rules.nodes[log[leader].node].site == activity.after:
-                    cause, opens = leader, max(opens, log[leader].left + activity.min_gap)
-            advance(rules, vessel, before, now, now.node, opens, warps, notes)
-            is_out_of_order = activity.after != NO_SITE and cause == NO_ENTRY
-            now.misplaced += forbid(notes, Limit.ORDER, is_out_of_order)
-            if cause != NO_ENTRY:
-                excess = check(notes, Limit.GAP, now.began - log[cause].left, activity.max_gap)
-                now.late += excess
-        harbour, ends_trip = log[before.trip_entry], entry > count or now.is_in_port
-        if ends_trip:
-            now.trip_entry, trip = entry, Use(0.0, 0.0, now.arrived - before.trip_began)
-            cause = before.trip_entry
-            excess = trip_excess(None, own, trip).hours if harbour.is_in_port else 0.0
-
-        is_out_late = (now.arrived if ends_trip else now.left) > before.back_by + SLACK
-        if is_out_late:
-            is_put_off = _put_off(rules, own, harbour, before, now, ends_trip)
-            entry = before.trip_entry if is_put_off else entry + 1
-        elif excess and now.waited - log[cause].waited + SLACK >= excess and _may_hold(now, warps):
-            _hold(own, log[cause], excess)
-            entry = cause
-        elif not (warps or ends_trip) and _lingers(rules, own, before, now):
-            entry -= 1
-        else:
-            entry += 1
-
-
-@inlined_kernel
-def _may_hold(now: Any, warps: bool) -> bool:
-    now.holds += 1
-    return now.holds <= (MOST_HOLDS_IN_SEARCH if warps else MOST_HOLDS)
-
-
-@inlined_kernel
-def _hold(vessel: Any, cause: Any, hours: float) -> None:
-    lies_in_port = cause.is_in_port and vessel.outings != ANY_TIME
-    cause.held_until = (cause.left if lies_in_port else cause.began) + hours
-
-
-@inlined_kernel
-def _lingers(rules: Rules, vessel: Any, before: Any, now: Any) -> bool:
-    """Have the vessel wait in port rather than at the site. No other time changes by that."""
-    hours = _wait_in_port(vessel, before, rules.nodes[now.node], now.arrived, now.began)
-    if hours <= 1000 * SLACK or now.began >= NEVER / 2:
-        return False
-    _hold(vessel, before, hours)
-    return True
-
-
-@inlined_kernel
-def _put_off(
-    rules: Rules, vessel: Any, harbour: Any, before: Any, now: Any, ends_trip: bool
-) -> bool:
-    """Put a day boat's trip off to a later outing, if it might fit there. Says whether it is.
-
-    A trip that fits in none of those tried goes back to the first whole one.
-    """
-    has_waited = (before if ends_trip else now).waited > harbour.waited + SLACK
-    had_whole_day = harbour.back_by - harbour.left >= vessel.usual_day - SLACK
-    if not harbour.is_in_port or harbour.put_off > MOST_HOLDS or (had_whole_day and not has_waited):
-        return False
-    harbour.put_off += 1
-    until = now.arrived if ends_trip else now.left
-    opens = next_outing(rules, vessel, harbour.left, until if has_waited else harbour.left)
-    if harbour.put_off > MOST_HOLDS or opens == np.inf:
-        ready = harbour.began + rules.nodes[harbour.node].service * (harbour.trip_entry > 0)
-        harbour.put_off, opens = MOST_HOLDS + 1, next_outing(rules, vessel, ready - SLACK, ready)
-    harbour.held_until = opens if opens < np.inf else 0.0
-    return True
-
-
-@inlined_kernel
-def merge(rules: Rules, before: Any, now: Any, following: Any, rest: Any, tail: Any) -> None:
-    """The tail from the logged activity `now`, given the `rest` from the one that follows it.
-
-    It is exact for time windows. Other waits are taken to stay as long as they are in the log.
-    """
-    activity = rules.nodes[now.node]
-    due = min(activity.latest, before.back_by) if now.is_in_port else activity.latest
-    closes = activity.closed_from - (now.left - now.began)
-    latest = min(due, activity.last_begin, activity.last_window, closes)
-    opens = latest if now.put_off else min(activity.earliest, latest)  # a night takes up a delay
-    step = following.arrived - max(min(now.arrived, due), opens)
-    late = max(opens + step - rest.latest, 0.0)
-    tail.latest = max(min(latest, rest.latest - step), opens)
-    tail.duration = step + rest.duration - late
-    tail.finish = max(opens + tail.duration, rest.finish)
-    tail.late = rest.late + late
-
-
-@lean_kernel
-def walk_with_notes(
-    rules: Rules, vessel: int, log: Records, position: Ints, zeros: Floats, notes: Notes
-) -> None:
-    walk(rules, vessel, log, len(log) - 2, position, zeros, 0, len(log) - 1, False, notes)

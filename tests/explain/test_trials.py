@@ -6,7 +6,7 @@ from fleetroute.solver.greedy import greedy
 from fleetroute.solver.limits import Limit
 from fleetroute.solver.problem import make_problem
 from fleetroute.solver.rules import rules_of
-from fleetroute.solver.timing import timetable
+from fleetroute.solver.timetable import timetable
 
 NODES = 16
 

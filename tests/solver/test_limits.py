@@ -3,7 +3,7 @@ import numpy as np
 from fleetroute.solver.limits import Breach, Limit
 from fleetroute.solver.problem import make_problem
 from fleetroute.solver.rules import rules_of
-from fleetroute.solver.timing import timetable
+from fleetroute.solver.timetable import timetable
 
 ALONG = np.array([0.0, 10, 20, 30, 40, 50, 25])
 MILES = abs(ALONG[:, None] - ALONG)

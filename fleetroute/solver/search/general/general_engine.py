@@ -16,9 +16,10 @@ from fleetroute.solver.search.engine import Best, Engine
 from fleetroute.solver.search.general import exchange, recreate  # noqa: F401 (they register)
 from fleetroute.solver.search.general.logs import GROUP, ROUTE, STATUS, STRAIN, TRIP, GeneralChain
 from fleetroute.solver.search.general.prices import SITE_URGENCY
+from fleetroute.solver.search.general.tails import TAIL
 from fleetroute.solver.search.stages import Stage
 from fleetroute.solver.solution import Solution
-from fleetroute.solver.timing import ENTRY, TAIL
+from fleetroute.solver.timing import ENTRY
 
 FIRST_PRICE = 1.0
 STRICT_PRICE = 100.0  # for a first plan within the limits, soon

@@ -22,8 +22,10 @@ from fleetroute.solver.search.chain import (
 )
 from fleetroute.solver.search.energy import steepness
 from fleetroute.solver.search.general.prices import energy_of, excess, priced, urgency
+from fleetroute.solver.search.general.tails import merge
 from fleetroute.solver.search.ruin import add_to_pool, is_pooled
-from fleetroute.solver.timing import leg_of, merge, walk
+from fleetroute.solver.timetable import walk
+from fleetroute.solver.timing import leg_of
 
 ROUTE = record(
     **ROUTE_FIELDS,
