@@ -1,5 +1,6 @@
 """A skiff that needs 2 m and a trawler that needs 8 m, by a bank with 5 m over it."""
 
+import json
 import pickle
 from xml.etree import ElementTree
 
@@ -177,6 +178,17 @@ def test_the_matrix_is_that_of_the_shallowest(tmp_path):
     table = fleetroute.distances(job(grid(tmp_path), BEYOND))
     assert table.loc["Trawler", "B"] == pytest.approx(4 * SPEED_KN)
     assert any("shallowest draught: 'Skiff'" in each for each in table.attrs["warnings"])
+
+
+@pytest.mark.parametrize("least", [{}, {"min_depth_m": 2}])
+@pytest.mark.parametrize("source", [grid, seamarks])
+def test_route_and_check_keep_to_the_depth_of_the_deepest(tmp_path, source, least):
+    path, across = tmp_path / "area.yaml", tmp_path / "across.geojson"
+    path.write_text(json.dumps(job(source(tmp_path) | least, BEYOND)))
+    across.write_text(shapely.to_geojson(shapely.LineString([(0, 0), (0.4, 0)])))
+    assert fleetroute.check(across, chart=path).is_violation.any()
+    passage = fleetroute.route((0, 0), (0, 0.4), chart=path)
+    assert room_m(passage.vessels[0].lonlat, "Trawler") > 198
 
 
 def test_a_replan_keeps_each_vessels_depth(tmp_path):

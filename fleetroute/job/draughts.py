@@ -12,12 +12,12 @@ import numpy as np
 
 from fleetroute.chart import tiles
 from fleetroute.chart.chart import Chart, open_chart
-from fleetroute.chart.sources.seamarks.marks import DEFAULT_DEPTH_M
 from fleetroute.common.arrays import Floats
 from fleetroute.common.geodesy import METRES_PER_NM, distance_m
 from fleetroute.limits import MAX_DRAUGHT_CLASSES, MAX_DRAUGHT_DISTANCES
 from fleetroute.network.build import Network
 from fleetroute.read.area import Area, Position
+from fleetroute.read.area.schema import DEFAULT_DEPTH_M
 
 SAME_LINE_M = 1.0
 NEAR_ENOUGH_M = 200.0  # to a site or a port, to count as being there

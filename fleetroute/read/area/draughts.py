@@ -1,20 +1,17 @@
 """How the vessels' draughts bear on the chart."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.errors import InputError
-from fleetroute.read.area.schema import Area, ChartSettings
+from fleetroute.read.area.schema import DEFAULT_DEPTH_M, Area, ChartSettings
 from fleetroute.read.files.yaml import Document
 
 
 def with_min_depth(
-    chart: ChartSettings,
-    draughts: Mapping[str, float | None],
-    pick: Callable[[Iterable[float]], float],
-    document: Document,
+    chart: ChartSettings, draughts: Mapping[str, float | None], document: Document
 ) -> ChartSettings:
-    """Depths need a `min_depth_m`. If none is given, `pick` takes it from what the vessels need."""
+    """Depths need a `min_depth_m`. If none is given, it is the least that a vessel needs."""
     if chart.depth is None or chart.min_depth_m is not None:
         return chart
     unknown = [quoted(name) for name, draught_m in draughts.items() if draught_m is None]
@@ -25,7 +22,16 @@ def with_min_depth(
             f"{document.place('chart')}: depth is given without min_depth_m. {remedy}."
         )
     needs_m = (chart.depth_needed_m(draught_m) or 0.0 for draught_m in draughts.values())
-    return chart.model_copy(update={"min_depth_m": pick(needs_m)})
+    return chart.model_copy(update={"min_depth_m": min(needs_m)})
+
+
+def for_every_vessel(chart: ChartSettings, draughts: Mapping[str, float | None]) -> ChartSettings:
+    """The chart for a route that any of the vessels may sail."""
+    if all(draught_m is None for draught_m in draughts.values()):
+        return chart
+    needs_m = map(chart.depth_needed_m, draughts.values())
+    deepest_m = max(DEFAULT_DEPTH_M if need_m is None else need_m for need_m in needs_m)
+    return chart.model_copy(update={"min_depth_m": deepest_m})
 
 
 def draught_warnings(area: Area) -> list[str]:

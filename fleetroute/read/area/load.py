@@ -22,7 +22,7 @@ from fleetroute.read.area.cross_checks import (
     gear_warnings,
     weather_warnings,
 )
-from fleetroute.read.area.draughts import draught_warnings, with_min_depth
+from fleetroute.read.area.draughts import draught_warnings, for_every_vessel, with_min_depth
 from fleetroute.read.area.error_text import explain, explain_unknown_key
 from fleetroute.read.area.fields import find_file
 from fleetroute.read.area.rosters import check_day_boats
@@ -74,7 +74,7 @@ def area_of(document: Document, *, tell: Callable[[str], None]) -> Area:
     named = {port.name: Position(port.lat, port.lon) for port in ports}
     settings = _validate(AreaFile, data, document, ports=named)
     draughts = {vessel.name: vessel.draught_m for vessel in settings.vessels}
-    chart = with_min_depth(settings.chart, draughts, min, document)
+    chart = with_min_depth(settings.chart, draughts, document)
     check_clock(settings, document)
     clock, asked = settings.clock, asked_of_sites(settings, costs)
     check = partial(check_site, vessels=settings.vessels, clock=clock)
@@ -101,17 +101,25 @@ def _warnings(area: Area) -> list[str]:
 
 
 def load_chart_settings(path: str | PathLike[str]) -> ChartSettings:
-    """Read the `chart` key of an area file. With no `min_depth_m`, the deepest draught counts."""
+    """Read the `chart` key of an area file, at the depth that its deepest vessel needs."""
     document = read_area_file(path)
     # A misspelt or badly indented `chart` must not fall back on the defaults.
     unknown = [key for key in document.data if key not in AreaFile.model_fields]
     refuse_all([f"{document.place(key)}: {explain_unknown_key(key, AreaFile)}" for key in unknown])
     chart = {"chart": document.data.get("chart")}
     settings = _validate(_ChartOnly, chart, document).chart
-    if settings.depth is None or settings.min_depth_m is not None:
-        return settings
-    hulls = _validate(_HullsOnly, {"vessels": document.data.get("vessels")}, document).vessels
-    return with_min_depth(settings, {hull.name: hull.draught_m for hull in hulls}, max, document)
+    draughts = _draughts(document)
+    return for_every_vessel(with_min_depth(settings, draughts, document), draughts)
+
+
+def _draughts(document: Document) -> dict[str, float | None]:
+    """By vessel. A fleet with no draught is not read, as its faults do not bear on the chart."""
+    vessels = document.data.get("vessels")
+    listed = vessels if isinstance(vessels, list) else [vessels]
+    if not any(isinstance(vessel, Mapping) and "draught_m" in vessel for vessel in listed):
+        return {}
+    hulls = _validate(_HullsOnly, {"vessels": vessels}, document).vessels
+    return {hull.name: hull.draught_m for hull in hulls}
 
 
 def chart_with(
@@ -122,7 +130,7 @@ def chart_with(
     def validated(keys: Mapping[str, Any]) -> ChartSettings:
         document = Document({"chart": dict(keys)})
         chart = _validate(_ChartOnly, document.data, document).chart
-        return with_min_depth(chart, {}, max, document)
+        return with_min_depth(chart, {}, document)
 
     typed = {key: value for key, value in given.items() if value is not None}
     if source is None or isinstance(source, Mapping):

@@ -67,6 +67,7 @@ from fleetroute.read.values.times import (
 )
 
 DEFAULT_MIN_CLEARANCE_M = 50.0
+DEFAULT_DEPTH_M = 20.0  # what a vessel needs over seamarks, where the job does not say
 COST_KEYS = ("cost_per_nm", "cost_per_h", "cost_if_used")
 
 Method = Literal["auto", "greedy", "greedy-all-orders"]

@@ -156,6 +156,22 @@ def test_draughts_stand_in_for_min_depth(area_file):
         load_chart_settings(area_file("chart: {depth: depth.nc}", "draught_m: 6", ""))
 
 
+@pytest.mark.parametrize(
+    ("chart", "vessels", "depth_m"),
+    [
+        ("{depth: depth.nc, min_depth_m: 3}", ["draught_m: 6", ""], 7),
+        ("{depth: depth.nc, min_depth_m: 9}", ["draught_m: 6"], 9),
+        ("{seamarks: depth.nc}", ["draught_m: 2", "draught_m: 6"], 7),
+        ("{seamarks: depth.nc}", ["draught_m: 6", ""], 20),
+        ("{land: none}", ["draught_m: 24"], 25),  # for `--seamarks`
+        ("{seamarks: depth.nc}", [""], None),
+        ("{depth: depth.nc, min_depth_m: 3}", ["speed_kn: fast"], 3),
+    ],
+)
+def test_a_chart_alone_has_the_depth_of_the_deepest_vessel(area_file, chart, vessels, depth_m):
+    assert load_chart_settings(area_file(f"chart: {chart}", *vessels)).min_depth_m == depth_m
+
+
 def test_a_port_may_be_the_start_or_the_end(load, tmp_path):
     vessel = load(PORTS, "start: Svolvær, end: Kai 7").vessels[0]
     assert (vessel.start, vessel.end) == (Position(68.22, 14.58), Position(68.1, 14.2))

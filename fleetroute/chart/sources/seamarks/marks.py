@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from fleetroute.chart.sources.seamarks.tags import DANGERS, MarkType, Meaning
 from fleetroute.common.arrays import Flags, Floats, Geometries, Ints
 from fleetroute.common.messages import quoted
+from fleetroute.read.area.schema import DEFAULT_DEPTH_M
 
-DEFAULT_DEPTH_M = 20.0  # what a vessel needs where the job does not say
 SAFETY_ZONE_M = 500.0  # round a platform
 
 
