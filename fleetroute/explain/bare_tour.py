@@ -40,6 +40,12 @@ def bare_tour(rules: Rules, vessel: int, via: Sequence[int] = ()) -> BareTour:
     return BareTour(np.array(found, np.int32), is_hopeless)
 
 
+def going_on_to(rules: Rules, vessel: int, tour: Ints, port: int) -> Ints | None:
+    """A tour that is in port, with the calls that take it to another and then to its end."""
+    found = _Search(rules, vessel).complete(tour.tolist(), [port])
+    return None if found is None else np.array(found, np.int32)
+
+
 class _Search:
     """Depth first over the orders of the calls."""
 

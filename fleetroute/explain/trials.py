@@ -12,10 +12,10 @@ import numpy as np
 
 from fleetroute.common.arrays import Floats, Ints
 from fleetroute.common.compiled import announce_compiling, lean_kernel
-from fleetroute.explain.bare_tour import bare_tour
+from fleetroute.explain.bare_tour import bare_tour, going_on_to
 from fleetroute.solver.limits import BREACH, OF_A_TRIP, OF_TIME, Limit, Notes
 from fleetroute.solver.problem import ANY_TIME, NO_END, NO_SITE, Problem
-from fleetroute.solver.rules import PORT, Records, Rules, rules_of
+from fleetroute.solver.rules import PORT, SITE, Records, Rules, rules_of
 from fleetroute.solver.timetable import timetable, walk_with_notes
 from fleetroute.solver.timing import ENTRY
 
@@ -47,13 +47,16 @@ class Trials:
     def blamed_days(self, bundles: Sequence[Bundle], breaches: Records) -> list[list[str]]:
         """By bundle: the rules whose waits keep it from fitting some vessel."""
         problem, blamed = self._problem, list[list[str]]([] for _ in bundles)
-        rows = np.flatnonzero(np.isin(breaches["limit"], OF_TIME).any(axis=1)).tolist()
         eased = {
             "work_hours": problem._replace(calendar=np.full_like(problem.calendar, ANY_TIME)),
+            "in_port": problem.without("outings", "back_by"),
             "sites_per_day": problem._replace(sites_per_day=2**30),
             "no_work": problem._replace(breaks=problem.breaks[problem.breaks[:, 3] == 1]),
         }
         for key in (key for key in eased if key in problem.rules):
+            # That nights make a voyage longer goes without saying.
+            hurt = (Limit.WINDOWS, Limit.LATEST) if key == "in_port" else OF_TIME
+            rows = np.flatnonzero(np.isin(breaches["limit"], hurt).any(axis=1)).tolist()
             again = Trials(eased[key], self._given).breaches([bundles[row] for row in rows])
             for row, limits in zip(rows, again["limit"], strict=True):
                 if Limit.NONE in limits:
@@ -68,19 +71,30 @@ class Trials:
     def _of_vessel(self, vessel: int, bundles: Ints) -> Records:
         rules = self._rules
         found = blocking_limits(rules, vessel, self._tours[vessel], bundles)
-        if self._given:
-            return found
         # The port that is nearest to a site may itself be several trips away.
         far = np.flatnonzero(
             np.isin(found["limit"], (Limit.TRIP_RANGE, Limit.IN_PORT, Limit.TRIP_HOURS))
         )
         ports = _nearest_ports(rules, vessel, bundles[far, 0], is_before=True)
         for port in set(ports.tolist()) - {NO_SITE}:
-            rows, (tour, is_hopeless) = far[ports == port], bare_tour(rules, vessel, via=[port])
-            if not is_hopeless:
+            if (tour := self._by_way_of(vessel, port)) is not None:
+                rows = far[ports == port]
                 again = blocking_limits(rules, vessel, tour, bundles[rows])
                 found[rows] = _best_of(np.column_stack([found[rows], again]))
         return found
+
+    def _by_way_of(self, vessel: int, port: int) -> Ints | None:
+        """The vessel's tour with a call at the port, if a way there and on is found."""
+        rules = self._rules
+        if not self._given:
+            tour, is_hopeless = bare_tour(rules, vessel, via=[port])
+            return None if is_hopeless else tour
+        tour = self._given[vessel]
+        if port in tour:
+            return None
+        if len(tour) and rules.nodes["kind"][tour[-1]] == SITE:
+            tour = np.r_[tour, _nearest_ports(rules, vessel, tour[-1:], is_before=False)]
+        return going_on_to(rules, vessel, tour, port)
 
 
 def blocking_limits(rules: Rules, vessel: int, tour: Ints, bundles: Ints) -> Records:

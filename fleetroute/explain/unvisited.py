@@ -15,6 +15,7 @@ from fleetroute.explain.wording import cause, lacking, remedies, share_of_sites
 from fleetroute.job.job import Job
 from fleetroute.read.area import Site
 from fleetroute.read.area.clock import shown
+from fleetroute.read.area.schema import Roster
 from fleetroute.solver.limits import Limit
 from fleetroute.solver.problem import ALLOWANCES, ANY_TIME, NO_SITE, Problem
 from fleetroute.solver.rules import Records
@@ -22,6 +23,8 @@ from fleetroute.solver.solution import Solution
 
 _DAY_REMEDIES = {
     "work_hours": "widen work_hours",
+    "in_port": "shorten in_port",
+    "days_off": "shorten days_off",
     "sites_per_day": "raise sites_per_day",
     "no_work": "shorten no_work",
 }
@@ -83,9 +86,10 @@ def _why_closed(job: Job, problem: Problem, node: int) -> str | None:
     for box in job.no_work:
         if site.name in box.sites and box.from_h <= 0 and math.isinf(box.until_h):
             return f"lies in {quoted(box.name)}, where no work is done; give that an `until`"
-    if isinstance(site.latest, datetime) and job.area.clock.hours(site.latest) < 0:
-        closed = shown(site.latest, job.area.clock.zone)
-        return f"closed at {closed}, before the plan starts; change latest or depart"
+    for key, closes in (("latest", site.latest), ("windows", site.windows and site.windows[-1][1])):
+        if isinstance(closes, datetime) and job.area.clock.hours(closes) < 0:
+            closed = shown(closes, job.area.clock.zone)
+            return f"closed at {closed}, before the plan starts; change {key} or depart"
     if ((calendar != ANY_TIME) & np.isinf(problem.shifts[calendar, 0, 0])).all():
         return (
             "lies in polar night, with no daylight to work in; "
@@ -203,6 +207,11 @@ def _not_even_alone(job: Job, node: int, alone: Records, days: list[str]) -> str
         advice += _other_vessel(job, site)
     about = f" ({', '.join(facts)})" if facts else ""
     if (limits[limits > Limit.NO_WAY] == Limit.IN_PORT).all():
+        hours = job.area.hours_per_site if site.hours is None else site.hours
+        if hours >= alone["allowed"][limits == Limit.IN_PORT].max() and not days:
+            advice = ["shorten in_port", "split it into smaller sites"]
+            about = f" ({hours:g} h of work)"
+            return f"takes too long for one day{about}: {'; '.join(causes)}; {' or '.join(advice)}"
         return f"is too far for one day{about}: {'; '.join(causes)}; {' or '.join(advice)}"
     return f"cannot be served even alone{about}: {'; '.join(causes)}; {' or '.join(advice)}"
 
@@ -255,6 +264,14 @@ def _causes_and_remedies(job: Job, broken: Records, days: list[str]) -> tuple[li
         more = f" (as would {others} more)" if others else ""
         causes.append(cause(job, closest, limit, needed, allowed) + more)
         advice += remedies(job, closest, limit)
-    if days:
+    if days := _day_keys(job, days):
         causes.append(f"it would fit but for the waits that come of {' and '.join(days)}")
     return causes, list(dict.fromkeys([*advice, *(_DAY_REMEDIES[key] for key in days)]))
+
+
+def _day_keys(job: Job, days: list[str]) -> list[str]:
+    """The keys behind these rules. The solver has days off as part of work hours and outings."""
+    rosters = [job.area.roster(vessel) for vessel in job.area.vessels]
+    unused = {key for key in Roster._fields if not any(getattr(own, key) for own in rosters)}
+    days_off = ["days_off"] if set(days) & set(Roster._fields) else []
+    return [key for key in (*days, *days_off) if key not in unused]
