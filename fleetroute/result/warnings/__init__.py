@@ -10,7 +10,7 @@ from fleetroute.result.narrows import (
     narrows_warnings,
 )
 from fleetroute.result.plan import Narrows, VesselPlan
-from fleetroute.result.warnings import draughts, fairways, forecast, lanes, positions, tracks
+from fleetroute.result.warnings import draughts, fairways, forecast, lanes, money, positions, tracks
 
 _INTERRUPTED = "The search was interrupted. This is the best plan that it had found by then."
 
@@ -44,7 +44,9 @@ def plan_warnings(
         *tracks.detour_warnings(chart, voyages),
         *by_class(lambda own, voyages, _: fairways.waterway_warnings(own.chart, voyages)),
         *draughts.shallow_fairway_warnings(job, voyages),
+        *money.money_warnings(job, voyages),
         *job.area.warnings,
+        *(warning for closure in job.no_work for warning in closure.warnings),
         *chart.warnings,
         *draughts.rounding_warnings(job),
         *positions.position_warnings(job, legs),
