@@ -30,13 +30,17 @@ from fleetroute.read.area.schema import AreaFile, Closure, FairwayEntry, NoWork,
 from fleetroute.read.sites.job_columns import JOB_ROLES
 from fleetroute.read.sites.other_columns import OPTIONAL_ROLES
 from fleetroute.read.values.positions import parse_longitude
+from fleetroute.solver import greedy
+from fleetroute.solver.problem import RULES
 from fleetroute.write.schedule import (
     COLUMNS,
+    DAY_BOAT_COLUMNS,
     DAY_COLUMNS,
     FORECAST_COLUMNS,
     LANE_COLUMNS,
     LINE_COLUMNS,
     PORT_COLUMNS,
+    PROFIT_COLUMNS,
 )
 from scripts.make_forecast import STEP, write_example_forecast
 from scripts.run import TASKS
@@ -194,7 +198,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys, request):
     all_code = "".join(code for _, code in examples(page))
     for folder in ("configs", "data"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    for example in ("area", "cruise", "gale"):
+    for example in ("area", "cruise", "fishing", "gale"):
         shorten_search(tmp_path / f"configs/{example}.yaml")
     for name, write in OWN_FILES.items():
         if name in all_code:
@@ -289,8 +293,13 @@ def test_each_command_is_described_with_its_options(name):
 
 def test_the_schedule_has_the_columns_in_the_manual():
     optional = *LINE_COLUMNS, *PORT_COLUMNS, *DAY_COLUMNS, *FORECAST_COLUMNS, *LANE_COLUMNS
-    columns = {*COLUMNS, *optional}
+    columns = {*COLUMNS, *optional, *DAY_BOAT_COLUMNS, *PROFIT_COLUMNS}
     assert first_cells(section("outputs/files.md", "schedule.csv")) == columns
+
+
+def test_the_manual_names_the_rules_that_the_greedy_methods_refuse():
+    (row,) = re.findall(r"^\| `solver.method` .* refuse (.*)", manual("area-file.md"), re.MULTILINE)
+    assert set(re.findall("`(.*?)`", row)) - {"tmax"} == RULES - greedy.KEEPS
 
 
 def test_the_notations_mean_what_they_show():

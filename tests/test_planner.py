@@ -12,6 +12,7 @@ import numpy as np
 import pyproj
 import pytest
 import shapely
+from ruamel.yaml import YAML
 
 import fleetroute
 from fleetroute.planner import distances, plan_passage
@@ -68,6 +69,22 @@ def test_the_cruise_keeps_its_rules_and_does_all_that_matters_most(
     assert route_faults(tmp_path / "routes.geojson") == []
     assert all(site["site"].startswith(("CTD", "Transect")) for site in record["unvisited"])
     assert any(not call["dated"] for vessel in record["vessels"] for call in vessel["port_calls"])
+
+
+def test_the_fishing_company_leaves_what_does_not_pay(tmp_path, route_faults, plan_faults):
+    path = ROOT / "configs/fishing.yaml"
+    job = YAML(typ="safe").load(path) | {"sites": str(ROOT / "data/fishing.csv")}
+    plan = fleetroute.plan(job | {"solver": {"iterations": 3000}})
+    plan.write(tmp_path / "out")
+    assert plan.profit > 740_000
+    assert {site.kind for site in plan.unvisited} == {"unpaid", "left_over"}
+    assert route_faults(tmp_path / "out/routes.geojson") == []
+
+    # The plan checker takes times in hours only, and knows no `none`.
+    job["no_work"][0] |= {"from": 0, "until": 42}
+    job["vessels"][0]["in_port"] = None
+    YAML().dump(job, tmp_path / "plain.yaml")
+    assert plan_faults(tmp_path / "plain.yaml", tmp_path / "out/plan.json") == []
 
 
 def test_hours_are_geodesic_miles_over_knots():
