@@ -6,6 +6,8 @@ A test that lacks outside files or programs is skipped. In CI it fails.
 import json
 import os
 import shutil
+import subprocess
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -35,9 +37,15 @@ def pytest_sessionstart(session):
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_setupnodes():
-    """Index the coastline before the workers start, or each of them would."""
+    """Index the coastline and compile the search before the workers start, or each would."""
+    compile_search = "from fleetroute.solver import warm_up; warm_up._engine(False, {})"
+    compilers = [
+        subprocess.Popen([sys.executable, "-c", compile_search.format(has_sea)], cwd=ROOT)
+        for has_sea in (False, True)
+    ]
     source = coastline.OSM if coastline.osm_is_installed() else coastline.GSHHG
     coastline.WorldLayer(source, Cache()).pieces(0)
+    assert [compiler.wait() for compiler in compilers] == [0, 0]
 
 
 @pytest.fixture(scope="session")

@@ -316,3 +316,9 @@ class TestGreedy:
     def test_it_refuses_the_rest_by_name(self, method, job, names):
         with pytest.raises(fleetroute.InputError, match=f"{method} cannot keep {names}\\. "):
             fleetroute.plan(job | {"solver": {"method": method}})
+
+
+def test_a_plan_for_money_tells_of_a_long_wait():
+    sites = [site("Near", 0.1), site("Closed", 0.2, earliest=24 * 90)]
+    plan = fleetroute.plan(area(sites, {"cost_per_nm": 1}, objective="cost"))
+    assert plan.warnings[0].startswith("'Anna' lies idle for 90 days on end.")

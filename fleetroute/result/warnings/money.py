@@ -4,13 +4,16 @@ from collections.abc import Iterator, Sequence
 
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.job.job import Job
-from fleetroute.result.plan import VesselPlan
+from fleetroute.result.plan import Stop, VesselPlan
+
+LONG_WAIT_H = 5 * 24.0
 
 
 def money_warnings(job: Job, voyages: Sequence[VesselPlan]) -> Iterator[str]:
     objective, sites = job.area.objective, job.area.sites
     if objective == "tmax":
         return
+    yield from _long_waits(voyages)
     visited = {stop.site for voyage in voyages for stop in voyage.stops}
     required = [site.name for site in sites if objective == "cost" or site.value is None]
     if missed := [quoted(name) for name in required if name not in visited]:
@@ -23,4 +26,19 @@ def money_warnings(job: Job, voyages: Sequence[VesselPlan]) -> Iterator[str]:
         yield (
             "No site is visited, so nothing is earned. The plan gives the reason for each. If "
             "none pays, check that the values are for whole visits, in the currency of the costs."
+        )
+
+
+def _long_waits(voyages: Sequence[VesselPlan]) -> Iterator[str]:
+    """Time that costs nothing is not saved, so a vessel may wait months for one site."""
+    waits = [
+        (each.wait_h if isinstance(each, Stop) else each.leave_h - each.arrive_h, voyage.name)
+        for voyage in voyages
+        for each in voyage.activities
+    ]
+    wait_h, vessel = max(waits, default=(0.0, ""))
+    if wait_h > LONG_WAIT_H:
+        yield (
+            f"{quoted(vessel)} lies idle for {wait_h / 24:,.0f} days on end. A plan for money does "
+            "not hurry: to bound it, give the vessel a max_hours, or the sites a `latest`."
         )
