@@ -79,7 +79,8 @@ def pyvrp_data(problem, outings):
     ]
     # A port's hours are added to the way there.
     for duration in durations:
-        duration[:, problem.ports] += whole(problem.service[problem.ports], np.ceil)
+        for port in problem.ports:
+            duration[:, port] += whole(problem.service[port], np.ceil)
         np.fill_diagonal(duration, 0)
     places = [pyvrp.Location(0, 0)] * len(problem.distance)
     harbours = [pyvrp.Depot(node) for node in depots]
