@@ -54,7 +54,7 @@ def all_pairs_against_dijkstra():
     """On the graph of 2,020 positions along Norway. Both find each source's whole tree."""
     lonlat = scattered(2020)
     network = build_network(open_chart(ChartSettings()), lonlat, is_start=np.arange(2020) < 20)
-    sea = network._sea
+    sea = network._round.sea
     graph, sources = sea.graph, sea.departure
     groups = neighbourhoods(sea.xy[sea.arrival], np.arange(len(sources)), LANES)
     space, table = Workspace.of(graph.size, LANES), np.empty((len(sources), len(sources)))
