@@ -29,6 +29,7 @@ OWN_GATE_REACH_M = METRES_PER_NM  # a position this near to the extent gets a ga
 SAME_GATE_M = 150.0
 LONGEST_GATE_M, MOST_GATE_BENDS = 40 * METRES_PER_NM, 5
 LONGEST_LINE_M = 10 * METRES_PER_NM  # between the nodes laid here; enough to join the widest lane
+ENOUGH_NEIGHBOURS = 150  # a node with so many nearer ones has lines down to half as long
 PORTAL_OFFSET_M = 0.05  # the two graphs overlap by twice this
 
 # The price of a metre. A breach of the rule is worth a way round that is twenty times as long.
@@ -99,8 +100,11 @@ class LaidSchemes(NamedTuple):
         points, plane = xy @ np.array([1, 1j]), self.water.plane
         reach_m = LONGEST_LINE_M / plane.cosine_to(plane.unproject(xy)) ** 2
         for node, row in enumerate(in_sight):
+            away_m = np.abs(points[row] - points[node])
+            is_crowded = len(away_m) > ENOUGH_NEIGHBOURS
+            enough_m = np.sort(away_m)[ENOUGH_NEIGHBOURS] if is_crowded else np.inf
+            row[row] = away_m < np.clip(enough_m, reach_m[node] / 2, reach_m[node])
             row[: node + 1] = False
-            row[row] = np.abs(points[row] - points[node]) < reach_m[node]
         return np.argwhere(in_sight)
 
     def surcharges(self, lines: Lines) -> Floats:
