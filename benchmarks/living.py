@@ -27,6 +27,7 @@ from fleetroute.solver.solution import evaluate
 
 UNITS = 10_000  # to an hour, a mile and a unit of catch or money; PyVRP takes whole numbers
 FAR = 2**36
+FREE_MILES = 20  # to a unit of value
 ROUNDS = 3  # of the search for Tmax
 
 
@@ -39,6 +40,8 @@ def pyvrp_data(problem, outings):
     import pyvrp
 
     depots = sorted({*problem.start.tolist(), *problem.end.tolist(), *problem.ports.tolist()})
+    # With no cost by the mile PyVRP has nothing to steer by, so miles get a slight one.
+    is_free = not (problem.by_money and problem.cost_per_distance.any())
     clients = [
         pyvrp.Client(
             node,
@@ -46,7 +49,7 @@ def pyvrp_data(problem, outings):
             service_duration=whole(problem.service[node], np.ceil),
             tw_early=whole(problem.earliest[node]),
             tw_late=whole(problem.latest[node]),
-            prize=0 if is_required else whole(problem.value[node]),
+            prize=0 if is_required else whole(problem.value[node] * (FREE_MILES if is_free else 1)),
             required=is_required,
         )
         for node in problem.sites.tolist()
@@ -71,7 +74,7 @@ def pyvrp_data(problem, outings):
             tw_early=whole(opens),
             tw_late=whole(closes),
             max_distance=whole(problem.max_range[vessel]),
-            unit_distance_cost=int(problem.cost_per_distance[vessel]) if problem.by_money else 1,
+            unit_distance_cost=1 if is_free else int(problem.cost_per_distance[vessel]),
             profile=profiles.index(kinds[vessel]),
             reload_depots=[depots.index(port) for port in problem.ports if problem.by_money],
         )
