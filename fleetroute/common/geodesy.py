@@ -21,6 +21,11 @@ def distance_m(a: Floats, b: Floats) -> Floats:
     return np.reshape(WGS84.inv(lon_a, lat_a, lon_b, lat_b)[2], a.shape[:-1])
 
 
+def along_track_m(track: Floats) -> Floats:
+    """For each point of a track, how far it is from the first."""
+    return np.r_[0.0, np.cumsum(distance_m(track[:-1], track[1:]))]
+
+
 def length_m(line: Floats) -> float:
     """The length of a line whose legs are geodesics."""
     return float(distance_m(line[:-1], line[1:]).sum())

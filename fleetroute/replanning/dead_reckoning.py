@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from fleetroute.common.arrays import Floats
-from fleetroute.common.geodesy import METRES_PER_NM, WGS84, distance_m
+from fleetroute.common.geodesy import METRES_PER_NM, WGS84, along_track_m, distance_m
 from fleetroute.read.area import Position
 from fleetroute.replanning.old_plan import OldCall, OldPlace, OldStop, OldVesselPlan
 
@@ -67,7 +67,7 @@ def line_parts(voyage: OldVesselPlan, stop: OldStop, at_h: float) -> tuple[Float
 
 
 def _reached_nm(track: Floats) -> Floats:
-    return np.append(0.0, np.cumsum(distance_m(track[:-1], track[1:]))) / METRES_PER_NM
+    return along_track_m(track) / METRES_PER_NM
 
 
 def _cut(track: Floats, miles: float) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fleetroute.common.arrays import Floats
-from fleetroute.common.geodesy import distance_m, unwrap, wrap_degrees
+from fleetroute.common.geodesy import along_track_m, unwrap, wrap_degrees
 from fleetroute.result.plan import Place, PlanData, PortCall, Stop, VesselPlan
 
 SHORTEST_SPELL_H = 1e-6
@@ -72,7 +72,7 @@ def track_miles(voyage: VesselPlan) -> Floats:
     if not voyage.sails:
         return np.empty(0)
     track = voyage.lonlat
-    sailed_m = np.r_[0.0, np.cumsum(distance_m(track[:-1], track[1:]))]
+    sailed_m = along_track_m(track)
     rows = [0, *(each._rows[0] for each in voyage.activities), -1]
     stated_nm = [0.0, *(each.sailed_nm for each in voyage.activities), voyage.distance_nm]
     return np.asarray(np.interp(sailed_m, sailed_m[rows], stated_nm))

@@ -14,7 +14,13 @@ from fleetroute.chart.traffic.parts import Parts
 from fleetroute.chart.traffic.rule import BREACHES, CROSSING, FOLLOWING, Conduct, judge
 from fleetroute.chart.traffic.scheme import MARGIN_M, Scheme
 from fleetroute.common.arrays import Flags, Floats, Ints
-from fleetroute.common.geodesy import METRES_PER_NM, distance_m, from_vectors, to_vectors
+from fleetroute.common.geodesy import (
+    METRES_PER_NM,
+    along_track_m,
+    distance_m,
+    from_vectors,
+    to_vectors,
+)
 
 REACH_M = MOST_EXTENSION_M + MOST_HALF_WIDTH_M + 2 * MARGIN_M  # of a scheme, beyond its parts
 STEP_M = 100_000.0
@@ -103,7 +109,7 @@ class Traffic:
         if not self or len(track) < 2:
             return []
         line, rows = _in_steps(track)
-        sailed_m = np.r_[0, np.cumsum(distance_m(line[:-1], line[1:]))]
+        sailed_m = along_track_m(line)
         found = []
         for scheme, own, xy in self.near(np.stack([line[:-1], line[1:]], axis=1)):
             spans = judge(scheme.cells, xy)

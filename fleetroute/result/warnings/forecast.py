@@ -6,7 +6,7 @@ from datetime import timedelta
 import numpy as np
 
 from fleetroute.common.arrays import Floats
-from fleetroute.common.geodesy import distance_m, from_vectors, to_vectors
+from fleetroute.common.geodesy import along_track_m, from_vectors, to_vectors
 from fleetroute.common.messages import first_few, quoted
 from fleetroute.errors import InputError
 from fleetroute.forecast import Conditions, Forecast
@@ -44,7 +44,7 @@ def forecast_warnings(job: Job, voyages: Sequence[VesselPlan]) -> Iterator[str]:
 
 def _positions(voyage: VesselPlan, hours: Floats) -> Floats:
     track = voyage.lonlat
-    reached_m = np.r_[0.0, np.cumsum(distance_m(track[:-1], track[1:]))]
+    reached_m = along_track_m(track)
     share = np.interp(hours, *voyage.progress.T) / (voyage.distance_nm or 1.0)
     axes = [np.interp(share * reached_m[-1], reached_m, axis) for axis in to_vectors(track).T]
     return from_vectors(np.column_stack(axes))
